@@ -1,0 +1,100 @@
+"""Writes a model as one C header and one C source file."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from .. import fixed
+from ..heads.scaling import GAIN_BITS, INPUT_LIMIT
+from ..inputs import FULL_SCALE_COUNTS
+from ..model import Model
+from ..operations import moment_log_scale, moment_shift
+from ..ranges import Range
+from .extract import lay_out_sensors
+from .text import check_prefix, comment, numbers, string_literal
+
+_HEAD_HELPERS = {"linear": {"exp2_q12", "percent"}, "centroids": {"percent"}, "trees": {"percent"}}
+
+_TABLES = {
+    "log2_q12": ("LOG2_TABLE", "log2(1 + i/32) in Q15.", fixed.LOG2_TABLE),
+    "exp2_q12": ("EXP2_TABLE", "2^(i/32) - 1 in Q15.", fixed.EXP2_TABLE),
+    "square_root": ("ROOT_TABLE", "The square root of (16 + i) * 2^24, rounded down.", fixed.ROOT_TABLE),
+}
+
+_DESCRIPTIONS = {
+    "acc": "acceleration with gravity",
+    "linacc": "acceleration without gravity",
+    "gyro": "angular rate",
+    "mag": "magnetic field",
+}
+
+
+def emit_c(model: Model, name: str) -> dict[str, str]:
+    """The text of `<name>.h` and `<name>.c`, by file name."""
+    check_prefix(name)
+    sensors = lay_out_sensors(model)
+    helpers = _with_callees(_HEAD_HELPERS[model.head.type].union(*(sensor.helpers for sensor in sensors)))
+    window = model.inputs.window
+    context = {
+        "name": name,
+        "NAME": name.upper(),
+        "model": model,
+        "inputs": model.inputs,
+        "head": model.head,
+        "hash": f"0x{model.hash:08x}",
+        "rate_hz": max(1, (model.inputs.rate_millihz + 500) // 1000),
+        "open_windows": max(1, window // model.inputs.hop - 1),
+        "descriptions": _DESCRIPTIONS,
+        "sensors": sensors,
+        "helpers": {helper: _runtime()[helper] for helper in helpers},
+        "tables": _TABLES,
+        "moment_shift": moment_shift(window),
+        "moment_log_scale": moment_log_scale(window),
+        "full_scale_counts": FULL_SCALE_COUNTS,
+        "input_limit": INPUT_LIMIT,
+        "gain_bits": GAIN_BITS,
+    }
+    return {f"{name}.{suffix}": _templates().get_template(f"model.{suffix}.j2").render(context) for suffix in "hc"}
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(comment=comment, literal=string_literal, numbers=numbers, int_type=_int_type)
+    return environment
+
+
+def _int_type(rows: Iterable[Iterable[int]]) -> str:
+    """The narrowest signed type that holds every number of a table."""
+    return f"int{Range.of(value for row in rows for value in row).signed_bits()}_t"
+
+
+@cache
+def _runtime() -> dict[str, str]:
+    """The source of each runtime function, by its name."""
+    folder = files(__package__) / "runtime"
+    return {file.name.removesuffix(".c"): file.read_text("ascii") for file in folder.iterdir()}
+
+
+def _with_callees(helpers: set[str]) -> list[str]:
+    """The runtime functions needed, each after those that it calls."""
+    ordered: list[str] = []
+
+    def visit(helper: str) -> None:
+        if helper not in ordered:
+            for callee in sorted(set(re.findall(r"(\w+)\(", _runtime()[helper])) & _runtime().keys() - {helper}):
+                visit(callee)
+            ordered.append(helper)
+
+    for helper in sorted(helpers, key=lambda helper: (not helper.startswith("window_"), helper)):
+        visit(helper)
+    return ordered

@@ -1,0 +1,20 @@
+/* The square root of a value below 2^30, rounded down. The guess from the table is never too high,
+ * and a few steps make it exact. */
+static int32_t square_root(int32_t value)
+{
+    if (value == 0) {
+        return 0;
+    }
+    int32_t scaled = value;
+    int halvings = 0;
+    while (scaled >> 28 == 0) {
+        scaled <<= 2;
+        halvings++;
+    }
+    const uint16_t *knot = &ROOT_TABLE[(scaled >> 24) - 16];
+    int32_t root = (knot[0] + ((knot[1] - knot[0]) * (scaled >> 8 & 0xFFFF) >> 16)) >> halvings;
+    while ((root + 1) * (root + 1) <= value) {
+        root++;
+    }
+    return root;
+}

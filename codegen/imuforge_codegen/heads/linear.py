@@ -1,0 +1,42 @@
+"""The head of logistic regression and LDA: a weighted sum per class."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..base import Ints, Schema, Table, require
+from ..fixed import Q12, exp2_q12
+from ..ranges import WORD
+from .scaling import Int16, Scaling, Word
+from .shares import top_percent
+
+MIN_SCORE_BITS, MAX_SCORE_BITS = 12, 30
+
+
+class LinearHead(Schema):
+    """score = bias + weights . inputs. A lead of 2^`score_bits` makes a class twice as likely."""
+
+    type: Literal["linear"]
+    scaling: Scaling
+    weights: tuple[tuple[Int16, ...], ...]
+    biases: tuple[Word, ...]
+    score_bits: int = Field(ge=MIN_SCORE_BITS, le=MAX_SCORE_BITS)
+
+    def check(self, features: int, classes: int) -> None:
+        self.scaling.check(features)
+        require(len(self.weights) == len(self.biases) == classes, "each label needs weights and a bias")
+        require(all(len(row) == features for row in self.weights), "each feature needs a weight")
+        require(self.peak_score() <= WORD.high, "the weights are so large that a score could overflow")
+
+    def peak_score(self) -> int:
+        """A bound on the size of every score and of every partial sum on the way to it."""
+        return int((np.abs(self.weights) @ self.scaling.peaks() + np.abs(self.biases)).max())
+
+    def scores(self, features: Table) -> Ints:
+        scores: Ints = self.scaling.apply(features) @ np.array(self.weights).T + np.array(self.biases)
+        return scores
+
+    def confidence(self, scores: Ints) -> Ints:
+        behind = scores.max(axis=1, keepdims=True) - scores >> self.score_bits - 12
+        return top_percent(exp2_q12(15 * Q12 - behind))

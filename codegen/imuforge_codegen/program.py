@@ -1,0 +1,89 @@
+"""The integer program as a graph of operations, with the range of every value worked out as it is built.
+
+Nodes compare by content, so a sum that several features need is one node and is computed once.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from . import operations as ops
+from .operations import Operation
+from .ranges import SAMPLE, WORD, Range
+
+Argument: TypeAlias = "Node | str | int"
+"""An earlier result, a signal's name such as `RL.acc.x`, or a constant."""
+
+
+@dataclass(frozen=True)
+class Node:
+    """One value per window."""
+
+    operation: Operation
+    arguments: tuple[Argument, ...]
+    range: Range = field(compare=False)
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        """The signals that this node reads itself."""
+        return tuple(argument for argument in self.arguments if isinstance(argument, str))
+
+    @property
+    def inputs(self) -> tuple["Node", ...]:
+        return tuple(argument for argument in self.arguments if isinstance(argument, Node))
+
+    @property
+    def bits(self) -> int:
+        """The width of the signed integer that holds this value on a device."""
+        return max(32, self.range.signed_bits())
+
+    @property
+    def lag(self) -> int:
+        """How far before the current hop a running sum reaches."""
+        if self.operation is ops.differences:
+            lag = self.arguments[-1]
+            assert isinstance(lag, int)
+            return lag
+        return 1 if self.operation is ops.changes else 0
+
+
+@dataclass(frozen=True)
+class Builder:
+    """Makes nodes for one length of window."""
+
+    window: int
+
+    def __call__(self, operation: Operation, *arguments: Argument) -> Node:
+        ranges = (_range_of(argument) for argument in arguments)
+        return Node(operation, arguments, operation.bounds(self.window, *ranges))
+
+    def narrow(self, node: Node) -> Node:
+        """Shift a wide value right by as little as makes it fit a feature's word for every input."""
+        return self(ops.shift, node, node.range.shift_into(WORD))
+
+    def spread(self, signal: str) -> Node:
+        return self(ops.spread, self(ops.squares, signal), self(ops.total, signal))
+
+    def log_spread(self, signal: str) -> Node:
+        return self(ops.log2_q12, self.spread(signal))
+
+
+def _range_of(argument: Argument) -> Range:
+    if isinstance(argument, Node):
+        return argument.range
+    return SAMPLE if isinstance(argument, str) else Range(argument, argument)
+
+
+def in_order(outputs: Iterable[Node]) -> list[Node]:
+    """Every node that the outputs need, once each, inputs first."""
+    ordered: dict[Node, None] = {}
+
+    def visit(node: Node) -> None:
+        if node not in ordered:
+            for needed in node.inputs:
+                visit(needed)
+            ordered[node] = None
+
+    for output in outputs:
+        visit(output)
+    return list(ordered)

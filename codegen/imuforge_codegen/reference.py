@@ -1,0 +1,93 @@
+"""Runs the integer program in NumPy. What this computes is what every device must compute."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .base import Counts, Ints, Table
+from .features import Feature
+from .fixed import square_root
+from .inputs import NORM, Inputs
+from .model import Model
+from .operations import Windows
+from .program import Node, in_order
+from .ranges import WORD
+
+_BATCH_SAMPLES = 1 << 17
+"""Windows are computed in batches that cover about this many samples, to stay in cache and bound memory."""
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """A row per window: all that a device reports about a decision."""
+
+    features: Table
+    scores: Table
+    classes: Ints
+    confidence: Ints
+
+
+def run(model: Model, counts: Counts) -> Decisions:
+    """Decide every whole window of one unbroken run of samples."""
+    return decide(model, compute_features(model.inputs, model.features, [counts]))
+
+
+def decide(model: Model, features: Table) -> Decisions:
+    """Apply the head. Ties go to the lowest class index."""
+    scores = model.head.scores(features)
+    return Decisions(features, scores.astype(np.int32), scores.argmax(axis=1), model.head.confidence(scores))
+
+
+def compute_features(inputs: Inputs, features: Sequence[Feature], runs: Sequence[Counts]) -> Table:
+    """The features of every whole window of each unbroken run, in order."""
+    outputs = [feature.node(inputs.window) for feature in features]
+    # Numbering the nodes once spares each batch from hashing the graph.
+    slot = {node: index for index, node in enumerate(in_order(outputs))}
+    steps = [(node, [slot.get(a) if isinstance(a, Node) else None for a in node.arguments]) for node in slot]
+    output_slots = [slot[node] for node in outputs]
+    used_signals = {signal for feature in features for signal in feature.signals}
+
+    table = np.empty((sum(len(inputs.window_starts(len(run))) for run in runs), len(features)), dtype=np.int32)
+    row = 0
+    for counts, starts in _batches(inputs, runs):
+        windows = Windows(starts, inputs.window)
+        signals: dict[object, Ints] = {name: _signal(inputs, counts, name) for name in used_signals}
+        values: list[Ints] = []
+        for node, slots in steps:
+            arguments = [
+                signals.get(argument, argument) if index is None else values[index]
+                for argument, index in zip(node.arguments, slots, strict=True)
+            ]
+            values.append(node.operation.compute(windows, *arguments))
+        table[row : row + len(starts)] = np.stack([values[index] for index in output_slots], axis=1)
+        row += len(starts)
+    return table
+
+
+def _signal(inputs: Inputs, counts: Counts, name: str) -> Ints:
+    sensor, axis = divmod(inputs.signals.index(name), 4)
+    axes = counts[:, 3 * sensor : 3 * sensor + 3]
+    if name.endswith(NORM):
+        return square_root(np.minimum((axes.astype(np.int64) ** 2).sum(axis=1), WORD.high))
+    return axes[:, axis].astype(np.int64)
+
+
+def _batches(inputs: Inputs, runs: Sequence[Counts]) -> Iterator[tuple[Counts, Ints]]:
+    """Cut long runs and join short ones; yields samples and the starts of the windows in them."""
+    limit = max(1, _BATCH_SAMPLES // inputs.window)
+    pieces: list[Counts] = []
+    starts: list[int] = []
+    joined = 0
+    for run in runs:
+        remaining = inputs.window_starts(len(run))
+        while len(remaining):
+            taken, remaining = np.split(remaining, [limit - len(starts)])
+            pieces.append(run[taken[0] : taken[-1] + inputs.window])
+            starts += (taken - taken[0] + joined).tolist()
+            joined += len(pieces[-1])
+            if len(starts) == limit:
+                yield np.concatenate(pieces), np.array(starts)
+                pieces, starts, joined = [], [], 0
+    if starts:
+        yield np.concatenate(pieces), np.array(starts)
