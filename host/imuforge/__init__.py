@@ -1,0 +1,79 @@
+"""From labelled IMU recordings to firmware that decides exactly as Python does.
+
+The names in `__all__` are the supported API; `docs/api.md` shows them at work. Each is imported on first
+use, so that `import imuforge` stays quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from imuforge_codegen.errors import ImuforgeError
+    from imuforge_codegen.model import Model
+
+    from .device.footprint import footprint
+    from .device.image import build
+    from .device.validation import validate
+    from .exporting import export
+    from .journey import demo
+    from .learning.evaluation import evaluate
+    from .learning.options import TrainOptions
+    from .learning.prediction import predict
+    from .learning.training import train
+    from .models import load_model, save_model
+    from .recordings.inspection import inspect
+    from .recordings.reading import read_recordings
+    from .recordings.recording import Recording, Sensor
+    from .reporter import DataWarning, Reporter
+
+__all__ = [
+    "DataWarning",
+    "ImuforgeError",
+    "Model",
+    "Recording",
+    "Reporter",
+    "Sensor",
+    "TrainOptions",
+    "build",
+    "demo",
+    "evaluate",
+    "export",
+    "footprint",
+    "inspect",
+    "load_model",
+    "predict",
+    "read_recordings",
+    "save_model",
+    "train",
+    "validate",
+]
+
+_HOMES = {
+    "imuforge_codegen.errors": ["ImuforgeError"],
+    "imuforge_codegen.model": ["Model"],
+    ".device.footprint": ["footprint"],
+    ".device.image": ["build"],
+    ".device.validation": ["validate"],
+    ".exporting": ["export"],
+    ".journey": ["demo"],
+    ".learning.evaluation": ["evaluate"],
+    ".learning.options": ["TrainOptions"],
+    ".learning.prediction": ["predict"],
+    ".learning.training": ["train"],
+    ".models": ["load_model", "save_model"],
+    ".recordings.inspection": ["inspect"],
+    ".recordings.reading": ["read_recordings"],
+    ".recordings.recording": ["Recording", "Sensor"],
+    ".reporter": ["DataWarning", "Reporter"],
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(module, __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

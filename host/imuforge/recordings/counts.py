@@ -1,0 +1,116 @@
+"""From recordings in SI units to the int16 counts that a model takes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from imuforge_codegen.base import Counts
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.inputs import FULL_SCALE_COUNTS, UNITS, Inputs, ScaledSensor, SensorKind
+from imuforge_codegen.ranges import SAMPLE
+
+from ..reporter import Reporter, some
+from .recording import Recording, Sensor
+from .resampling import resample
+from .units import TO_SI, unit_called
+
+_FULL_SCALE: dict[SensorKind, int] = {"acc": 16, "linacc": 16, "gyro": 2000, "mag": 1024}
+"""The widest common ranges. They owe nothing to the data, so no person's recordings shape the scale."""
+
+_MAX_UPSAMPLING = 10
+_MAX_DOWNSAMPLING = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A recording as a device would get it: the model's sensors, in its order, at its rate, in its counts."""
+
+    source: str
+    subject: str | None
+    label: str | None
+    start_s: float
+    rate_hz: float
+    counts: Counts
+
+    def time_s(self, sample: int) -> float:
+        return self.start_s + sample / self.rate_hz
+
+
+def scaled(sensor: Sensor) -> ScaledSensor:
+    """A sensor with the scale that new models give it."""
+    kind = sensor.kind
+    return ScaledSensor(position=sensor.position, kind=kind, full_scale=_FULL_SCALE[kind], unit=UNITS[kind])
+
+
+def counts_per_si(sensor: ScaledSensor) -> float:
+    unit = unit_called(sensor.unit, sensor.kind)
+    assert unit is not None
+    return FULL_SCALE_COUNTS / (sensor.full_scale * TO_SI[sensor.kind][unit])
+
+
+def to_runs(recordings: Sequence[Recording], inputs: Inputs, reporter: Reporter) -> list[Run]:
+    """Convert every recording that holds a whole window. Counts round half to even, and saturate."""
+    sensors = [Sensor(sensor.position, sensor.kind) for sensor in inputs.sensors]
+    scale = np.repeat([counts_per_si(sensor) for sensor in inputs.sensors], 3)
+    clipped: Counter[str] = Counter()
+    runs, resampled, short = [], [], []
+    for recording in recordings:
+        require_sensors(recording, sensors)
+        if recording.duration_s * inputs.rate_hz < inputs.window / 2:  # too short even to have a sound rate
+            short.append(recording)
+            continue
+        _require_reachable_rate(recording, inputs.rate_hz)
+        samples = np.hstack([recording.axes(sensor) for sensor in sensors])
+        samples, rate_hz = resample(samples, recording.rate_hz, inputs.rate_hz)
+        if len(samples) < inputs.window:
+            short.append(recording)
+            continue
+        if rate_hz != recording.rate_hz:
+            resampled.append(f"{recording.rate_hz:.4g} Hz")
+        unbounded = np.rint(samples * scale)
+        counts = np.clip(unbounded, SAMPLE.low, SAMPLE.high).astype(np.int16)
+        clipped.update(dict(zip(inputs.channels, (counts != unbounded).sum(axis=0).tolist(), strict=True)))
+        runs.append(Run(recording.source, recording.subject, recording.label, recording.start_s, rate_hz, counts))
+
+    window_s = inputs.window / inputs.rate_hz
+    if not runs:
+        longest = max(recordings, key=lambda recording: recording.duration_s)
+        raise ImuforgeError(
+            f"every recording is shorter than the {window_s:g} s window (the longest, in {longest.source}, lasts "
+            f"{longest.duration_s:.3g} s); record for longer, or train with a shorter --window"
+        )
+    if short:
+        sources = some(recording.source for recording in short)
+        reporter.warn(f"left out {len(short)} stretches shorter than the {window_s:g} s window, in {sources}")
+    if resampled:
+        reporter.warn(f"resampled {len(resampled)} recordings to {inputs.rate_hz:g} Hz from {some(resampled)}")
+    if +clipped:
+        channels = some(f"{count} of {channel}" for channel, count in (+clipped).most_common())
+        reporter.warn(f"clipped samples at the model's full scale: {channels}")
+    _warn_of_constant_channels(runs, inputs, reporter)
+    return runs
+
+
+def require_sensors(recording: Recording, sensors: Sequence[Sensor]) -> None:
+    if missing := [sensor.name for sensor in sensors if sensor not in recording.sensors]:
+        raise ImuforgeError(
+            f"{recording.source} lacks {some(missing)} (it has {some(sensor.name for sensor in recording.sensors)}); "
+            "give recordings with the model's sensors, or train on these with --sensors"
+        )
+
+
+def _require_reachable_rate(recording: Recording, rate_hz: float) -> None:
+    if not 1 / _MAX_DOWNSAMPLING <= rate_hz / recording.rate_hz <= _MAX_UPSAMPLING:
+        raise ImuforgeError(
+            f"{recording.source} runs at {recording.rate_hz:.4g} Hz, too far from the model's {rate_hz:g} Hz to "
+            "resample; check that its time is in seconds, or train with another --rate"
+        )
+
+
+def _warn_of_constant_channels(runs: Sequence[Run], inputs: Inputs, reporter: Reporter) -> None:
+    first = runs[0].counts[0]
+    varies = np.any([(run.counts != first).any(axis=0) for run in runs], axis=0)
+    if constant := [channel for channel, moves in zip(inputs.channels, varies, strict=True) if not moves]:
+        reporter.warn(f"{some(constant, 9)}: constant once converted to counts; check the sensor and its unit")

@@ -1,0 +1,102 @@
+"""Finds the recordings under a path, and which reader each needs."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from imuforge_codegen.errors import ImuforgeError
+
+from ..reporter import Reporter, some
+from .columns import Columns, read_columns
+from .formats import dsa, pamap2, phyphox, plain
+from .recording import Recording
+from .table import Layout, possible_headers
+
+_HEADER_FORMATS = (plain.recognise, phyphox.recognise)
+_EXPECTED = (
+    "give a CSV with columns such as time_s,wrist.acc.x,wrist.acc.y,wrist.acc.z, "
+    "a phyphox CSV, or DSA or PAMAP2 as downloaded"
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Something to read. `subject` is set when it is known beforehand to be all one person's."""
+
+    subject: str | None
+    read: Callable[[Reporter], list[Recording]]
+
+
+def discover(root: Path, reporter: Reporter) -> list[Source]:
+    if not root.exists():
+        raise ImuforgeError(f"{root} does not exist; check the path to the recordings")
+    base, folders = (root, list(_walk(root, set()))) if root.is_dir() else (root.parent, [[root]])
+    sources: list[Source] = []
+    notes, skipped, deep = set(), [], []
+    for files in folders:
+        if segments := [path for path in files if dsa.is_segment(path)]:
+            name = _name(segments[0].parent if root.is_dir() else root, base)
+            sources.append(Source(dsa.subject_of(segments[0]), partial(dsa.read, segments, name)))
+            notes.add(dsa.NOTE)
+        levels = list(files[0].relative_to(base).parts[:-1])
+        if len(levels) > 2 and phyphox.is_export_folder(files):
+            levels.pop()
+        subject, label = map(_printable, ["", "", *levels][-2:])
+        for path in sorted(set(files) - set(segments)):
+            name = _name(path, base)
+            if number := pamap2.subject_of(path):
+                sources.append(Source(number, partial(pamap2.read, path, name)))
+            elif found := _recognise(path):
+                sources.append(Source(None, partial(read_columns, path, *found, name, (subject, label))))
+                if len(levels) > 2 and None in (found[1].subject, found[1].label):
+                    deep.append(name)
+            else:
+                skipped.append(name)
+
+    if not sources:
+        cause = "holds no recording" if root.is_dir() else "is not a recording"
+        raise ImuforgeError(f"{root} {cause} that imuforge can read; {_EXPECTED}")
+    if skipped:
+        notes.add(f"skipped files that are not recordings in a known format: {some(skipped)}")
+    if deep:
+        notes.add(f"took the last two folders as subject and label for files that lie deeper, such as {deep[0]}")
+    for note in sorted(notes):
+        reporter.warn(note)
+    return sources
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[list[Path]]:
+    """The visible files of each folder that has any, in a fixed order, following links once."""
+    if (real := folder.resolve()) in seen:
+        return
+    seen.add(real)
+    entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith((".", "__MACOSX")))
+    if files := [entry for entry in entries if entry.is_file()]:
+        yield files
+    for entry in entries:
+        if entry.is_dir():
+            yield from _walk(entry, seen)
+
+
+def _name(path: Path, base: Path) -> str:
+    return _printable(base.absolute().name if path == base else path.relative_to(base).as_posix())
+
+
+def _printable(name: str) -> str:
+    """File names can hold bytes that are not text; show those as escapes."""
+    return name.encode(errors="backslashreplace").decode()
+
+
+def _recognise(path: Path) -> tuple[Layout, Columns] | None:
+    if not path.is_file():
+        return None
+    for header, layout in possible_headers(path):
+        for recognise in _HEADER_FORMATS:
+            if columns := recognise(header, path):
+                return layout, columns
+    return None
+
+
+def is_recording(path: Path) -> bool:
+    return bool(dsa.is_segment(path) or pamap2.subject_of(path) or _recognise(path))

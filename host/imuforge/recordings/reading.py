@@ -1,0 +1,55 @@
+"""The way in for all recordings."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+from imuforge_codegen.errors import ImuforgeError
+
+from ..files import PathLike
+from ..reporter import DEFAULT_REPORTER, Reporter, some
+from .discovery import discover
+from .recording import Recording
+
+Data: TypeAlias = PathLike | Sequence[Recording]
+"""A path for `read_recordings`, or recordings that are already in memory."""
+
+
+def read_recordings(
+    path: PathLike, *, subjects: Sequence[str] = (), reporter: Reporter = DEFAULT_REPORTER
+) -> list[Recording]:
+    """Read one file, a flat folder, a `<subject>/<label>/<files>` tree, or DSA or PAMAP2 as downloaded.
+
+    With `subjects`, keep only those people's recordings.
+    """
+    try:
+        sources = discover(Path(path), reporter)
+        wanted = [source for source in sources if not subjects or source.subject in (None, *subjects)]
+        recordings = [recording for source in reporter.track(wanted, "Reading") for recording in source.read(reporter)]
+    except OSError as error:
+        raise ImuforgeError(
+            f"cannot read {error.filename or path} ({error.strerror}); check its path and permissions"
+        ) from None
+    return _of_subjects(recordings, subjects, [source.subject for source in sources])
+
+
+def as_recordings(data: Data, *, subjects: Sequence[str] = (), reporter: Reporter) -> list[Recording]:
+    if isinstance(data, str | os.PathLike):
+        return read_recordings(data, subjects=subjects, reporter=reporter)
+    return _of_subjects(data, subjects, [])
+
+
+def _of_subjects(
+    recordings: Sequence[Recording], subjects: Sequence[str], unread: Sequence[str | None]
+) -> list[Recording]:
+    known = sorted(filter(None, {*unread, *(recording.subject for recording in recordings)}))
+    if missing := [subject for subject in subjects if subject not in known]:
+        remedy = (
+            f"choose from {some(known, 12)}" if known else "these recordings name no subjects, so leave out --subjects"
+        )
+        raise ImuforgeError(f"there is no subject {missing[0]!r}; {remedy}")
+    kept = [recording for recording in recordings if not subjects or recording.subject in subjects]
+    if not kept:
+        raise ImuforgeError("there are no samples to work on; give at least one recording")
+    return kept

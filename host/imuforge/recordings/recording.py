@@ -1,0 +1,66 @@
+"""The form in which every reader delivers its data."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.inputs import UNITS, SensorKind
+
+Samples: TypeAlias = NDArray[np.float32]
+Floats: TypeAlias = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """Three axes at one place on the body.
+
+    `kind` is `acc` (m/s², with gravity), `linacc` (m/s², without), `gyro` (rad/s) or `mag` (µT).
+    """
+
+    position: str
+    kind: SensorKind
+
+    def __post_init__(self) -> None:
+        if self.kind not in UNITS:
+            raise ImuforgeError(f"{self.kind!r} is no kind of sensor; choose from {', '.join(UNITS)}")
+        if not self.position or {".", ","} & set(self.position):
+            raise ImuforgeError(f"{self.position!r} cannot name a position; use a name with no dot or comma")
+
+    @property
+    def name(self) -> str:
+        return f"{self.position}.{self.kind}"
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Evenly spaced samples of one person doing one thing, with no gap.
+
+    A file with gaps or changes of label gives several recordings that share a `source` and differ in
+    `start_s`. `samples` has a row per sample, and columns x, y, z for each of `sensors` in turn.
+    """
+
+    source: str
+    subject: str | None
+    label: str | None
+    rate_hz: float
+    sensors: tuple[Sensor, ...]
+    samples: Samples
+    start_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.samples.shape[1:] != (3 * len(self.sensors),) or not np.isfinite(self.samples).all():
+            raise ImuforgeError(f"{self.source}: give finite samples, with three columns for each sensor")
+        if not 0 < self.rate_hz < np.inf:
+            raise ImuforgeError(f"{self.source}: give a rate above 0 Hz")
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    def axes(self, sensor: Sensor) -> Samples:
+        """The x, y and z columns of one sensor."""
+        first = 3 * self.sensors.index(sensor)
+        return self.samples[:, first : first + 3]

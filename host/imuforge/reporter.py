@@ -1,0 +1,32 @@
+"""How the library tells its caller about progress and about doubtful data. It never prints."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class DataWarning(UserWarning):
+    """Something about the data that deserves a look but does not stop the work."""
+
+
+class Reporter:
+    """Issues each warning as a `DataWarning` and shows no progress. Subclass it to do otherwise."""
+
+    def warn(self, message: str) -> None:
+        warnings.warn(message, DataWarning, stacklevel=2)
+
+    def track(self, items: Sequence[T], task: str) -> Iterable[T]:
+        """Yield the items of a long task, in order."""
+        return items
+
+
+DEFAULT_REPORTER = Reporter()
+
+
+def some(names: Iterable[str], limit: int = 5) -> str:
+    """The first few distinct names, for a message."""
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - limit} more" if len(distinct) > limit else ""
+    return ", ".join(distinct[:limit]) + more
