@@ -1,0 +1,1 @@
+"""Windows, folds, feature selection, fitting, quantising and scoring."""

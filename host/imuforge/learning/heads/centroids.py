@@ -1,0 +1,65 @@
+"""K-Means, with P(class | cluster) counted from the windows nearest each centroid."""
+
+import numpy as np
+from sklearn.cluster import KMeans
+from sklearn.metrics import pairwise_distances_argmin
+
+from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.heads import CentroidHead
+from imuforge_codegen.heads.scaling import INPUT_LIMIT, MAX_GAIN, UNIT_GAIN
+from imuforge_codegen.heads.shares import CERTAIN
+from imuforge_codegen.ranges import WORD, Range
+
+from ...recordings.recording import Floats
+from .fitted import Fitted, Standardiser, agrees, whole
+
+CLUSTERS_PER_CLASS = 3
+
+
+def fit_kmeans(table: Table, classes: Ints, seed: int) -> Fitted:
+    standardise = Standardiser.fit(table, classes)
+    gains = _gains(standardise.step)
+
+    def locate(features: Table) -> Floats:
+        """The space of the integer inputs, with no rounding and no limit."""
+        return np.asarray(standardise(features) / standardise.step * gains / UNIT_GAIN)
+
+    points = locate(table)
+    count = int(classes.max()) + 1
+    # Clustering each class apart gives a rare activity centroids of its own.
+    centres = np.vstack([_cluster(points[classes == index], seed) for index in range(count)])
+    nearest = pairwise_distances_argmin(points, centres)
+    members = np.zeros((len(centres), count))
+    np.add.at(members, (nearest, classes), 1)
+    occupied = members.any(axis=1)
+    centres, members = centres[occupied], members[occupied]
+    probabilities = members / members.sum(axis=1, keepdims=True)
+
+    def predict_float(features: Table) -> Ints:
+        return np.asarray(probabilities[pairwise_distances_argmin(locate(features), centres)].argmax(axis=1))
+
+    def quantised(step_bits: int) -> CentroidHead:
+        return CentroidHead(
+            type="centroids",
+            scaling=standardise.scaling(gains),
+            centroids=tuple(map(whole, centres / 2**step_bits)),
+            step_bits=step_bits,
+            probabilities=tuple(map(whole, probabilities * CERTAIN)),
+        )
+
+    peak = int(np.abs(centres).max()) + 1
+    narrow = quantised(Range(-peak, peak).shift_into(Range(-126, 126)))
+    return Fitted(narrow if agrees(narrow, table, predict_float(table)) else quantised(0), predict_float)
+
+
+def _gains(step: Floats) -> Floats:
+    """The largest gains, in proportion to `step`, with which no squared distance can overflow."""
+    # An input and a centroid can lie at opposite limits; the tenth spare covers rounding both.
+    room = 0.9 * np.sqrt(WORD.high) * UNIT_GAIN / (2 * INPUT_LIMIT)
+    gains = step * min(room / np.linalg.norm(step), MAX_GAIN / step.max())
+    return np.asarray(np.maximum(np.rint(gains), 1))
+
+
+def _cluster(points: Floats, seed: int) -> Floats:
+    clusters = min(CLUSTERS_PER_CLASS, len(np.unique(points, axis=0)))
+    return np.asarray(KMeans(clusters, n_init=3, random_state=seed).fit(points).cluster_centers_)

@@ -1,0 +1,46 @@
+"""What a user can choose about training."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from imuforge_codegen.errors import ImuforgeError
+
+MODELS = ("auto", "logistic", "lda", "kmeans", "tree", "forest")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainOptions:
+    """The options of `train` and `evaluate`.
+
+    `sensors` names positions (`RL`) or single sensors (`LA.acc`); none means all that every recording has.
+    `rate_hz` defaults to the lowest rate recorded. `subjects` limits the work to those people.
+    """
+
+    sensors: Sequence[str] = ()
+    model: str = "auto"
+    window_s: float = 4.0
+    hop_s: float = 1.0
+    rate_hz: float | None = None
+    subjects: Sequence[str] = ()
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if isinstance(self.sensors, str) or isinstance(self.subjects, str):
+            raise ImuforgeError("sensors and subjects are lists of names; write ['RL'], not 'RL'")
+        if self.model not in MODELS:
+            raise ImuforgeError(f"there is no model called {self.model!r}; choose from {', '.join(MODELS)}")
+        for flag, value in (("--window", self.window_s), ("--hop", self.hop_s), ("--rate", self.rate_hz)):
+            if value is not None and not 0.001 <= value <= 100_000:
+                raise ImuforgeError(f"{flag} cannot be {value:g}; give a number from 0.001 to 100000")
+        if not math.isclose(self.hops * self.hop_s, self.window_s, rel_tol=0.01):
+            raise ImuforgeError(
+                f"a {self.window_s:g} s window is not a whole number of {self.hop_s:g} s hops; "
+                f"give a --hop that divides it, such as {self.window_s / 4:g}"
+            )
+        if not 0 <= self.seed < 1 << 32:
+            raise ImuforgeError(f"--seed cannot be {self.seed}; give a whole number from 0 to {(1 << 32) - 1}")
+
+    @property
+    def hops(self) -> int:
+        return round(self.window_s / self.hop_s)

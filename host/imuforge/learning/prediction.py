@@ -1,0 +1,34 @@
+"""A model's decisions on recordings."""
+
+from dataclasses import dataclass
+
+from imuforge_codegen import reference
+from imuforge_codegen.model import Model
+
+from ..recordings.counts import to_runs
+from ..recordings.reading import Data, as_recordings
+from ..reporter import DEFAULT_REPORTER, Reporter
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """One window: where it lies on its recording's own clock, its label, and a confidence from 0 to 100."""
+
+    recording: str
+    start_s: float
+    end_s: float
+    label: str
+    confidence: int
+
+
+def predict(model: Model, data: Data, *, reporter: Reporter = DEFAULT_REPORTER) -> list[Prediction]:
+    """Decide every window with the integer reference, as a device would."""
+    inputs = model.inputs
+    predictions = []
+    for run in reporter.track(to_runs(as_recordings(data, reporter=reporter), inputs, reporter), "Predicting"):
+        decisions = reference.run(model, run.counts)
+        starts = inputs.window_starts(len(run.counts)).tolist()
+        for start, index, confidence in zip(starts, decisions.classes, decisions.confidence.tolist(), strict=True):
+            start_s, end_s = round(run.time_s(start), 3), round(run.time_s(start + inputs.window), 3)
+            predictions.append(Prediction(run.source, start_s, end_s, model.labels[index], confidence))
+    return predictions
