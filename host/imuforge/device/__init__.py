@@ -1,0 +1,1 @@
+"""Compiling, firmware images, the serial protocol, validation and the virtual board."""

@@ -1,0 +1,41 @@
+"""What a model costs on its own, on a Cortex-M0 at -Os."""
+
+from dataclasses import dataclass
+
+from imuforge_codegen.c import emit_c
+from imuforge_codegen.model import Model
+
+from .boards import Memory
+from .compiler import Compiled, compile_program
+from .elf import Elf
+
+# Room for any model, at the addresses usual on Cortex-M.
+FLASH = Memory(origin=0, size=1 << 24)
+RAM = Memory(origin=0x2000_0000, size=1 << 26)
+
+_STATE = '#include "har.h"\nhar_state state;\n'
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Bytes of code and constants, and bytes of state plus the deepest stack."""
+
+    flash: int
+    ram: int
+
+
+def compile_alone(model: Model) -> Compiled:
+    """The model's four functions and one state, called `state`, with no firmware around them."""
+    roots = ["har_init", "har_push", "har_confidence", "har_label", "state"]
+    return compile_program(emit_c(model, "har") | {"state.c": _STATE}, "cortex-m0", FLASH, RAM, roots)
+
+
+def sizes(compiled: Compiled) -> Footprint:
+    """A program's flash, and its static RAM plus the stack of the model in it."""
+    elf = Elf(compiled.elf)
+    return Footprint(elf.flash_bytes(), elf.static_ram_bytes() + Elf(compiled.objects["har.c"]).stack_bytes())
+
+
+def footprint(model: Model) -> Footprint:
+    """Compile the generated C for Cortex-M0 at -Os, and measure it, labels and confidence included."""
+    return sizes(compile_alone(model))

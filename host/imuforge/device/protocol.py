@@ -1,0 +1,94 @@
+"""The bytes of the serial protocol. `docs/protocol.md` is its specification."""
+
+import struct
+import zlib
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+from cobs import cobs
+
+VERSION = 1
+BAUD = 115200
+REPLY = 0x80
+REFUSAL = 0xFF
+OUT_OF_STEP = 3
+
+FRAME_OVERHEAD = 10
+"""The fewest bytes that a frame adds to its payload: two zeros, a COBS code, the header and the CRC."""
+
+_HEADER = struct.Struct("<BH")
+_HELLO = struct.Struct("<BHIIHHHHH")
+_DECISION = struct.Struct("<IhB")
+
+
+class Request(IntEnum):
+    HELLO = 1
+    RESET = 2
+    SAMPLES = 3
+    RELEASE = 4
+
+
+@dataclass(frozen=True)
+class Frame:
+    type: int
+    sequence: int
+    payload: bytes = b""
+
+    def encode(self) -> bytes:
+        body = _HEADER.pack(self.type, self.sequence) + self.payload
+        return b"\0" + bytes(cobs.encode(body + zlib.crc32(body).to_bytes(4, "little"))) + b"\0"
+
+    @classmethod
+    def decode(cls, between_zeros: bytes) -> "Frame | None":
+        """None for anything that is not a sound frame: text, noise, or a frame that was damaged."""
+        try:
+            decoded = cobs.decode(between_zeros)
+        except cobs.DecodeError:
+            return None
+        body, crc = decoded[:-4], decoded[-4:]
+        if len(body) < _HEADER.size or zlib.crc32(body) != int.from_bytes(crc, "little"):
+            return None
+        kind, sequence = _HEADER.unpack_from(body)
+        return cls(kind, sequence, body[_HEADER.size :])
+
+
+@dataclass(frozen=True)
+class Hello:
+    """What a device says about itself."""
+
+    version: int
+    max_payload: int
+    model_hash: int
+    rate_millihz: int
+    channels: int
+    window: int
+    hop: int
+    features: int
+    classes: int
+    board: str = ""
+
+    @classmethod
+    def decode(cls, payload: bytes) -> "Hello":
+        board = payload[_HELLO.size :].partition(b"\0")[0].decode(errors="replace")
+        return replace(cls(*_HELLO.unpack_from(payload)), board=board)
+
+    @property
+    def decision_size(self) -> int:
+        return _DECISION.size + 4 * (self.features + self.classes)
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A device's decision, made on the push of `sample`, counted from 0 at the last reset."""
+
+    sample: int
+    class_index: int
+    confidence: int
+    features: tuple[int, ...]
+    scores: tuple[int, ...]
+
+    @classmethod
+    def decode(cls, payload: bytes, hello: Hello) -> "Decision":
+        sample, class_index, confidence = _DECISION.unpack_from(payload)
+        values = struct.unpack(f"<{hello.features + hello.classes}i", payload[_DECISION.size :])
+        return cls(sample, class_index, confidence, values[: hello.features], values[hello.features :])

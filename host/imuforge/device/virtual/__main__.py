@@ -1,0 +1,49 @@
+"""The emulator's process. It reads one job as a line of JSON, and writes one line back."""
+
+import json
+import os
+import socket
+import sys
+import threading
+
+from unicorn import UcError
+
+from .core import Core
+from .meter import measure
+from .nrf51 import Nrf51
+
+_CHIPS = {"nrf51": Nrf51}
+
+
+def _end_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+def _answer(answer: dict[str, int]) -> None:
+    sys.stdout.write(json.dumps(answer) + "\n")
+    sys.stdout.flush()
+
+
+def main() -> None:
+    job = json.loads(sys.stdin.readline())
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    if job["task"] == "meter":
+        _answer(measure(job))
+        return
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        _answer({"port": server.getsockname()[1]})
+        line, _ = server.accept()
+    line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    core = Core(job)
+    try:
+        _CHIPS[job["chip"]](core, line, job["serial"]).run()
+    except UcError as error:
+        # Said before the line closes, so that it is there when the host asks why.
+        sys.stderr.write(f"fault near address {core.program_counter:#x}: {error}\n")
+        sys.stderr.flush()
+
+
+if __name__ == "__main__":
+    main()

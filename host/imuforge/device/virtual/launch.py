@@ -1,0 +1,112 @@
+"""Starts the emulator's process, gives it a job, and ends it."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.model import Model
+
+from ...files import PathLike
+from ...recordings.counts import Run
+from .. import footprint
+from ..boards import Board
+from ..elf import Elf
+from ..link import LinkError
+
+_METERED_WINDOWS = 16
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Measured in emulation: mean instructions for the pushes of one hop, and the most stack used, in bytes."""
+
+    instructions: int
+    stack: int
+
+
+def read_image(path: PathLike, board: Board) -> bytes:
+    """An ELF file's bytes, once it is known to suit the board."""
+    remedy = "give the firmware.elf that `imuforge build` wrote"
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise ImuforgeError(f"cannot read {path} ({error.strerror}); {remedy}") from None
+    try:
+        elf = Elf(content)
+        parts = elf.flash_contents()
+    except Exception:  # pyelftools has no one error for a damaged file
+        raise ImuforgeError(f"{path} is not a sound ELF file; {remedy}") from None
+    start, end = board.flash.origin, board.flash.origin + board.flash.size
+    if not (elf.is_arm and start in parts and all(start <= at <= end - len(part) for at, part in parts.items())):
+        raise ImuforgeError(f"{path} is not an image for {board.name}; {remedy}")
+    return content
+
+
+@contextmanager
+def virtual_board(board: Board, elf: bytes) -> Iterator[str]:
+    """Boot an image, and yield the pyserial URL of its serial port, which is on loopback."""
+    with _emulator("board", elf, board.model_dump()) as answer:
+        yield f"socket://127.0.0.1:{answer['port']}"
+
+
+def measure_cost(model: Model, runs: Sequence[Run]) -> Cost:
+    """Run the model alone on an emulated Cortex-M0, over windows spread evenly through the runs."""
+    inputs = model.inputs
+    places = [(run, start) for run in runs for start in inputs.window_starts(len(run.counts)).tolist()]
+    chosen = [places[index] for index in np.linspace(0, len(places) - 1, _METERED_WINDOWS, dtype=int)]
+    elf = footprint.compile_alone(model).elf
+    job = {
+        "flash": footprint.FLASH.model_dump(),
+        "ram": footprint.RAM.model_dump(),
+        "symbols": {name: Elf(elf).address_of(name) for name in ("har_init", "har_push", "state", "bss_end")},
+        "hop": inputs.hop,
+        "windows": [run.counts[start : start + inputs.window].tolist() for run, start in chosen],
+    }
+    with _emulator("meter", elf, job) as answer:
+        return Cost(**answer)
+
+
+@contextmanager
+def _emulator(task: str, elf: bytes, settings: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the process's first line of output. It lives until the block ends, or until this process does."""
+    contents = [(address, part.hex()) for address, part in Elf(elf).flash_contents().items()]
+    pipe = subprocess.PIPE
+    # -P keeps the user's working folder off the module path.
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", __package__],
+        stdin=pipe,
+        stdout=pipe,
+        stderr=pipe,
+        text=True,
+        errors="replace",
+    )
+    assert process.stdin and process.stdout
+
+    def end() -> str:
+        """End the process and return its last words."""
+        process.kill()
+        return "".join(process.communicate()[1].strip().splitlines()[-1:])
+
+    try:
+        with suppress(OSError):  # a process that has died says why below
+            process.stdin.write(json.dumps(settings | {"task": task, "contents": contents}) + "\n")
+            process.stdin.flush()
+        if not (answer := process.stdout.readline()):
+            raise ImuforgeError(f"the emulator did not start ({end()}); reinstall the unicorn package")
+        try:
+            yield json.loads(answer)
+        except LinkError:
+            if fault := end():
+                raise LinkError(f"the virtual board stopped ({fault}); build the image again") from None
+            raise
+    finally:
+        if not process.stdout.closed:
+            end()
