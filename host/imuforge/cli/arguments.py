@@ -1,0 +1,138 @@
+"""The commands and their flags. This imports nothing heavy, so `--help` is quick."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn
+
+from imuforge_codegen.errors import ImuforgeError
+
+from ..learning.options import MODELS, TrainOptions
+
+_DATA = "a CSV file, a folder of them, a <subject>/<label>/<files> tree, or DSA or PAMAP2 as downloaded"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ImuforgeError(f"{message}; see `{self.prog} --help`")
+
+
+def _names(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",") if name.strip()]
+    if not names:
+        raise argparse.ArgumentTypeError("give at least one name")
+    return names
+
+
+def _add_model(command: argparse.ArgumentParser) -> None:
+    command.add_argument("model_file", metavar="MODEL", type=Path, help="a model file from train")
+
+
+def _add_data(command: argparse.ArgumentParser) -> None:
+    command.add_argument("data", metavar="DATA", type=Path, help=_DATA)
+
+
+def _add_output(command: argparse.ArgumentParser, metavar: str, help: str, required: bool = True) -> None:
+    command.add_argument("-o", "--output", metavar=metavar, type=Path, required=required, help=help)
+
+
+def _add_subjects(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--subjects", metavar="A,B", type=_names, default=[], help="use only these people")
+
+
+def _add_training(command: argparse.ArgumentParser) -> None:
+    add, default = command.add_argument, TrainOptions()
+    _add_data(command)
+    add(
+        "--sensors",
+        metavar="RL,LA.acc",
+        type=_names,
+        default=[],
+        help="positions or single sensors (default: all)",
+    )
+    add("--model", choices=MODELS, default=default.model, help="the classifier (default: auto, which is lda)")
+    add(
+        "--window",
+        metavar="S",
+        type=float,
+        default=default.window_s,
+        help="seconds behind a decision (default: 4)",
+    )
+    add("--hop", metavar="S", type=float, default=default.hop_s, help="seconds between decisions (default: 1)")
+    add("--rate", metavar="HZ", type=float, help="the model's sample rate (default: the lowest recorded)")
+    _add_subjects(command)
+    add(
+        "--seed",
+        metavar="N",
+        type=int,
+        default=default.seed,
+        help="for the heads that draw at random (default: 0)",
+    )
+
+
+def parser() -> argparse.ArgumentParser:
+    # No abbreviations: a flag added later must not make an old command line ambiguous.
+    top = _Parser(
+        prog="imuforge",
+        description="From labelled IMU recordings to firmware that decides exactly as Python does.",
+        epilog="Start with `imuforge demo`. Exit status: 0 done, 1 a check failed, 2 bad input.",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = top.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
+        added.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        return added
+
+    demo = command("demo", "run the whole journey, from recordings to validated firmware")
+    demo.add_argument("data", metavar="DATA", type=Path, nargs="?", help="your recordings (default: a smartwatch set)")
+    _add_output(demo, "DIR", "where the results go (default: imuforge-demo)", required=False)
+    demo.set_defaults(output=Path("imuforge-demo"))
+
+    _add_data(command("inspect", "show what was read, and what is wrong with it"))
+
+    train = command("train", "fit an integer model")
+    _add_training(train)
+    _add_output(train, "FILE", "the model file to write")
+
+    evaluate = command("evaluate", "score the integer model on people that it never saw")
+    _add_training(evaluate)
+    evaluate.add_argument(
+        "--split",
+        choices=("subject", "time", "random"),
+        default="subject",
+        help="keep out each person in turn (the default), later time, or random windows (which leaks)",
+    )
+
+    predict = command("predict", "label each window of some recordings, as CSV")
+    _add_model(predict)
+    _add_data(predict)
+    _add_output(predict, "FILE", "the CSV file to write (default: standard output)", required=False)
+
+    export = command("export", "write the model as C for your own firmware")
+    _add_model(export)
+    export.add_argument("--to", metavar="TARGET", required=True, help="c")
+    _add_output(export, "DIR", "where the source files go")
+    export.add_argument("--name", default="har", help="the prefix of the files and their functions (default: har)")
+    export.add_argument("--vectors", metavar="DATA", type=Path, help="also write test vectors from one recording")
+
+    build = command("build", "build a firmware image for a board")
+    _add_model(build)
+    build.add_argument("--board", required=True, help="microbit")
+    _add_output(build, "DIR", "where firmware.elf and firmware.hex go")
+
+    validate = command("validate", "replay recordings into a device, and compare every bit with the reference")
+    _add_model(validate)
+    _add_data(validate)
+    device = validate.add_mutually_exclusive_group(required=True)
+    device.add_argument("--port", help="a serial port, or a pyserial URL")
+    device.add_argument("--emulate", metavar="BOARD", help="start a virtual board: microbit")
+    validate.add_argument(
+        "--image", metavar="ELF", type=Path, help="what the virtual board runs (default: a fresh build)"
+    )
+    validate.add_argument("--baud", type=int, default=115200, help="the port's speed (default: 115200)")
+    _add_subjects(validate)
+    return top

@@ -1,0 +1,122 @@
+"""One function for each command, named after it."""
+
+from argparse import Namespace
+from dataclasses import asdict, astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+import imuforge
+
+from ..files import write_files
+from ..recordings.csv_text import csv_text
+from ..recordings.discovery import is_recording
+from ..reporter import Reporter
+from . import screens
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What `--json` prints, what is printed otherwise, and the check that failed, if one did."""
+
+    result: dict[str, Any]
+    text: str
+    failure: str | None = None
+
+
+def demo(arguments: Namespace, reporter: Reporter) -> Outcome:
+    done = imuforge.demo(arguments.output, arguments.data, reporter=reporter)
+    result = {
+        "model": done.model,
+        "data": done.data,
+        "split": done.evaluation.split,
+        "accuracy": done.evaluation.accuracy,
+    }
+    result |= asdict(done.footprint) | asdict(done.validation)
+    return Outcome(result, screens.demo(done, own_data=arguments.data is not None), done.validation.first_mismatch)
+
+
+def inspect(arguments: Namespace, reporter: Reporter) -> Outcome:
+    inspection = imuforge.inspect(arguments.data, reporter=reporter)
+    return Outcome(asdict(inspection), screens.inspection(inspection))
+
+
+def train(arguments: Namespace, reporter: Reporter) -> Outcome:
+    _spare_inputs(arguments.output, arguments.data)
+    model = imuforge.train(arguments.data, _options(arguments), reporter=reporter)
+    footprint = imuforge.footprint(model)
+    imuforge.save_model(model, arguments.output)
+    result = {"model": arguments.output, "hash": f"{model.hash:08x}", "labels": model.labels} | asdict(footprint)
+    return Outcome(result, screens.trained(model, footprint, arguments.output, arguments.data))
+
+
+def evaluate(arguments: Namespace, reporter: Reporter) -> Outcome:
+    evaluation = imuforge.evaluate(arguments.data, _options(arguments), split=arguments.split, reporter=reporter)
+    return Outcome(asdict(evaluation), screens.evaluation(evaluation))
+
+
+def predict(arguments: Namespace, reporter: Reporter) -> Outcome:
+    if arguments.output:
+        _spare_inputs(arguments.output, arguments.data, arguments.model_file)
+    predictions = imuforge.predict(imuforge.load_model(arguments.model_file), arguments.data, reporter=reporter)
+    text = csv_text(asdict(predictions[0]), map(astuple, predictions))
+    if arguments.output:
+        write_files({arguments.output: text})
+        text = screens.wrote([arguments.output])
+    return Outcome({"predictions": list(map(asdict, predictions))}, text.removesuffix("\n"))
+
+
+def export(arguments: Namespace, reporter: Reporter) -> Outcome:
+    model = imuforge.load_model(arguments.model_file)
+    if arguments.vectors:
+        _spare_inputs(arguments.output / "samples.csv", arguments.vectors)
+    files = imuforge.export(
+        model,
+        arguments.output,
+        to=arguments.to,
+        name=arguments.name,
+        vectors=arguments.vectors,
+        reporter=reporter,
+    )
+    return Outcome({"files": files}, screens.wrote(files))
+
+
+def build(arguments: Namespace, reporter: Reporter) -> Outcome:
+    image = imuforge.build(imuforge.load_model(arguments.model_file), arguments.board, arguments.output)
+    return Outcome(asdict(image), screens.built(image))
+
+
+def validate(arguments: Namespace, reporter: Reporter) -> Outcome:
+    validation = imuforge.validate(
+        imuforge.load_model(arguments.model_file),
+        arguments.data,
+        port=arguments.port,
+        emulate=arguments.emulate,
+        image=arguments.image,
+        subjects=arguments.subjects,
+        baud=arguments.baud,
+        reporter=reporter,
+    )
+    return Outcome(asdict(validation), screens.validated(validation), validation.first_mismatch)
+
+
+def _options(arguments: Namespace) -> imuforge.TrainOptions:
+    return imuforge.TrainOptions(
+        sensors=arguments.sensors,
+        model=arguments.model,
+        window_s=arguments.window,
+        hop_s=arguments.hop,
+        rate_hz=arguments.rate,
+        subjects=arguments.subjects,
+        seed=arguments.seed,
+    )
+
+
+def _spare_inputs(output: Path, *inputs: Path) -> None:
+    """Refuse to write over a file that the command reads."""
+    if not output.is_file():
+        return
+    for path in inputs:
+        if (path.is_file() and output.samefile(path)) or (
+            path.resolve() in output.resolve().parents and is_recording(output)
+        ):
+            raise imuforge.ImuforgeError(f"{output} is one of this command's inputs; give -o another path")

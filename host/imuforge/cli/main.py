@@ -1,0 +1,60 @@
+"""The entry point, and the one place where a failure becomes a message and an exit status."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from imuforge_codegen.errors import ImuforgeError
+
+from .arguments import parser
+from .terminal import TerminalReporter, one_line
+
+DONE, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label must not crash a console that cannot show it
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return _run(argv)
+    except ImuforgeError as error:
+        print(f"imuforge: {one_line(str(error))}", file=sys.stderr)
+    except BrokenPipeError:  # the reader, such as `head`, has what it wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    except OSError as error:
+        print(
+            f"imuforge: {one_line(str(error))}; check the path, its permissions and the free space",
+            file=sys.stderr,
+        )
+    except KeyboardInterrupt:
+        print("imuforge: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    return BAD_INPUT
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    top = parser()
+    arguments = top.parse_args(argv)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print(f"imuforge {version('imuforge')}")
+        return DONE
+    if arguments.command is None:
+        top.print_help()
+        return DONE
+
+    from . import commands
+
+    with TerminalReporter() as reporter:
+        outcome: commands.Outcome = getattr(commands, arguments.command)(arguments, reporter)
+    reporter.print_warnings()
+    print(json.dumps(outcome.result, default=os.fspath) if arguments.json else outcome.text, flush=True)
+    if outcome.failure:
+        print(f"imuforge: {one_line(outcome.failure)}", file=sys.stderr)
+        return CHECK_FAILED
+    return DONE

@@ -1,0 +1,161 @@
+"""What each command prints for people."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from shutil import which
+from typing import TYPE_CHECKING
+
+from .terminal import one_line
+
+if TYPE_CHECKING:
+    from imuforge_codegen.model import Model
+
+    from ..device.footprint import Footprint
+    from ..device.image import Image
+    from ..device.validation import Validation
+    from ..journey import Demo
+    from ..learning.evaluation import Evaluation
+    from ..recordings.inspection import Inspection, RecordingSummary
+
+Row = Sequence[str]
+
+_HELD_OUT = {
+    "subject": "on people that training never saw",
+    "time": "on later time from the same people",
+    "random": "on random windows, which leaks",
+}
+
+
+def demo(done: Demo, own_data: bool) -> str:
+    scores = done.evaluation
+    data = str(done.data) if own_data else "smartwatch recordings of shoulder exercises (arXiv 1802.01489)"
+    people = f", {len(scores.per_subject)} people" if len(scores.per_subject) > 1 else ""
+    rows = [
+        ("Data", data),
+        ("", f"{len(scores.labels)} activities{people}"),
+        _accuracy(scores),
+        *_footprint(done.footprint),
+        *_validation(done.validation),
+        (
+            "Files",
+            ", ".join(path.name for path in (done.model, *done.sources, done.image.elf, done.image.hex)),
+        ),
+        ("", f"in {done.model.parent}"),
+    ]
+    split = [] if scores.split == "subject" else ["--split", scores.split]
+    return f"{_columns(rows)}\n\n{_next('evaluate', done.data, *split, '--model', 'forest')}"
+
+
+def inspection(found: Inspection) -> str:
+    groups: dict[tuple[str, str], list[RecordingSummary]] = {}
+    for recording in found.recordings:
+        groups.setdefault((recording.subject or "-", recording.label or "-"), []).append(recording)
+    rows: list[Row] = [("Subject", "Label", "Recordings", "Seconds", "Rate, Hz")]
+    for (subject, label), group in sorted(groups.items()):
+        rates = dict.fromkeys(f"{rate:.4g}" for rate in (min(r.rate_hz for r in group), max(r.rate_hz for r in group)))
+        rows.append((subject, label, str(len(group)), f"{sum(r.duration_s for r in group):.1f}", " to ".join(rates)))
+    sensors = dict.fromkeys(sensor.name for recording in found.recordings for sensor in recording.sensors)
+    notes = [f"Sensors: {', '.join(sensors)}", *(f"warning: {warning}" for warning in found.warnings)]
+    return "\n".join([_columns(rows), "", *map(one_line, notes)])
+
+
+def trained(model: Model, footprint: Footprint, path: Path, data: Path) -> str:
+    inputs = model.inputs
+    rows = [
+        (
+            "Model",
+            f"{model.method}, {len(model.features)} features, {len(model.labels)} classes, hash {model.hash:08x}",
+        ),
+        ("Sensors", ", ".join(sensor.name for sensor in inputs.sensors)),
+        ("Window", f"{inputs.window} samples every {inputs.hop}, at {inputs.rate_hz:g} Hz"),
+        *_footprint(footprint),
+        ("Wrote", str(path)),
+    ]
+    return f"{_columns(rows)}\n\n{_next('validate', path, data, '--emulate', 'microbit')}"
+
+
+def evaluation(scores: Evaluation) -> str:
+    summary = [
+        _accuracy(scores),
+        ("Before quantising", f"{scores.float_accuracy:.1%}"),
+        ("Macro F1", f"{scores.macro_f1:.3f}"),
+        ("Kappa", f"{scores.kappa:.3f}"),
+    ]
+    classes: list[Row] = [("Class", "Recall", "Most often taken for")]
+    for label, counts in zip(scores.labels, scores.confusion, strict=True):
+        if label in scores.per_class:
+            count, other = max((n, other) for n, other in zip(counts, scores.labels, strict=True) if other != label)
+            mistaken = f"{other} ({count / sum(counts):.1%})" if count else ""
+            classes.append((label, f"{scores.per_class[label]:6.1%}", mistaken))
+    people = [
+        ("Subject", "Accuracy"),
+        *((name, f"{value:6.1%}") for name, value in scores.per_subject.items()),
+    ]
+    return "\n\n".join(_columns(rows) for rows in (summary, people, classes) if len(rows) > 1)
+
+
+def wrote(files: Iterable[Path]) -> str:
+    return "\n".join(one_line(f"Wrote {path}") for path in files)
+
+
+def built(image: Image) -> str:
+    rows = [
+        ("Flash", f"{image.flash:,} bytes, for the whole {image.board} image"),
+        ("RAM", f"{image.ram:,} bytes, stack included"),
+        ("Wrote", f"{image.elf}, {image.hex}"),
+    ]
+    return _columns(rows)
+
+
+def validated(validation: Validation) -> str:
+    return _columns(_validation(validation))
+
+
+def _accuracy(scores: Evaluation) -> Row:
+    return (
+        "Accuracy",
+        f"{scores.accuracy:.1%} {_HELD_OUT[scores.split]} (integer model, {scores.windows:,} windows)",
+    )
+
+
+def _footprint(footprint: Footprint) -> list[Row]:
+    return [
+        ("Flash", f"{footprint.flash:,} bytes for the model, on Cortex-M0"),
+        ("RAM", f"{footprint.ram:,} bytes, state and stack"),
+    ]
+
+
+def _validation(found: Validation) -> list[Row]:
+    rows: list[Row] = []
+    if found.instructions is not None:
+        rows.append(("Instructions", f"{found.instructions:,} per decision, with its whole hop, in emulation"))
+    where = f"{found.board} in emulation" if found.emulated else found.board
+    rows.append(("Windows compared", f"{found.windows:,} over serial, on {where}"))
+    verdict = "" if found.mismatches else ": every feature, score and class equals Python's"
+    rows.append(("Mismatches", f"{found.mismatches:,}{verdict}"))
+    if found.retries:
+        rows.append(("Link", f"{found.retries:,} requests had to be sent again"))
+    return rows
+
+
+def _columns(rows: Sequence[Row]) -> str:
+    cells = [[one_line(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def _next(*arguments: str | Path) -> str:
+    """A command that works as printed: with the program's path if the shell would not find it by name."""
+    program = Path(sys.argv[0])
+    if program.stem != "imuforge":
+        start = [sys.executable, "-m", "imuforge"]
+    else:
+        start = ["imuforge" if Path(which("imuforge") or "") == program else sys.argv[0]]
+    words = [*start, *map(str, arguments)]
+    return one_line(f"Next: {subprocess.list2cmdline(words) if os.name == 'nt' else shlex.join(words)}")

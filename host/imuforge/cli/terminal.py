@@ -1,0 +1,52 @@
+"""Progress bars and warnings, on standard error."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import Self
+
+from ..reporter import Reporter, T
+
+_SHOWN_WARNINGS = 12
+
+
+def one_line(text: str) -> str:
+    """Text with control characters escaped, so that a name cannot break a line or drive the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+class TerminalReporter(Reporter):
+    """Draws bars on a terminal. It holds warnings until the work is done, so that an error stays one line."""
+
+    def __init__(self) -> None:
+        self._warnings: dict[str, None] = {}
+        self._bars = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._bars.close()
+
+    def warn(self, message: str) -> None:
+        self._warnings[message] = None
+
+    def track(self, items: Sequence[T], task: str) -> Iterator[T]:
+        if not sys.stderr.isatty():
+            yield from items
+            return
+        from rich.console import Console
+        from rich.progress import Progress
+
+        progress = self._bars.enter_context(Progress(console=Console(stderr=True), transient=True))
+        yield from progress.track(items, description=task)
+        self._bars.close()
+
+    def print_warnings(self) -> None:
+        """The last few, since those of the later steps matter most and `inspect` lists those of reading."""
+        messages = list(self._warnings)
+        if len(messages) > _SHOWN_WARNINGS:
+            hidden = len(messages) - _SHOWN_WARNINGS
+            messages = [f"{hidden} more about the files; `imuforge inspect` lists them", *messages[hidden:]]
+        for message in messages:
+            print(f"warning: {one_line(message)}", file=sys.stderr)
