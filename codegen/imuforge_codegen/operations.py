@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from . import fixed
-from .base import Ints
+from .base import Ints, Table
 from .fixed import Q8, Q12
 from .ranges import SAMPLE, Range
 
@@ -31,13 +31,14 @@ class Windows:
     def add_up(self, terms: Ints, lag: int = 0) -> Ints:
         """Sum per-sample terms over each window. With a lag, term t joins samples t and t + lag."""
         # The running total may wrap in a very long stream; its differences are exact all the same.
-        running = np.concatenate(([0], np.cumsum(terms)))
+        running = np.zeros(len(terms) + 1, dtype=np.int64)
+        np.cumsum(terms, out=running[1:])
         sums: Ints = running[self.starts + self.length - lag] - running[self.starts]
         return sums
 
-    def rows(self, signal: Ints) -> Ints:
-        """A copy of the signal with a row per window."""
-        return sliding_window_view(signal, self.length)[self.starts]
+    def rows(self, signal: Ints) -> Table:
+        """A copy of the signal with a row per window, in 32 bits because that is faster."""
+        return sliding_window_view(signal.astype(np.int32), self.length)[self.starts]
 
 
 @dataclass(frozen=True)
@@ -71,12 +72,12 @@ def squares(windows: Windows, x: Ints) -> Ints:
 
 @_operation(lambda n, x: x, "sums")
 def lowest(windows: Windows, x: Ints) -> Ints:
-    return np.asarray(windows.rows(x).min(axis=1))
+    return np.asarray(windows.rows(x).min(axis=1), dtype=np.int64)
 
 
 @_operation(lambda n, x: x, "sums")
 def highest(windows: Windows, x: Ints) -> Ints:
-    return np.asarray(windows.rows(x).max(axis=1))
+    return np.asarray(windows.rows(x).max(axis=1), dtype=np.int64)
 
 
 @_operation(lambda n, x: Range(0, (n - 1) * LARGEST_STEP), "sums")
@@ -155,15 +156,16 @@ def moment(windows: Windows, x: Ints, plain_sum: Ints, low: Ints, high: Ints, lo
     """
     n, by = windows.length, moment_shift(windows.length)
     up = 30 - fixed.bit_length(np.maximum(high * n - plain_sum, plain_sum - low * n))
-    deviation = windows.rows(x) * n
-    deviation -= plain_sum[:, None]
-    deviation <<= up[:, None]
+    deviation = windows.rows(x * n)
+    deviation -= plain_sum.astype(np.int32)[:, None]
+    deviation *= (1 << up).astype(np.int32)[:, None]
     deviation >>= 15
-    power = deviation * deviation >> 15
+    power = deviation * deviation
+    power >>= 15
     power *= deviation if order == 3 else power
     power += 1 << by - 1
     power >>= by
-    powers = power.sum(axis=1)
+    powers = power.sum(axis=1, dtype=np.int32).astype(np.int64)
     log_variance = log_spread + (2 * up - 30) * Q12
     exponent = fixed.log2_q12(np.abs(powers)) + moment_log_scale(n) + (order - 2) * 15 * Q12
     size = fixed.exp2_q12(np.where(powers == 0, -1, exponent - (order * log_variance >> 1)))

@@ -14,8 +14,8 @@ from .operations import Windows
 from .program import Node, in_order
 from .ranges import WORD
 
-_BATCH_SAMPLES = 1 << 17
-"""Windows are computed in batches that cover about this many samples, to stay in cache and bound memory."""
+_BATCH_SAMPLES = 1 << 19
+"""Windows are computed in batches that cover about this many samples, which bounds memory."""
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ def compute_features(inputs: Inputs, features: Sequence[Feature], runs: Sequence
 
 def _signal(inputs: Inputs, counts: Counts, name: str) -> Ints:
     sensor, axis = divmod(inputs.signals.index(name), 4)
-    axes = counts[:, 3 * sensor : 3 * sensor + 3]
     if name.endswith(NORM):
-        return square_root(np.minimum((axes.astype(np.int64) ** 2).sum(axis=1), WORD.high))
-    return axes[:, axis].astype(np.int64)
+        x, y, z = (counts[:, 3 * sensor + axis].astype(np.int64) for axis in range(3))
+        return square_root(np.minimum(x * x + y * y + z * z, WORD.high))
+    return counts[:, 3 * sensor + axis].astype(np.int64)
 
 
 def _batches(inputs: Inputs, runs: Sequence[Counts]) -> Iterator[tuple[Counts, Ints]]:

@@ -1,5 +1,7 @@
 """Labelled windows with every candidate feature, computed once by the integer reference."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -20,6 +22,8 @@ from .options import TrainOptions
 
 _LAGS_S = (0.12, 0.24, 0.48, 1.0)
 """Autocorrelation lags, from a fraction of a running step to a walking stride."""
+
+_MAX_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -51,10 +55,7 @@ def load_examples(data: Data, options: TrainOptions, reporter: Reporter) -> Exam
     run_of = np.repeat(np.arange(len(runs)), [len(inputs.window_starts(len(run.counts))) for run in runs])
     classes = np.array([labels.index(str(run.label)) for run in runs])[run_of]
     groups = _candidates(inputs)
-    counts = [run.counts for run in runs]
-    table = np.hstack(
-        [compute_features(inputs, group, counts) for group in reporter.track(groups, "Computing features")]
-    )
+    table = _compute(inputs, groups, runs, reporter)
     return Examples(inputs, [feature for group in groups for feature in group], table, labels, classes, runs, run_of)
 
 
@@ -72,6 +73,17 @@ def _labelled_runs(data: Data, options: TrainOptions, reporter: Reporter) -> tup
     if lost := {recording.label for recording in labelled} - {run.label for run in runs}:
         reporter.warn(f"left out the classes {some(sorted(map(str, lost)))}, which have no whole window")
     return inputs, runs
+
+
+def _compute(inputs: Inputs, groups: list[list[Feature]], runs: list[Run], reporter: Reporter) -> Table:
+    """NumPy releases the interpreter's lock, so threads can share the sensors between them."""
+    counts = [run.counts for run in runs]
+    pool = ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1))
+    try:
+        parts = [pool.submit(compute_features, inputs, group, counts) for group in groups]
+        return np.hstack([part.result() for part in reporter.track(parts, "Computing features")])
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _candidates(inputs: Inputs) -> list[list[Feature]]:

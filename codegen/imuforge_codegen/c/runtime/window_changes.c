@@ -1,5 +1,5 @@
 /* The sum of |x[t] - x[t - 1]|. */
-static int32_t window_changes(int32_t *open, const int16_t *x)
+SHARED int32_t window_changes(int32_t *open, const int16_t *x)
 {
     int32_t hop = 0;
     int32_t step = 0;

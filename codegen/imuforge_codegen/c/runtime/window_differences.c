@@ -1,6 +1,6 @@
 /* The sum of (x[t] - y[t - lag])^2 over the pairs that lie wholly in the window. Walking back through the
  * hop, each older window takes in the further pairs that reach into its past. Each square fits 32 bits. */
-static int64_t window_differences(int64_t *open, const int16_t *x, const int16_t *y, int lag)
+SHARED int64_t window_differences(int64_t *open, const int16_t *x, const int16_t *y, int lag)
 {
     const int16_t *earlier = y - lag;
     uint32_t low = 0;

@@ -1,5 +1,5 @@
 /* The least x. */
-static int32_t window_lowest(int16_t *open, const int16_t *x)
+SHARED int32_t window_lowest(int16_t *open, const int16_t *x)
 {
     int hop = x[0];
     for (int t = 1; t < HOP; t++) {

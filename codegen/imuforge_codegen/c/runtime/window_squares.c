@@ -1,5 +1,5 @@
 /* The sum of x^2. Each square fits 31 bits; the loop stays in 32 bits and counts its carries. */
-static int64_t window_squares(int64_t *open, const int16_t *x)
+SHARED int64_t window_squares(int64_t *open, const int16_t *x)
 {
     uint32_t low = 0;
     uint32_t carries = 0;

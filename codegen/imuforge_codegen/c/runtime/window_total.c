@@ -1,5 +1,5 @@
 /* The sum of x. */
-static int32_t window_total(int32_t *open, const int16_t *x)
+SHARED int32_t window_total(int32_t *open, const int16_t *x)
 {
     int32_t hop = 0;
     for (int t = 0; t < HOP; t++) {

@@ -1,8 +1,9 @@
 """Daily and Sports Activities (Barshan and Altun, 2010, DOI 10.24432/C5C59F): `aNN/pN/sNN.txt`."""
 
+import io
 import re
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import SensorKind
 
 from ...reporter import Reporter
-from ..recording import Recording, Samples, Sensor
+from ..recording import Floats, Recording, Samples, Sensor
 from ..table import Layout, read_table
 
 ACTIVITIES = (
@@ -44,6 +45,7 @@ EARTH_FIELD_UT = 50.0
 _KINDS: tuple[SensorKind, ...] = ("acc", "gyro", "mag")
 SENSORS = tuple(Sensor(position, kind) for position in ("T", "RA", "LA", "RL", "LL") for kind in _KINDS)
 _TO_SI = np.repeat([EARTH_FIELD_UT if sensor.kind == "mag" else 1.0 for sensor in SENSORS], 3)
+_WIDTH = len(_TO_SI)
 
 NOTE = (
     f"DSA: took the normalised magnetometer as {EARTH_FIELD_UT:g} µT for Earth's field, "
@@ -63,9 +65,10 @@ def read(segments: Sequence[Path], source: str, reporter: Reporter) -> list[Reco
     """Join one folder's segments where they are consecutive and the earlier one is whole."""
     stretches: list[tuple[int, list[Samples]]] = []
     next_sample = -1
-    for path in sorted(segments, key=lambda path: int(path.stem[1:])):
+    segments = sorted(segments, key=lambda path: int(path.stem[1:]))
+    for path, values in zip(segments, _read_together(segments) or _read_each(segments, reporter), strict=True):
         first = (int(path.stem[1:]) - 1) * SEGMENT
-        samples = _read_segment(path, reporter)
+        samples = (values * _TO_SI).astype(np.float32)
         # The padding occurs in only a few activities, so a model that saw it would learn the label from it.
         recorded = np.flatnonzero(samples.any(axis=1))
         if len(recorded):
@@ -80,16 +83,22 @@ def read(segments: Sequence[Path], source: str, reporter: Reporter) -> list[Reco
     ]
 
 
-def _read_segment(path: Path, reporter: Reporter) -> Samples:
-    width = len(_TO_SI)
-    try:
-        # With 9,120 small files, the table reader's cost per file would be most of a run.
-        with warnings.catch_warnings(action="ignore"):
-            values = np.loadtxt(path, delimiter=",", ndmin=2)
-    except ValueError:
-        values = np.empty((0, 0))
-    if values.shape[1] != width or not (np.abs(values) < 1e30).all():
-        values = read_table(path, Layout(",", 0, width), range(width), [], reporter).numbers
-    if len(incomplete := np.flatnonzero(np.isnan(values).any(axis=1))):
-        raise ImuforgeError(f"{path}, row {incomplete[0] + 1}: fewer than {width} numbers; download DSA again")
-    return np.asarray(values * _TO_SI, dtype=np.float32)
+def _read_together(segments: Sequence[Path]) -> list[Floats] | None:
+    """Parse sound files in one call, since there are 9,120 small ones. None if any is unusual."""
+    import pandas as pd
+
+    contents = [path.read_bytes().strip() for path in segments]
+    ends = np.cumsum([content.count(b"\n") + 1 for content in contents])
+    with suppress(ValueError):
+        values = pd.read_csv(io.BytesIO(b"\n".join(contents)), header=None, dtype=np.float64).to_numpy()
+        if values.shape == (ends[-1], _WIDTH) and (np.abs(values) < 1e30).all():
+            return np.split(values, ends[:-1])
+    return None
+
+
+def _read_each(segments: Sequence[Path], reporter: Reporter) -> Iterator[Floats]:
+    for path in segments:
+        values = read_table(path, Layout(",", 0, _WIDTH), range(_WIDTH), [], reporter).numbers
+        if len(incomplete := np.flatnonzero(np.isnan(values).any(axis=1))):
+            raise ImuforgeError(f"{path}, row {incomplete[0] + 1}: fewer than {_WIDTH} numbers; download DSA again")
+        yield values
