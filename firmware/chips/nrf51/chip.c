@@ -22,6 +22,12 @@
 #define UART_TXD           REGISTER(0x4000251C)
 #define UART_BAUDRATE      REGISTER(0x40002524)
 
+#define TIMER0_TASKS_START     REGISTER(0x40008000)
+#define TIMER0_TASKS_SHUTDOWN  REGISTER(0x40008010)
+#define TIMER0_EVENTS_COMPARE0 REGISTER(0x40008140)
+#define TIMER0_PRESCALER       REGISTER(0x40008510)
+#define TIMER0_CC0             REGISTER(0x40008540)
+
 #define GPIO_OUTSET       REGISTER(0x50000508)
 #define GPIO_PIN_CNF(pin) REGISTER(0x50000700 + 4 * (pin))
 
@@ -35,17 +41,25 @@ enum {
     UART_115200_BAUD = 0x01D7E000,
     PIN_OUTPUT = 1 << 0 | 1 << 1, /* with its input buffer disconnected */
     PIN_INPUT_PULLED_UP = 3 << 2,
-    CRYSTAL_POLLS = 100000, /* tens of milliseconds; the crystal needs about one */
+    TIMER_1_MHZ = 4, /* 16 MHz / 2^4 */
+    CRYSTAL_TIMEOUT_US = 20000,
 };
+
+/* The crystal keeps the baud rate true. Should it never start, the RC oscillator goes on serving. */
+static void start_crystal(void)
+{
+    CLOCK_EVENTS_HFCLKSTARTED = 0;
+    CLOCK_TASKS_HFCLKSTART = 1;
+    TIMER0_PRESCALER = TIMER_1_MHZ;
+    TIMER0_CC0 = CRYSTAL_TIMEOUT_US;
+    TIMER0_TASKS_START = 1;
+    while (!CLOCK_EVENTS_HFCLKSTARTED && !TIMER0_EVENTS_COMPARE0) {
+    }
+    TIMER0_TASKS_SHUTDOWN = 1;
+}
 
 void chip_init(void)
 {
-    /* The crystal keeps the baud rate true. Should it never start, the RC oscillator goes on serving. */
-    CLOCK_EVENTS_HFCLKSTARTED = 0;
-    CLOCK_TASKS_HFCLKSTART = 1;
-    for (uint32_t polls = 0; polls < CRYSTAL_POLLS && !CLOCK_EVENTS_HFCLKSTARTED; polls++) {
-    }
-
     GPIO_OUTSET = 1u << BOARD_SERIAL_TX_PIN; /* idle high before it drives, or the host sees a false byte */
     GPIO_PIN_CNF(BOARD_SERIAL_TX_PIN) = PIN_OUTPUT;
     GPIO_PIN_CNF(BOARD_SERIAL_RX_PIN) = PIN_INPUT_PULLED_UP;
@@ -55,6 +69,9 @@ void chip_init(void)
     UART_ENABLE = UART_ENABLED;
     UART_TASKS_STARTRX = 1;
     UART_TASKS_STARTTX = 1;
+
+    /* After the UART, for QEMU's sake: it notices that the receiver is on only when a timer stirs it. */
+    start_crystal();
 
     /* With interrupts masked, a pending one still ends WFI but runs no handler. */
     __asm__ volatile("cpsid i");

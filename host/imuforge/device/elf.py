@@ -20,7 +20,10 @@ class Elf:
 
     def flash_contents(self) -> dict[int, bytes]:
         """What a programmer would write, by address."""
-        return {part["p_paddr"]: part.data() for part in self._file.iter_segments("PT_LOAD") if part["p_filesz"]}
+        parts = [part for part in self._file.iter_segments("PT_LOAD") if part["p_filesz"]]
+        if any(len(part.data()) < part["p_filesz"] for part in parts):
+            raise ValueError("the file is cut short")
+        return {part["p_paddr"]: part.data() for part in parts}
 
     def flash_bytes(self) -> int:
         return sum(map(len, self.flash_contents().values()))

@@ -10,7 +10,7 @@ from imuforge_codegen.errors import ImuforgeError
 from ..reporter import Reporter, some
 from .columns import Columns, read_columns
 from .formats import dsa, pamap2, phyphox, plain
-from .recording import Recording
+from .recording import Recording, tidy_name
 from .table import Layout, possible_headers
 
 _HEADER_FORMATS = (plain.recognise, phyphox.recognise)
@@ -42,7 +42,7 @@ def discover(root: Path, reporter: Reporter) -> list[Source]:
         levels = list(files[0].relative_to(base).parts[:-1])
         if len(levels) > 2 and phyphox.is_export_folder(files):
             levels.pop()
-        subject, label = map(_printable, ["", "", *levels][-2:])
+        subject, label = (tidy_name(_printable(level)) for level in ["", "", *levels][-2:])
         for path in sorted(set(files) - set(segments)):
             name = _name(path, base)
             if number := pamap2.subject_of(path):

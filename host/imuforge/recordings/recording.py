@@ -1,5 +1,6 @@
 """The form in which every reader delivers its data."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -11,6 +12,11 @@ from imuforge_codegen.inputs import UNITS, SensorKind
 
 Samples: TypeAlias = NDArray[np.float32]
 Floats: TypeAlias = NDArray[np.float64]
+
+
+def tidy_name(text: str) -> str:
+    """A label or subject in one spelling, whichever way a file system or editor stores its accents and spaces."""
+    return unicodedata.normalize("NFC", text.replace("\N{NO-BREAK SPACE}", " ")).strip()
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 
 from ..reporter import Reporter
-from .recording import Floats
+from .recording import Floats, tidy_name
 
 _SNIFFED_BYTES = 1 << 16
 _SNIFFED_LINES = 30
@@ -92,7 +92,7 @@ def read_table(path: Path, layout: Layout, numbers: Sequence[int], texts: Sequen
     used = ~np.isnan(values).all(axis=1)
     if not used.any():
         raise ImuforgeError(f"{path} has no rows of samples; record it again or remove it")
-    words = [frame[column].fillna("").str.strip().to_numpy(dtype=object)[used] for column in texts]
+    words = [_to_names(frame[column])[used] for column in texts]
     if encoding == "cp1252" and not all(word.isascii() for column in words for word in set(column)):
         reporter.warn(
             f"{path} is not UTF-8, so its names were read as Windows-1252; if they look wrong, save it as UTF-8"
@@ -138,6 +138,11 @@ def _too_many_cells(path: Path, row: int, layout: Layout) -> ImuforgeError:
         f"{path}, row {row}: more than the {layout.width} cells expected; "
         "quote cells that contain the separator, or delete the row"
     )
+
+
+def _to_names(cells: Any) -> NDArray[np.object_]:
+    of_row, distinct = cells.fillna("").factorize()
+    return np.asarray(np.array([tidy_name(text) for text in distinct], dtype=object)[of_row])
 
 
 def _to_numbers(cells: Any) -> tuple[Floats, NDArray[np.bool_]]:

@@ -2,6 +2,7 @@
 
 The UART passes bytes only once it is enabled and started on the board's pins at 115200 baud, and the core
 wakes only for an interrupt that is enabled, so firmware that skips a step is as silent here as on a chip.
+No time passes: the crystal starts at once and the timer never fires.
 Register offsets: NordicSemiconductor/nrfx at aa83d4d, bsp/stable/mdk/nrf51.svd.
 """
 
@@ -11,7 +12,7 @@ from collections import deque
 
 from .core import Core
 
-_CLOCK, _UART, _GPIO, _SYSTEM = 0x4000_0000, 0x4000_2000, 0x5000_0000, 0xE000_E000
+_CLOCK, _UART, _TIMER0, _GPIO, _SYSTEM = 0x4000_0000, 0x4000_2000, 0x4000_8000, 0x5000_0000, 0xE000_E000
 _PAGE = 0x1000
 
 _HFCLKSTART, _HFCLKSTARTED = _CLOCK + 0x000, _CLOCK + 0x100
@@ -31,7 +32,7 @@ class Nrf51:
         self._unsent = bytearray()
         self._connected = True
         core.engine.mmio_map(_UART, _PAGE, self._read_uart, None, self._write_uart, None)
-        for base in (_CLOCK, _GPIO, _SYSTEM):
+        for base in (_CLOCK, _TIMER0, _GPIO, _SYSTEM):
             core.engine.mmio_map(base, _PAGE, self._read, base, self._write, base)
 
     def run(self) -> None:

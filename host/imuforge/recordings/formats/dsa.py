@@ -13,7 +13,7 @@ from imuforge_codegen.inputs import SensorKind
 
 from ...reporter import Reporter
 from ..recording import Floats, Recording, Samples, Sensor
-from ..table import Layout, read_table
+from ..table import Layout, possible_headers, read_table
 
 ACTIVITIES = (
     "sitting",
@@ -98,7 +98,8 @@ def _read_together(segments: Sequence[Path]) -> list[Floats] | None:
 
 def _read_each(segments: Sequence[Path], reporter: Reporter) -> Iterator[Floats]:
     for path in segments:
-        values = read_table(path, Layout(",", 0, _WIDTH), range(_WIDTH), [], reporter).numbers
+        delimiter = next((found.delimiter for _, found in possible_headers(path) if found.width >= _WIDTH), ",")
+        values = read_table(path, Layout(delimiter, 0, _WIDTH), range(_WIDTH), [], reporter).numbers
         if len(incomplete := np.flatnonzero(np.isnan(values).any(axis=1))):
             raise ImuforgeError(f"{path}, row {incomplete[0] + 1}: fewer than {_WIDTH} numbers; download DSA again")
         yield values

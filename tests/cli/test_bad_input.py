@@ -1,0 +1,102 @@
+"""Bad input gets one line with the cause and the remedy, exit status 2, and changes no file."""
+
+import errno
+import os
+from dataclasses import replace
+
+import pytest
+
+import imuforge
+from support import built, made_up
+
+
+@pytest.fixture
+def cluttered(project, recordings):
+    made_up.write_tree(project / "one-class", made_up.study(["rest"]))
+    made_up.write_tree(project / "short", made_up.study(seconds=3))
+    made_up.write_tree(
+        project / "no-gyro", [replace(r, sensors=r.sensors[:1], samples=r.samples[:, :3]) for r in recordings]
+    )
+    made_up.write(project / "short/stray.txt", "which would get a warning")
+    (project / "empty").mkdir()
+    text = (project / "model.json").read_text()
+    made_up.write(project / "damaged.json", text[:300])
+    made_up.write(project / "newer.json", text.replace('"version": 1', '"version": 2'))
+    imuforge.save_model(built.model(built.inputs(4096, 1024)), project / "huge.json")
+    for name in ("old.json", "old.csv", "out/har.c", "out/har.h", "out/firmware.elf", "out/firmware.hex"):
+        made_up.write(project / name, "precious")
+    return project
+
+
+def snapshot(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+CASES = {
+    "train nowhere -o old.json": "nowhere does not exist",
+    "train empty -o old.json": "holds no recording",
+    "train one-class -o old.json": "only one class, 'rest'",
+    "train short -o old.json": "shorter than the 4 s window",
+    "train data/p1/rest -o old.json": "have no labels",
+    "train data --sensors ankle -o old.json": "no sensor or position 'ankle'; give --sensors some of wrist,",
+    "train data --subjects p7 -o old.json": "no subject 'p7'",
+    "train data --hop 3 -o old.json": "not a whole number of 3 s hops",
+    "train data --window nan -o old.json": "--window cannot be nan",
+    "train data --window 400 -o old.json": "must hold 4 to 4096",
+    "train data --hop 0.01 -o old.json": "must hold 4 to 4096",
+    "train data --rate -5 -o old.json": "--rate cannot be -5",
+    "train data --seed -1 -o old.json": "--seed cannot be -1",
+    "train data --model svm -o old.json": "invalid choice",
+    "train data": "required: -o",
+    "train data -o out": "out is a folder",
+    "train data -o old.json/model.json": "part of its path is a file",
+    "train data -o data/p1/rest/1.csv": "one of this command's inputs",
+    "evaluate data --subjects p1": "use --split time",
+    "inspect old.csv": "is not a recording",
+    "predict nothing.json data -o old.csv": "cannot read nothing.json",
+    "predict data model.json": "cannot read data",
+    "predict model.json no-gyro -o old.csv": "lacks wrist.gyro",
+    "predict model.json short -o old.csv": "shorter than the 4 s window",
+    "predict model.json data -o model.json": "one of this command's inputs",
+    "predict damaged.json data -o old.csv": "damaged model file",
+    "export newer.json --to c -o out": "upgrade imuforge",
+    "export model.json --to rust -o out": "no target called 'rust'",
+    "export model.json --to c --name 3d -o out": "cannot prefix C names",
+    "export model.json --to c --vectors no-gyro -o out": "lacks wrist.gyro",
+    "build model.json --board uno -o out": "no board called 'uno'; choose from microbit",
+    "build huge.json --board microbit -o out": "too big for microbit",
+    "validate model.json data": "--port --emulate is required",
+    "validate model.json data --port ./no-such-port": "cannot open ./no-such-port",
+    "validate model.json data --port x --image old.csv": "give it with --emulate",
+    "validate model.json data --emulate microbit --image old.csv": "not a sound ELF",
+    "validate model.json no-gyro --emulate microbit": "lacks wrist.gyro",
+    "demo one-class -o out": "only one class",
+    "juggle": "invalid choice",
+}
+
+
+@pytest.mark.parametrize("line", CASES)
+def test_one_line_status_2_and_nothing_changed(cluttered, run, line):
+    before = snapshot(cluttered)
+    done = run(line + " --json")
+    assert (done.status, done.out) == (2, "")
+    (message,) = done.err.splitlines()
+    assert CASES[line] in message
+    assert "; " in message, "a remedy follows the cause"
+    assert snapshot(cluttered) == before
+
+
+def test_a_disk_that_fills_on_the_second_file_leaves_both_old_ones(cluttered, run, monkeypatch):
+    synced = []
+
+    def fsync(descriptor):
+        if synced:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        synced.append(descriptor)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    before = snapshot(cluttered)
+    done = run("export model.json --to c -o out")
+    assert done.status == 2
+    assert "No space left" in done.err
+    assert snapshot(cluttered) == before

@@ -1,0 +1,53 @@
+import os
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import imuforge
+from imuforge.recordings.formats import watch
+from support import made_up
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """With IMUFORGE_NO_SKIPS set, as in CI, a test that would skip fails."""
+    report = yield
+    if report.skipped and os.environ.get("IMUFORGE_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"skipping is not allowed here: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """Finds a data set in the folder that IMUFORGE_DATA names."""
+
+    def find(name):
+        path = Path(os.environ.get("IMUFORGE_DATA", ""), name)
+        if not os.environ.get("IMUFORGE_DATA") or not path.exists():
+            pytest.skip(f"needs {name} in the folder that IMUFORGE_DATA names (see docs/figures.md)")
+        return path
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def smartwatch():
+    if find_spec("seglearn") is None:
+        pytest.skip("needs the demo extra, for its smartwatch recordings")
+    return watch.read()
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    return made_up.study()
+
+
+@pytest.fixture(scope="session")
+def model(recordings):
+    return imuforge.train(recordings)

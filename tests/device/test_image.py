@@ -1,0 +1,80 @@
+import pytest
+from intelhex import IntelHex
+
+import imuforge
+from imuforge import ImuforgeError
+from imuforge.device import footprint, image
+from imuforge.device.compiler import compile_program
+from imuforge.device.elf import Elf
+from imuforge.device.virtual import launch
+from imuforge.recordings.counts import Run
+from imuforge_codegen.c import emit_c
+from support import built, made_up, rigs
+
+
+def cost(model):
+    counts = made_up.hard_counts(model.inputs.window, len(model.inputs.channels))
+    return launch.measure_cost(model, [Run("r", None, None, 0, 25, counts)])
+
+
+def test_a_build_is_reproducible_and_its_hex_is_its_elf(tmp_path, model):
+    first, second = (imuforge.build(model, "microbit", tmp_path / name) for name in "ab")
+    assert first.elf.read_bytes() == second.elf.read_bytes()
+    written = IntelHex(str(first.hex))
+    assert {written.minaddr(): written.tobinstr()} == Elf(first.elf.read_bytes()).flash_contents()
+    assert len(written) == first.flash > imuforge.footprint(model).flash
+    assert int.from_bytes(written.gets(0, 4), "little") == 0x2000_4000
+
+
+@pytest.mark.parametrize(
+    ("model", "memory", "available"),
+    [(built.model(built.inputs(4096, 1024)), "RAM", "16,384"), (built.ladder(32767, 32767), "flash", "262,144")],
+    ids=["RAM", "flash"],
+)
+def test_a_model_too_big_for_the_board_is_refused_with_both_sizes(tmp_path, model, memory, available):
+    with pytest.raises(ImuforgeError, match=rf"needs [\d,]+ bytes of {memory} and the board has {available}"):
+        imuforge.build(model, "microbit", tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_stack_that_is_reported_is_the_stack_that_is_used():
+    model = built.model()
+    analysed = Elf(footprint.compile_alone(model).objects["har.c"]).stack_bytes()
+    assert analysed - 16 <= cost(model).stack <= analysed
+
+
+def test_the_firmwares_own_stack_fits_its_allowance(model):
+    board = rigs.MICROBIT
+    objects = compile_program(
+        image.firmware_sources(model, board), board.core, board.flash, board.ram, ["reset_handler"]
+    ).objects
+    # Calls between files go one way, but for main's small callbacks, so the sum bounds every chain.
+    assert (
+        sum(Elf(content).stack_bytes() for name, content in objects.items() if name != "har.c") <= image.FIRMWARE_STACK
+    )
+
+
+def test_the_meter_counts_exactly_the_instructions_of_one_hop(monkeypatch):
+    model = built.model(built.inputs(20, 5))
+    plain = cost(model).instructions
+
+    def padded(model, name):
+        sources = emit_c(model, name)
+        detour = """
+        __attribute__((naked)) int har_push(har_state *state, const int16_t *frame)
+        {
+            __asm__("push {lr}; nop; nop; nop; bl real_push; pop {pc}");
+        }
+        """
+        sources["har.c"] = sources["har.c"].replace("int har_push(", "int real_push(") + detour
+        return sources
+
+    monkeypatch.setattr(footprint, "emit_c", padded)
+    assert cost(model).instructions == plain + 5 * 6
+
+
+@pytest.mark.parametrize("cut", [0, 30, 1000])
+def test_a_damaged_image_is_refused(tmp_path, model, cut):
+    (tmp_path / "image.elf").write_bytes(rigs.firmware(model)[:cut])
+    with pytest.raises(ImuforgeError, match="not a sound ELF"):
+        launch.read_image(tmp_path / "image.elf", rigs.MICROBIT)

@@ -1,0 +1,1 @@
+"""Made-up data, hand-built models and rigs that the tests share."""

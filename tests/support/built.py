@@ -1,0 +1,58 @@
+"""Models built by hand, to reach corners that training does not."""
+
+from itertools import combinations
+
+import numpy as np
+
+from imuforge import Model, Sensor
+from imuforge.recordings.counts import scaled
+from imuforge_codegen.features import KINDS, Feature
+from imuforge_codegen.heads import LinearHead, TreeHead
+from imuforge_codegen.heads.scaling import Scaling
+from imuforge_codegen.inputs import Inputs
+
+X = "wrist.acc.x"
+
+
+def inputs(window=100, hop=25, positions=("wrist",)):
+    sensors = tuple(scaled(Sensor(position, "acc")) for position in positions)
+    return Inputs(sensors=sensors, rate_millihz=25_000, window=window, hop=hop)
+
+
+def every_feature(shape):
+    """Every kind on every signal, with lags on both sides of a hop and up to the whole window."""
+    lags = sorted({1, 3, shape.hop - 1, shape.hop, shape.hop + 1, shape.window - 1} & set(range(1, shape.window)))
+    return [
+        Feature(kind=name, signals=signals, lag=lag)
+        for sensor in shape.sensors
+        for signals in [*combinations(sensor.signals, 1), *combinations(sensor.signals, 2)]
+        for name, kind in KINDS.items()
+        if kind.signals == len(signals)
+        for lag in (lags if kind.lagged else [0])
+    ]
+
+
+def linear_head(count, classes, weight=127):
+    rng = np.random.default_rng(count)
+    scaling = Scaling(
+        offsets=tuple(rng.integers(-3000, 3000, count).tolist()),
+        shifts=tuple(rng.integers(0, 8, count).tolist()),
+        gains=tuple(rng.integers(1, 40, count).tolist()),
+    )
+    weights = tuple(map(tuple, rng.integers(-weight, weight + 1, (classes, count)).tolist()))
+    return LinearHead(type="linear", scaling=scaling, weights=weights, biases=(0,) * classes, score_bits=18)
+
+
+def model(shape=None, features=None, head=None, labels=("a", "b", "c")):
+    shape = shape or inputs()
+    features = tuple(features or every_feature(shape))
+    head = head or linear_head(len(features), len(labels))
+    return Model(labels=tuple(labels), method="by hand", inputs=shape, features=features, head=head)
+
+
+def ladder(splits, leaves=2):
+    """One tree as deep as it has splits, on the window's least x: split i sends values up to i - 16000 to a leaf."""
+    rows = [(0, i - 16000, -1 - i % leaves, i + 1 if i + 1 < splits else -leaves) for i in range(splits)]
+    probabilities = tuple((i % 255 + 1, i // 255, 128) for i in range(leaves))
+    head = TreeHead(type="trees", roots=(0,), splits=tuple(rows), leaves=probabilities)
+    return model(inputs(4, 4), [Feature(kind="min", signals=(X,))], head)

@@ -1,0 +1,90 @@
+"""The package as installed: its wheel, its public names and the direction of its imports."""
+
+import ast
+import os
+import re
+import shlex
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import imuforge
+from imuforge.cli.main import main
+from support import made_up
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_demo_runs_from_the_wheel_outside_the_checkout(tmp_path, smartwatch, monkeypatch, capsys):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    (wheel,) = tmp_path.glob("*.whl")
+    site = tmp_path / "site"
+    zipfile.ZipFile(wheel).extractall(site)
+    assert {path.name for path in site.iterdir() if "dist-info" not in path.name} == {"imuforge", "imuforge_codegen"}
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        done = subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert (done.returncode, done.stderr) == (0, "")
+        return done.stdout
+
+    assert python("-c", "from imuforge.files import shipped; print(shipped('firmware'))").startswith(str(site))
+    screen = python("-m", "imuforge", "demo")
+    rows = dict(re.findall(r"^(\w[\w ]*?)  +([\d.,]+)", screen, re.MULTILINE))
+    assert rows.keys() == {"Accuracy", "Flash", "RAM", "Instructions", "Windows compared", "Mismatches"}
+    assert float(rows["Accuracy"]) > 80 and int(rows["Windows compared"]) > 100 and rows["Mismatches"] == "0"
+    assert len(screen.splitlines()) <= 24
+
+    monkeypatch.chdir(tmp_path)
+    suggested = shlex.split(screen.partition(" -m imuforge ")[2], posix=os.name != "nt")
+    assert main([*suggested, "--subjects", "person01,person02"]) == 0
+    assert "Accuracy" in capsys.readouterr().out
+
+
+def test_every_public_name_is_importable_and_documented():
+    api = (ROOT / "docs/api.md").read_text("utf-8")
+    for name in imuforge.__all__:
+        assert getattr(imuforge, name).__doc__
+        assert re.search(rf"`{name}\b", api), name
+
+
+def test_the_api_pages_example_runs(tmp_path, monkeypatch, recordings, capsys):
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.DOTALL)[1]
+    made_up.write_tree(tmp_path / "recordings", recordings)
+    monkeypatch.chdir(tmp_path)
+    exec(example, {})
+    assert capsys.readouterr().out.splitlines()[-1] == "51 windows, 0 mismatches"
+
+
+def imports(path):
+    """The first part of each name that a file imports from outside its own subpackage."""
+    depth = len(path.relative_to(ROOT).parts) - 2
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.level in (0, depth):
+            yield from (name.split(".")[0] for name in ([node.module] if node.module else [a.name for a in node.names]))
+
+
+@pytest.mark.parametrize(
+    ("folder", "forbidden"),
+    [
+        ("codegen/imuforge_codegen", {"imuforge"}),
+        ("host/imuforge/recordings", {"learning", "device", "cli"}),
+        ("host/imuforge/learning", {"device", "cli"}),
+        ("host/imuforge/device", {"learning", "cli"}),
+    ],
+)
+def test_imports_point_one_way(folder, forbidden):
+    imported = {name for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
+    assert imported and not imported & forbidden
+
+
+def test_unicorn_stays_out_of_the_callers_process(model, recordings):
+    assert imuforge.validate(model, recordings[:1], emulate="microbit").instructions > 0
+    assert "unicorn" not in sys.modules
