@@ -39,13 +39,14 @@ class Demo:
 def demo(folder: PathLike, data: PathLike | None = None, *, reporter: Reporter = DEFAULT_REPORTER) -> Demo:
     """Evaluate, train, export, build, and validate on the virtual board, writing the results into `folder`.
 
-    Without `data`, the smartwatch recordings of the `demo` extra are first written there as plain CSV.
+    Without `data`, the smartwatch recordings of the `demo` extra are used, and written there as plain CSV.
     """
     folder = Path(folder)
     if data is None:
-        data = folder / "recordings"
-        write_files({data / recording.source: plain_csv(recording) for recording in watch.read()})
-    recordings = read_recordings(data, reporter=reporter)
+        data, recordings = folder / "smartwatch", watch.read()
+        write_files({data / recording.source: plain_csv(recording) for recording in recordings})
+    else:
+        recordings = read_recordings(data, reporter=reporter)
 
     subjects = {recording.subject for recording in recordings if recording.label}
     split = "subject" if len(subjects) > 1 and None not in subjects else "time"

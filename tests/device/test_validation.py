@@ -142,6 +142,18 @@ def test_a_board_that_loses_its_place_gets_the_recording_again(model, data, elf)
     assert through(model, data, elf, to_device=lambda frame: forget + frame if next(turn) == 30 else frame).retries
 
 
+def test_an_interrupted_replay_gives_the_model_back_to_the_sensor(model, data, elf):
+    class Interrupted(imuforge.Reporter):
+        def track(self, items, task):
+            yield items[0]
+            raise KeyboardInterrupt
+
+    sent = []
+    with rigs.tampered_board(elf, lambda frame: sent.append(frame) or frame) as port, pytest.raises(KeyboardInterrupt):
+        imuforge.validate(model, data, port=port, reporter=Interrupted())
+    assert [Frame.decode(frame[1:-1]).type for frame in sent[-2:]] == [Request.SAMPLES, Request.RELEASE]
+
+
 def test_a_silent_port_ends_in_a_clear_error(model, data):
     with (
         rigs.serving(lambda connection: list(rigs.frames(connection))) as port,

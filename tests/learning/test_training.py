@@ -79,6 +79,11 @@ def test_the_rate_is_the_lowest_recorded_as_a_round_number():
     assert (inputs.rate_hz, inputs.window, inputs.hop) == (100, 400, 100)
 
 
+@pytest.mark.parametrize("rate_hz", [104, 119, 256, 12.5])
+def test_a_sensors_exact_rate_is_kept(rate_hz):
+    assert imuforge.train(made_up.study(subjects=["p1"], seconds=6, rate_hz=rate_hz)).inputs.rate_hz == rate_hz
+
+
 def test_a_hop_that_is_no_whole_number_of_samples_is_reported(recordings):
     with pytest.warns(DataWarning, match="the hop is 0.96 s and the window 3.84 s"):
         imuforge.train(recordings, TrainOptions(rate_hz=12.5))
@@ -89,6 +94,9 @@ def test_recordings_with_and_without_gravity_are_never_mixed(recordings):
     mixed = [replace(r, sensors=(Sensor("phone", kinds[r.subject]),), samples=r.samples[:, :3]) for r in recordings]
     with pytest.raises(ImuforgeError, match="acc includes gravity and linacc does not"):
         imuforge.train(mixed)
+    with pytest.warns(DataWarning, match="none of the model's sensors: p2/rest"):
+        scores = imuforge.evaluate(mixed, TrainOptions(sensors=["phone.acc"]))
+    assert list(scores.per_subject) == ["p1", "p3"]
 
 
 def test_the_same_recording_in_any_declared_unit_or_column_order_gets_the_same_decisions(tmp_path, model):

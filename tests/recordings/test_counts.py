@@ -43,7 +43,7 @@ def test_a_still_sensor_stays_still_to_its_very_ends(from_hz, to_hz):
 
 def test_another_rate_is_resampled_openly_or_refused():
     samples = np.random.default_rng(0).normal(size=(400, 3))
-    with pytest.warns(DataWarning, match="resampled 1 recordings to 25 Hz from 100 Hz"):
+    with pytest.warns(DataWarning, match="resampled 1 recording to 25 Hz from 100 Hz"):
         assert len(convert(samples, 100.0)) == 100
     with pytest.raises(ImuforgeError, match="too far from the model's 25 Hz"):
         convert(samples, 0.05)

@@ -33,6 +33,29 @@ def test_an_unzipped_phyphox_export_is_not_taken_for_a_label(tmp_path):
     assert names(tmp_path) == [("p1/walk/Acceleration 1/Raw Data.csv", "p1", "walk")]
 
 
+def test_an_export_straight_under_its_label_is_known_by_its_marks_or_gets_a_warning(tmp_path):
+    write(tmp_path / "sit/Acceleration 2024-03-01 10-00-00/Raw Data.csv", phyphox())
+    write(tmp_path / "walk/first/Raw Data.csv", phyphox())
+    with pytest.warns(DataWarning, match="took the folders that hold phyphox's files as labels"):
+        read_recordings(tmp_path / "walk")
+    write(tmp_path / "walk/first/meta/device.csv", "property,value\n")
+    assert [found[1:] for found in names(tmp_path)] == [(None, "sit"), (None, "walk")]
+
+
+def test_a_file_at_another_depth_gets_a_warning(tmp_path):
+    for name in ("p1/sit/a.csv", "p2/b.csv"):
+        write(tmp_path / name, resting(TIME))
+    with pytest.warns(DataWarning, match="not every file lies at .* p2/b.csv"):
+        read_recordings(tmp_path)
+
+
+def test_columns_that_phyphox_would_not_write_are_named(tmp_path):
+    header, *rows = phyphox().splitlines()
+    text = "\n".join([header + ",Absolute acceleration (m/s^2),Compass X (uT)", *(row + ",1,2" for row in rows)])
+    with pytest.warns(DataWarning, match=r"ignored the columns Compass X \(uT\)$"):
+        read_recordings(write(tmp_path / "a.csv", text))
+
+
 def test_stray_files_are_skipped_and_named(tmp_path):
     write(tmp_path / "p1/walk/a.csv", resting(TIME))
     write(tmp_path / "p1/walk/._a.csv", "\0\5\x16\7")

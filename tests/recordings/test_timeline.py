@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from imuforge import DataWarning, read_recordings
+from imuforge import DataWarning, ImuforgeError, read_recordings
 from support.made_up import HEADER, resting, table, write
 
 
@@ -23,13 +23,34 @@ def test_the_rate_is_recovered_through_jitter_and_no_sample_moves(tmp_path, rate
     assert rows_of(recording) == list(range(300))
 
 
-def test_stamps_rounded_to_a_coarse_clock_give_the_true_rate(tmp_path):
-    (recording,) = read(tmp_path, resting(np.round(np.arange(600) / 60, 2)))
-    assert (recording.rate_hz, len(recording.samples)) == (60, 600)
+@pytest.mark.parametrize("rate_hz", [60, 104, 119, 416])
+def test_stamps_rounded_to_a_coarse_clock_give_the_true_rate(tmp_path, rate_hz):
+    (recording,) = read(tmp_path, resting(np.round(np.arange(3000) / rate_hz, 2)))
+    assert (recording.rate_hz, len(recording.samples)) == (rate_hz, 3000)
+
+
+@pytest.mark.parametrize(("per_packet", "apart_s"), [(2, 1e-3), (4, 2e-6), (10, 2e-4), (5, 0)])
+def test_samples_stamped_in_packets_are_spaced_evenly_and_split_at_a_lost_one(tmp_path, per_packet, apart_s):
+    packet, place = np.divmod(np.r_[0:1500, 1500 + per_packet : 3000], per_packet)
+    with pytest.warns(DataWarning, match="stamps come in bursts; split at 1 gap"):
+        first, second = read(tmp_path, resting(packet * per_packet / 50 + place * apart_s))
+    assert (first.rate_hz, second.rate_hz, rows_of(first)) == (50, 50, list(range(1500)))
+
+
+def test_stamps_that_would_need_mostly_invented_samples_are_refused(tmp_path):
+    with pytest.raises(ImuforgeError, match="too uneven to give a rate"):
+        read(tmp_path, resting(np.r_[np.arange(100) * 1e-6, 0.09 + np.arange(100) * 1e-6]))
+
+
+def test_a_slower_sensor_does_not_thin_out_the_others(tmp_path):
+    slow = ["" if row % 10 else 30 for row in range(200)]
+    header = HEADER + ",wrist.mag.x,wrist.mag.y,wrist.mag.z"
+    with pytest.raises(ImuforgeError, match=r"wrist\.mag has values in only some rows"):
+        read(tmp_path, table(header, np.arange(200) / 100, *[[5.7] * 200] * 3, *[slow] * 3))
 
 
 def test_a_gap_splits_the_recording(tmp_path):
-    with pytest.warns(DataWarning, match="split at 1 gaps"):
+    with pytest.warns(DataWarning, match="split at 1 gap$"):
         first, second = read(tmp_path, resting(np.r_[0:100, 150:230] / 50))
     assert (rows_of(first), rows_of(second)) == (list(range(100)), list(range(100, 180)))
     assert (first.start_s, second.start_s) == (0, 3)
@@ -48,7 +69,7 @@ def test_a_long_stretch_of_empty_values_is_a_gap(tmp_path):
 
 
 def test_a_repeated_row_is_dropped(tmp_path):
-    with pytest.warns(DataWarning, match="dropped 2 rows that repeat"):
+    with pytest.warns(DataWarning, match="dropped 2 rows with a repeated time"):
         (recording,) = read(tmp_path, resting(np.r_[0:50, 49, 49, 50:100] / 50))
     assert rows_of(recording) == [*range(50), *range(52, 102)]
 

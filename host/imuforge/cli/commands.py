@@ -41,7 +41,7 @@ def inspect(arguments: Namespace, reporter: Reporter) -> Outcome:
 
 
 def train(arguments: Namespace, reporter: Reporter) -> Outcome:
-    _spare_inputs(arguments.output, arguments.data)
+    _spare(arguments.output)
     model = imuforge.train(arguments.data, _options(arguments), reporter=reporter)
     footprint = imuforge.footprint(model)
     imuforge.save_model(model, arguments.output)
@@ -56,7 +56,7 @@ def evaluate(arguments: Namespace, reporter: Reporter) -> Outcome:
 
 def predict(arguments: Namespace, reporter: Reporter) -> Outcome:
     if arguments.output:
-        _spare_inputs(arguments.output, arguments.data, arguments.model_file)
+        _spare(arguments.output, arguments.model_file)
     predictions = imuforge.predict(imuforge.load_model(arguments.model_file), arguments.data, reporter=reporter)
     text = csv_text(asdict(predictions[0]), map(astuple, predictions))
     if arguments.output:
@@ -67,8 +67,8 @@ def predict(arguments: Namespace, reporter: Reporter) -> Outcome:
 
 def export(arguments: Namespace, reporter: Reporter) -> Outcome:
     model = imuforge.load_model(arguments.model_file)
-    if arguments.vectors:
-        _spare_inputs(arguments.output / "samples.csv", arguments.vectors)
+    if arguments.vectors and arguments.vectors.resolve() == (arguments.output / "samples.csv").resolve():
+        _spare(arguments.vectors)
     files = imuforge.export(
         model,
         arguments.output,
@@ -111,12 +111,9 @@ def _options(arguments: Namespace) -> imuforge.TrainOptions:
     )
 
 
-def _spare_inputs(output: Path, *inputs: Path) -> None:
-    """Refuse to write over a file that the command reads."""
-    if not output.is_file():
-        return
-    for path in inputs:
-        if (path.is_file() and output.samefile(path)) or (
-            path.resolve() in output.resolve().parents and is_recording(output)
-        ):
-            raise imuforge.ImuforgeError(f"{output} is one of this command's inputs; give -o another path")
+def _spare(output: Path, model_file: Path | None = None) -> None:
+    """Refuse to write over a recording, or over the model that the command reads."""
+    if output.is_file() and is_recording(output):
+        raise imuforge.ImuforgeError(f"{output} is a recording; give -o another path")
+    if model_file and model_file.resolve() == output.resolve():
+        raise imuforge.ImuforgeError(f"{output} is the model itself; give -o another path")

@@ -11,6 +11,7 @@ from pathlib import Path
 from shutil import which
 from typing import TYPE_CHECKING
 
+from ..reporter import counted
 from .terminal import one_line
 
 if TYPE_CHECKING:
@@ -66,11 +67,11 @@ def inspection(found: Inspection) -> str:
 
 
 def trained(model: Model, footprint: Footprint, path: Path, data: Path) -> str:
-    inputs = model.inputs
+    inputs, features = model.inputs, counted(len(model.features), "feature")
     rows = [
         (
             "Model",
-            f"{model.method}, {len(model.features)} features, {len(model.labels)} classes, hash {model.hash:08x}",
+            f"{model.method}, {features}, {len(model.labels)} classes, hash {model.hash:08x}",
         ),
         ("Sensors", ", ".join(sensor.name for sensor in inputs.sensors)),
         ("Window", f"{inputs.window} samples every {inputs.hop}, at {inputs.rate_hz:g} Hz"),
@@ -140,7 +141,7 @@ def _validation(found: Validation) -> list[Row]:
     verdict = "" if found.mismatches else ": every feature, score and class equals Python's"
     rows.append(("Mismatches", f"{found.mismatches:,}{verdict}"))
     if found.retries:
-        rows.append(("Link", f"{found.retries:,} requests had to be sent again"))
+        rows.append(("Link", f"{counted(found.retries, 'request')} had to be sent again"))
     return rows
 
 

@@ -65,7 +65,7 @@ def compile_firmware(sources: Mapping[str, str], board: Board) -> tuple[bytes, F
     used = Footprint(measured.flash, measured.ram + FIRMWARE_STACK)
     for memory, needed, available, remedy in (
         ("flash", used.flash, board.flash.size, "a smaller --model, such as lda"),
-        ("RAM", used.ram, board.ram.size, "fewer --sensors, a lower --rate, or a --window of fewer hops"),
+        ("RAM", used.ram, board.ram.size, "fewer --sensors, a lower --rate, a shorter --window or a longer --hop"),
     ):
         if needed > available:
             raise ImuforgeError(

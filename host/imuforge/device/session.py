@@ -1,6 +1,9 @@
 """A conversation with a device: the handshake, and replaying samples through its model."""
 
 import struct
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from imuforge_codegen.base import Counts
 
@@ -35,9 +38,15 @@ class Session:
                 self._link.retries += 1
         return self._replay_once(counts)
 
-    def release(self) -> None:
-        """Give the model back to the device's own sensor."""
-        self._link.ask(Request.RELEASE)
+    @contextmanager
+    def borrowed(self) -> Iterator[None]:
+        """However a block ends, give the model back to the device's own sensor if the link still works."""
+        try:
+            yield
+        finally:
+            if not isinstance(sys.exception(), LinkError):
+                with suppress(LinkError):
+                    self._link.ask(Request.RELEASE)
 
     def _replay_once(self, counts: Counts) -> list[Decision]:
         hello = self.hello

@@ -1,7 +1,7 @@
 """Proving over a serial link that a device decides exactly as the reference does."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from imuforge_codegen import reference
@@ -15,7 +15,7 @@ from ..reporter import DEFAULT_REPORTER, Reporter, some
 from .boards import load_board
 from .comparison import differences, other_model
 from .image import compile_firmware, firmware_sources
-from .link import LinkError, open_link
+from .link import open_link
 from .protocol import BAUD
 from .session import Session
 from .virtual.launch import measure_cost, read_image, virtual_board
@@ -77,6 +77,7 @@ def validate(
         emulated = emulate is not None
         if difference := other_model(model, session.hello):
             return Validation(session.hello.board, emulated, 0, 1, difference, link.retries, None)
+        stack.enter_context(session.borrowed())
         runs = to_runs(as_recordings(data, subjects=subjects, reporter=reporter), model.inputs, reporter)
         windows, mismatches = _replay(model, runs, session, reporter)
 
@@ -94,8 +95,6 @@ def _replay(model: Model, runs: Sequence[Run], session: Session, reporter: Repor
         mismatches += differences(model, run, expected, session.replay(run.counts))
         windows += len(expected.classes)
         decided.update(expected.classes.tolist())
-    with suppress(LinkError):  # the comparison is complete, whatever becomes of the link now
-        session.release()
     if never := [label for index, label in enumerate(model.labels) if index not in decided]:
         reporter.warn(f"no window was decided as {some(never)}; replay recordings of every activity to cover them all")
     return windows, mismatches

@@ -47,7 +47,8 @@ def load_examples(data: Data, options: TrainOptions, reporter: Reporter) -> Exam
     labels = sorted({str(run.label) for run in runs})
     if len(labels) < 2:
         raise ImuforgeError(
-            f"only one class, {labels[0]!r}, has a whole window of samples; add recordings of another activity"
+            f"only one class, {labels[0]!r}, has a whole window of samples; add recordings of another activity, "
+            "or see with `imuforge inspect` whether they were skipped"
         )
     if len(labels) > MAX_CLASSES:
         raise ImuforgeError(f"a model tells at most {MAX_CLASSES} classes apart, not {len(labels)}; merge some labels")

@@ -15,13 +15,15 @@ def choose_inputs(recordings: Sequence[Recording], options: TrainOptions, report
     sensors = _named(recordings, options.sensors) if options.sensors else _shared(recordings, reporter)
     if len(sensors) > MAX_SENSORS:
         raise ImuforgeError(f"a model takes at most {MAX_SENSORS} sensors, not {len(sensors)}; choose with --sensors")
-    rate_hz = options.rate_hz or _lowest_rate(recordings, options.window_s)
+    relevant = [recording for recording in recordings if set(sensors) & set(recording.sensors)]
+    rate_hz = options.rate_hz or _lowest_rate(relevant, options.window_s)
     hop = round(options.hop_s * rate_hz)
     window = hop * options.hops
     if not MIN_WINDOW <= window <= MAX_WINDOW:
+        slow = "check that the recordings' time is in seconds, or " if rate_hz < 1 else ""
         raise ImuforgeError(
             f"a {options.window_s:g} s window of {options.hop_s:g} s hops at {rate_hz:g} Hz holds {window} samples, "
-            f"but must hold {MIN_WINDOW} to {MAX_WINDOW}; change --window, --hop or --rate"
+            f"but must hold {MIN_WINDOW} to {MAX_WINDOW}; {slow}change --window, --hop or --rate"
         )
     if abs(hop / rate_hz / options.hop_s - 1) > 0.01:
         reporter.warn(
@@ -58,7 +60,7 @@ def _shared(recordings: Sequence[Recording], reporter: Reporter) -> list[Sensor]
             f"no sensor is in every recording: {first.source} has {first.sensors[0].name} but {other.source} has "
             f"{some(sensor.name for sensor in other.sensors)}"
             f"{' (acc includes gravity and linacc does not)' if mixed else ''}; "
-            "train on recordings that share a sensor, by folder or with --subjects"
+            f"choose one, as in --sensors {first.sensors[0].name}, to train on the recordings that have it"
         )
     if left_out := [sensor.name for sensor in available if sensor not in shared]:
         reporter.warn(f"left out {some(left_out)}, which some recordings lack")
@@ -66,8 +68,8 @@ def _shared(recordings: Sequence[Recording], reporter: Reporter) -> list[Sensor]
 
 
 def _lowest_rate(recordings: Sequence[Recording], window_s: float) -> float:
-    """The lowest rate among the recordings that hold a window, as the round number that a sensor is set to."""
+    """The lowest rate among the recordings that hold a window, to the whole or half hertz within 1%."""
     usable = [recording for recording in recordings if recording.duration_s >= window_s] or recordings
     lowest = min(recording.rate_hz for recording in usable)
-    roundings = (round(lowest / step) * step for step in (5, 1, 0.5))
+    roundings = (round(lowest / step) * step for step in (1, 0.5))
     return next((rate for rate in roundings if abs(rate / lowest - 1) < 0.01), max(0.001, round(lowest, 3)))

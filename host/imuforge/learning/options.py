@@ -34,9 +34,12 @@ class TrainOptions:
             if value is not None and not 0.001 <= value <= 100_000:
                 raise ImuforgeError(f"{flag} cannot be {value:g}; give a number from 0.001 to 100000")
         if not math.isclose(self.hops * self.hop_s, self.window_s, rel_tol=0.01):
+            fitting = (
+                hop for hop in (1, 0.5, 0.2, 0.1) if math.isclose(round(self.window_s / hop) * hop, self.window_s)
+            )
             raise ImuforgeError(
                 f"a {self.window_s:g} s window is not a whole number of {self.hop_s:g} s hops; "
-                f"give a --hop that divides it, such as {self.window_s / 4:g}"
+                f"give a --hop that divides it, such as {next(fitting, self.window_s):g}"
             )
         if not 0 <= self.seed < 1 << 32:
             raise ImuforgeError(f"--seed cannot be {self.seed}; give a whole number from 0 to {(1 << 32) - 1}")

@@ -11,7 +11,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import FULL_SCALE_COUNTS, UNITS, Inputs, ScaledSensor, SensorKind
 from imuforge_codegen.ranges import SAMPLE
 
-from ..reporter import Reporter, some
+from ..reporter import Reporter, counted, some
 from .recording import Recording, Sensor
 from .resampling import resample
 from .units import TO_SI, unit_called
@@ -56,8 +56,8 @@ def to_runs(recordings: Sequence[Recording], inputs: Inputs, reporter: Reporter)
     scale = np.repeat([counts_per_si(sensor) for sensor in inputs.sensors], 3)
     clipped: Counter[str] = Counter()
     runs, resampled, short = [], [], []
+    recordings = _with_sensors(recordings, sensors, reporter)
     for recording in recordings:
-        require_sensors(recording, sensors)
         if recording.duration_s * inputs.rate_hz < inputs.window / 2:  # too short even to have a sound rate
             short.append(recording)
             continue
@@ -83,9 +83,11 @@ def to_runs(recordings: Sequence[Recording], inputs: Inputs, reporter: Reporter)
         )
     if short:
         sources = some(recording.source for recording in short)
-        reporter.warn(f"left out {len(short)} stretches shorter than the {window_s:g} s window, in {sources}")
+        reporter.warn(f"left out {counted(len(short), 'stretch')} shorter than the {window_s:g} s window, in {sources}")
     if resampled:
-        reporter.warn(f"resampled {len(resampled)} recordings to {inputs.rate_hz:g} Hz from {some(resampled)}")
+        reporter.warn(
+            f"resampled {counted(len(resampled), 'recording')} to {inputs.rate_hz:g} Hz from {some(resampled)}"
+        )
     if +clipped:
         channels = some(f"{count} of {channel}" for channel, count in (+clipped).most_common())
         reporter.warn(f"clipped samples at the model's full scale: {channels}")
@@ -93,12 +95,18 @@ def to_runs(recordings: Sequence[Recording], inputs: Inputs, reporter: Reporter)
     return runs
 
 
-def require_sensors(recording: Recording, sensors: Sequence[Sensor]) -> None:
-    if missing := [sensor.name for sensor in sensors if sensor not in recording.sensors]:
-        raise ImuforgeError(
-            f"{recording.source} lacks {some(missing)} (it has {some(sensor.name for sensor in recording.sensors)}); "
-            "give recordings with the model's sensors, or train on these with --sensors"
-        )
+def _with_sensors(recordings: Sequence[Recording], sensors: Sequence[Sensor], reporter: Reporter) -> list[Recording]:
+    """Leave out recordings that are wholly of other sensors, as a phone's export has; the rest need them all."""
+    relevant = [recording for recording in recordings if set(sensors) & set(recording.sensors)]
+    for recording in relevant or recordings:
+        if missing := [sensor.name for sensor in sensors if sensor not in recording.sensors]:
+            raise ImuforgeError(
+                f"{recording.source} lacks {some(missing)} (it has {some(s.name for s in recording.sensors)}); "
+                "give recordings that have all of the model's sensors, or train on just those that they share"
+            )
+    if others := [recording.source for recording in recordings if not set(sensors) & set(recording.sensors)]:
+        reporter.warn(f"left out recordings that have none of the model's sensors: {some(others)}")
+    return relevant
 
 
 def _require_reachable_rate(recording: Recording, rate_hz: float) -> None:

@@ -33,15 +33,14 @@ def discover(root: Path, reporter: Reporter) -> list[Source]:
         raise ImuforgeError(f"{root} does not exist; check the path to the recordings")
     base, folders = (root, list(_walk(root, set()))) if root.is_dir() else (root.parent, [[root]])
     sources: list[Source] = []
-    notes, skipped, deep = set(), [], []
+    notes, skipped = set(), []
+    by_depth: dict[int, str] = {}
     for files in folders:
         if segments := [path for path in files if dsa.is_segment(path)]:
             name = _name(segments[0].parent if root.is_dir() else root, base)
             sources.append(Source(dsa.subject_of(segments[0]), partial(dsa.read, segments, name)))
             notes.add(dsa.NOTE)
-        levels = list(files[0].relative_to(base).parts[:-1])
-        if len(levels) > 2 and phyphox.is_export_folder(files):
-            levels.pop()
+        levels = _naming_folders(files, base, notes)
         subject, label = (tidy_name(_printable(level)) for level in ["", "", *levels][-2:])
         for path in sorted(set(files) - set(segments)):
             name = _name(path, base)
@@ -49,8 +48,8 @@ def discover(root: Path, reporter: Reporter) -> list[Source]:
                 sources.append(Source(number, partial(pamap2.read, path, name)))
             elif found := _recognise(path):
                 sources.append(Source(None, partial(read_columns, path, *found, name, (subject, label))))
-                if len(levels) > 2 and None in (found[1].subject, found[1].label):
-                    deep.append(name)
+                if None in (found[1].subject, found[1].label):
+                    by_depth.setdefault(len(levels), name)
             else:
                 skipped.append(name)
 
@@ -59,11 +58,24 @@ def discover(root: Path, reporter: Reporter) -> list[Source]:
         raise ImuforgeError(f"{root} {cause} that imuforge can read; {_EXPECTED}")
     if skipped:
         notes.add(f"skipped files that are not recordings in a known format: {some(skipped)}")
-    if deep:
-        notes.add(f"took the last two folders as subject and label for files that lie deeper, such as {deep[0]}")
+    if len(by_depth) > 1 or max(by_depth, default=0) > 2:
+        notes.add(
+            "not every file lies at <subject>/<label>/<file>, so check the last two folders, "
+            f"which were taken as subject and label, of {some(by_depth.values())}"
+        )
     for note in sorted(notes):
         reporter.warn(note)
     return sources
+
+
+def _naming_folders(files: list[Path], base: Path, notes: set[str]) -> list[str]:
+    """The folders above some files that name a subject or a label, which a phyphox export's own does not."""
+    levels = list(files[0].relative_to(base).parts[:-1])
+    if levels and phyphox.has_export_names(files):
+        if len(levels) > 2 or phyphox.is_export_folder(files[0].parent):
+            return levels[:-1]
+        notes.add("took the folders that hold phyphox's files as labels; put each export in <subject>/<label>/ if not")
+    return levels
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[list[Path]]:
@@ -99,4 +111,8 @@ def _recognise(path: Path) -> tuple[Layout, Columns] | None:
 
 
 def is_recording(path: Path) -> bool:
-    return bool(dsa.is_segment(path) or pamap2.subject_of(path) or _recognise(path))
+    """Whether a file holds samples in a known format, even if its header has a fault."""
+    try:
+        return bool(dsa.is_segment(path) or pamap2.subject_of(path) or _recognise(path))
+    except ImuforgeError:
+        return True

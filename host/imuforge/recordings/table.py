@@ -48,7 +48,7 @@ def possible_headers(path: Path) -> Iterator[tuple[list[str], Layout]]:
     for index, line in enumerate(re.split(r"\r\n|\r|\n", text)[:_SNIFFED_LINES]):
         for delimiter in ",;\t":
             if delimiter in line and "\0" not in line:
-                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+                cells = next(csv.reader([line.lstrip("# ")], delimiter=delimiter, skipinitialspace=True))
                 if len(cells) > 1:
                     yield [cell.strip() for cell in cells], Layout(delimiter, index + 1, len(cells))
 
@@ -72,8 +72,6 @@ def read_table(path: Path, layout: Layout, numbers: Sequence[int], texts: Sequen
     text = content.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
     frame = _parse(path, text, layout, numbers)
 
-    if frame[0].dtype.kind == "O":
-        frame = frame[~(frame[0].str.lstrip().str.startswith("#", na=False) & frame[numbers[-1]].isna())]
     overlong = frame[layout.width].fillna("").str.strip() != ""
     if overlong.any():
         raise _too_many_cells(path, int(overlong.idxmax()), layout)
@@ -106,6 +104,8 @@ def _parse(path: Path, text: str, layout: Layout, numbers: Sequence[int]) -> Any
 
     columns = range(layout.width + 1)
     body = "".join(text.split("\n", layout.skip)[layout.skip :])
+    if 0 in numbers and "#" in body:  # a label in the first column may itself start with one
+        body = re.sub(r"(?m)^[ \t]*#.*", "", body)
     if (at := body.find("\0")) >= 0:  # the parser would silently end the cell there
         row = layout.skip + body.count("\n", 0, at) + 1
         raise ImuforgeError(f"{path}, row {row}: binary data in the text; delete the damaged rows")

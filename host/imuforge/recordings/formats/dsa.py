@@ -98,7 +98,7 @@ def _read_together(segments: Sequence[Path]) -> list[Floats] | None:
 
 def _read_each(segments: Sequence[Path], reporter: Reporter) -> Iterator[Floats]:
     for path in segments:
-        delimiter = next((found.delimiter for _, found in possible_headers(path) if found.width >= _WIDTH), ",")
+        delimiter = next((found.delimiter for _, found in possible_headers(path) if found.width == _WIDTH), ",")
         values = read_table(path, Layout(delimiter, 0, _WIDTH), range(_WIDTH), [], reporter).numbers
         if len(incomplete := np.flatnonzero(np.isnan(values).any(axis=1))):
             raise ImuforgeError(f"{path}, row {incomplete[0] + 1}: fewer than {_WIDTH} numbers; download DSA again")

@@ -38,7 +38,10 @@ def recognise(header: list[str], path: Path) -> Columns | None:
         if (found := _CHANNEL.fullmatch(cell))
     ]
     label, subject = (names.index(name) if name in names else None for name in ("label", "subject"))
-    return Columns(names.index("time (s)"), channels, label, subject) if channels else None
+    time = names.index("time (s)")
+    taken = {time, label, subject, *(channel.column for channel in channels)}
+    ignored = [header[at] for at, name in enumerate(names) if name and at not in taken and "absolute" not in name]
+    return Columns(time, channels, label, subject, tuple(ignored)) if channels else None
 
 
 def _kind(quantity: str | None, path: Path) -> SensorKind:
@@ -53,6 +56,11 @@ def _kind(quantity: str | None, path: Path) -> SensorKind:
     )
 
 
-def is_export_folder(files: list[Path]) -> bool:
-    """Whether a folder with these files is one unzipped export, and so names no subject or label."""
+def has_export_names(files: list[Path]) -> bool:
+    """Whether some of a folder's files are named as phyphox names them."""
     return any(file.stem.lower() in {"raw data", *_FILE_NAMES} for file in files)
+
+
+def is_export_folder(folder: Path) -> bool:
+    """Whether a folder has the marks of an unzipped export: a `meta` folder, or a date in its name."""
+    return (folder / "meta").is_dir() or bool(re.search(r"\d{4}-\d\d-\d\d", folder.name))

@@ -1,4 +1,4 @@
-"""The demo's smartwatch recordings: shoulder exercises (Burns and others, 2018, arXiv 1802.01489).
+"""The demo's smartwatch recordings: shoulder exercises (arXiv 1802.01489).
 
 They ship inside the `seglearn` package, of which nothing else is used.
 """
