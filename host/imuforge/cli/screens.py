@@ -69,10 +69,7 @@ def inspection(found: Inspection) -> str:
 def trained(model: Model, footprint: Footprint, path: Path, data: Path) -> str:
     inputs, features = model.inputs, counted(len(model.features), "feature")
     rows = [
-        (
-            "Model",
-            f"{model.method}, {features}, {len(model.labels)} classes, hash {model.hash:08x}",
-        ),
+        ("Model", f"{model.method}, {features}, {len(model.labels)} classes, hash {model.hash:08x}"),
         ("Sensors", ", ".join(sensor.name for sensor in inputs.sensors)),
         ("Window", f"{inputs.window} samples every {inputs.hop}, at {inputs.rate_hz:g} Hz"),
         *_footprint(footprint),
