@@ -13,6 +13,8 @@ from .protocol import FRAME_OVERHEAD, OUT_OF_STEP, REFUSAL, REPLY, Frame, Reques
 PATIENCE_S = 6.0
 """How long one request is repeated. It outlasts a board that reboots when its port opens."""
 
+LOAD_OUR_IMAGE = "load the image that `imuforge build` makes"
+
 _FIRST_RETRY_S = 0.1
 _LONGEST_RETRY_S = 0.8
 _READ_TIMEOUT_S = 0.02
@@ -99,8 +101,7 @@ class Link:
         if reply.payload[:1] == bytes([OUT_OF_STEP]):
             raise OutOfStep(f"the device on {self.name} keeps losing its place, as if it restarts; check its power")
         raise LinkError(
-            f"the device on {self.name} refused {request.name} (reason {reply.payload.hex()}); "
-            "load the image that `imuforge build` makes"
+            f"the device on {self.name} refused {request.name} (reason {reply.payload.hex()}); {LOAD_OUR_IMAGE}"
         )
 
     def _silence(self) -> LinkError:
@@ -109,5 +110,5 @@ class Link:
             return LinkError(f"the device on {self.name} stopped answering ({seen}); check its cable and power")
         return LinkError(
             f"no answer from {self.name} in {PATIENCE_S:g} s ({seen}); check the port and --baud, "
-            "load the image that `imuforge build` makes, and reset the board"
+            f"{LOAD_OUR_IMAGE}, and reset the board"
         )

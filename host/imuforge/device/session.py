@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 from imuforge_codegen.base import Counts
 
-from .link import Link, LinkError, OutOfStep
+from .link import LOAD_OUR_IMAGE, Link, LinkError, OutOfStep
 from .protocol import VERSION, Decision, Hello, Request
 
 _RESTARTS = 3
@@ -70,7 +70,4 @@ class Session:
         return decisions
 
     def _malformed(self, request: Request) -> LinkError:
-        return LinkError(
-            f"the device on {self._link.name} sent a malformed reply to {request.name}; "
-            "load the image that `imuforge build` makes"
-        )
+        return LinkError(f"the device on {self._link.name} sent a malformed reply to {request.name}; {LOAD_OUR_IMAGE}")

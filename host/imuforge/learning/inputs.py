@@ -6,7 +6,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import MAX_SENSORS, MAX_WINDOW, MIN_WINDOW, Inputs
 
 from ..recordings.counts import scaled
-from ..recordings.recording import Recording, Sensor
+from ..recordings.recording import Recording, Sensor, has_any
 from ..reporter import Reporter, some
 from .options import TrainOptions
 
@@ -15,7 +15,7 @@ def choose_inputs(recordings: Sequence[Recording], options: TrainOptions, report
     sensors = _named(recordings, options.sensors) if options.sensors else _shared(recordings, reporter)
     if len(sensors) > MAX_SENSORS:
         raise ImuforgeError(f"a model takes at most {MAX_SENSORS} sensors, not {len(sensors)}; choose with --sensors")
-    relevant = [recording for recording in recordings if set(sensors) & set(recording.sensors)]
+    relevant = [recording for recording in recordings if has_any(recording, sensors)]
     rate_hz = options.rate_hz or _lowest_rate(relevant, options.window_s)
     hop = round(options.hop_s * rate_hz)
     window = hop * options.hops

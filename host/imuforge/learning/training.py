@@ -18,7 +18,7 @@ from .options import TrainOptions
 from .selection import select_features
 
 _AUTO = "lda"
-"""What `auto` trains: the head that selection is built for, and the least apt to fit the training people."""
+"""What `auto` trains: the head that selection is built for, and quick to fit."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,8 @@ def train(data: Data, options: TrainOptions | None = None, *, reporter: Reporter
     """Select features, fit a head on all the labelled windows, and quantise it."""
     options = options or TrainOptions()
     examples = load_examples(data, options, reporter)
-    (model,) = (
-        fit(examples, rows, options).model for rows in reporter.track([np.arange(len(examples.table))], "Fitting")
-    )
+    for all_rows in reporter.track([np.arange(len(examples.table))], "Fitting"):  # one step, shown as a task
+        model = fit(examples, all_rows, options).model
     used = {signal for feature in model.features for signal in feature.signals}
     if idle := [sensor.name for sensor in model.inputs.sensors if not used.intersection(sensor.signals)]:
         reporter.warn(f"no chosen feature reads {some(idle)}; --sensors can leave that out of the frame")

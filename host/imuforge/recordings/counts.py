@@ -12,7 +12,7 @@ from imuforge_codegen.inputs import FULL_SCALE_COUNTS, UNITS, Inputs, ScaledSens
 from imuforge_codegen.ranges import SAMPLE
 
 from ..reporter import Reporter, counted, some
-from .recording import Recording, Sensor
+from .recording import Recording, Sensor, has_any
 from .resampling import resample
 from .units import TO_SI, unit_called
 
@@ -97,14 +97,14 @@ def to_runs(recordings: Sequence[Recording], inputs: Inputs, reporter: Reporter)
 
 def _with_sensors(recordings: Sequence[Recording], sensors: Sequence[Sensor], reporter: Reporter) -> list[Recording]:
     """Leave out recordings that are wholly of other sensors, as a phone's export has; the rest need them all."""
-    relevant = [recording for recording in recordings if set(sensors) & set(recording.sensors)]
+    relevant = [recording for recording in recordings if has_any(recording, sensors)]
     for recording in relevant or recordings:
         if missing := [sensor.name for sensor in sensors if sensor not in recording.sensors]:
             raise ImuforgeError(
                 f"{recording.source} lacks {some(missing)} (it has {some(s.name for s in recording.sensors)}); "
                 "give recordings that have all of the model's sensors, or train on just those that they share"
             )
-    if others := [recording.source for recording in recordings if not set(sensors) & set(recording.sensors)]:
+    if others := [recording.source for recording in recordings if not has_any(recording, sensors)]:
         reporter.warn(f"left out recordings that have none of the model's sensors: {some(others)}")
     return relevant
 

@@ -155,7 +155,6 @@ def _to_numbers(cells: Any) -> tuple[Floats, NDArray[np.bool_]]:
     for column in worded:
         cells[column] = cells[column].astype(str).str.strip().str.replace("\N{MINUS SIGN}", "-")
         empty[column] |= cells[column].isin(_MISSING)
-    for column in worded:
         # Beside a decimal point a comma might mark thousands, so it is a decimal only in a column with none.
         if not cells[column].str.contains(".", regex=False).any():
             cells[column] = cells[column].str.replace(",", ".")
