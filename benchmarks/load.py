@@ -12,10 +12,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import imuforge
-from imuforge.device.boards import Board, load_board
-from imuforge.device.image import make_firmware
-from imuforge.device.virtual.launch import measure_cost, play
-from imuforge.device.virtual.world import Fitted, World
+from imuforge.device.building.image import make_firmware
+from imuforge.emulation.launch import measure_cost, play
+from imuforge.emulation.world import Fitted, World
+from imuforge.hardware.boards import Board, load_board
 from imuforge.recordings.counts import Run, counts_per_si, to_runs
 from imuforge_codegen.inputs import Inputs
 

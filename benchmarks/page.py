@@ -22,7 +22,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 import imuforge
 from imuforge.device.live.clock import Clock
 from imuforge.device.live.deciding import Decider
-from imuforge.recordings.csv_text import timed_csv
+from imuforge.recordings.tables.csv_writing import timed_csv
 from imuforge.reporter import Collector
 
 SENSORS = (imuforge.Sensor("phone", "acc"), imuforge.Sensor("phone", "gyro"))

@@ -10,7 +10,7 @@ import numpy as np
 
 import imuforge
 import imuforge_codegen
-from imuforge.learning.inputs import choose_inputs
+from imuforge.learning.data.inputs import choose_inputs
 from imuforge.recordings.counts import Run, to_runs
 from imuforge_codegen.base import Counts, Ints
 from imuforge_codegen.inputs import Inputs

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 from . import operations as ops
 from .base import Schema, require
-from .fixed import Q12, log2_constant
+from .fixed_point import Q12, log2_constant
 from .operations.spectra import last_bin
 from .program import Builder, Node
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .base import Counts, Ints, Table
 from .features import Feature
-from .fixed import square_root
+from .fixed_point import square_root
 from .heads import StagedHead
 from .heads.odds import softmax_percent
 from .inputs import NORM, Inputs

@@ -16,8 +16,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from imuforge import ImuforgeError
-from imuforge.device.boards import Board, Imu, boards, load_board
 from imuforge.files import write_files
+from imuforge.hardware.boards import Board, Imu, boards, load_board
 
 HERE = Path(__file__).parent
 ADDRESS_PINS = {"mpu6050": "AD0", "lsm6ds3": "SA0"}

@@ -11,31 +11,31 @@ if TYPE_CHECKING:
     from imuforge_codegen.errors import BudgetError, ImuforgeError
     from imuforge_codegen.model import Model
 
-    from .bouts import summarise
-    from .device.capture import record
+    from .demo_run import demo
+    from .device.building.image import build
     from .device.diagnosis import doctor
+    from .device.enrolment.enrolling import enrol_device, read_enrolment, reset_enrolment
     from .device.flashing.writing import flash
-    from .device.image import build
     from .device.listing import boards
-    from .device.monitoring import monitor
-    from .device.validation import validate
-    from .enrolling import enrol_device, read_enrolment, reset_enrolment
+    from .device.live.capture import record
+    from .device.live.monitoring import monitor
+    from .device.validation.validating import validate
     from .exporting import export
-    from .journey import demo
-    from .learning.enrolment import enrol
+    from .learning.bouts import summarise
     from .learning.evaluation import evaluate
+    from .learning.model_file import load_model, save_model
     from .learning.options import TrainOptions
     from .learning.placement.selecting import select
     from .learning.prediction import predict
     from .learning.training import train
-    from .models import load_model, save_model
+    from .learning.wearer.enrolment import enrol
+    from .recordings.checks.inspection import inspect
     from .recordings.fetching import fetch
-    from .recordings.inspection import inspect
+    from .recordings.importing import import_recordings
     from .recordings.mapping import load_mapping, save_mapping
     from .recordings.options import DataPath, ReadOptions
     from .recordings.reading import read_recordings
     from .recordings.recording import Recording, Sensor
-    from .recordings.store.importing import import_recordings
     from .report.front import draw_front
     from .report.writing import write_report
     from .reporter import DataWarning, Reporter
@@ -90,36 +90,36 @@ __all__ = [
 _HOMES = {
     "imuforge_codegen.errors": ["BudgetError", "ImuforgeError"],
     "imuforge_codegen.model": ["Model"],
-    ".toolchain.footprint": ["footprint"],
-    ".device.image": ["build"],
-    ".device.capture": ["record"],
-    ".device.monitoring": ["monitor"],
-    ".device.flashing.writing": ["flash"],
+    ".demo_run": ["demo"],
+    ".device.building.image": ["build"],
     ".device.diagnosis": ["doctor"],
+    ".device.enrolment.enrolling": ["enrol_device", "read_enrolment", "reset_enrolment"],
+    ".device.flashing.writing": ["flash"],
     ".device.listing": ["boards"],
-    ".device.validation": ["validate"],
-    ".bouts": ["summarise"],
-    ".enrolling": ["enrol_device", "read_enrolment", "reset_enrolment"],
+    ".device.live.capture": ["record"],
+    ".device.live.monitoring": ["monitor"],
+    ".device.validation.validating": ["validate"],
     ".exporting": ["export"],
-    ".journey": ["demo"],
-    ".learning.enrolment": ["enrol"],
+    ".learning.bouts": ["summarise"],
     ".learning.evaluation": ["evaluate"],
+    ".learning.model_file": ["load_model", "save_model"],
     ".learning.options": ["TrainOptions"],
     ".learning.placement.selecting": ["select"],
     ".learning.prediction": ["predict"],
     ".learning.training": ["train"],
-    ".models": ["load_model", "save_model"],
+    ".learning.wearer.enrolment": ["enrol"],
+    ".recordings.checks.inspection": ["inspect"],
     ".recordings.fetching": ["fetch"],
-    ".recordings.inspection": ["inspect"],
+    ".recordings.importing": ["import_recordings"],
     ".recordings.mapping": ["load_mapping", "save_mapping"],
     ".recordings.options": ["DataPath", "ReadOptions"],
-    ".recordings.store.importing": ["import_recordings"],
     ".recordings.reading": ["read_recordings"],
     ".recordings.recording": ["Recording", "Sensor"],
     ".report.front": ["draw_front"],
     ".report.writing": ["write_report"],
     ".reporter": ["DataWarning", "Reporter"],
     ".studies.running": ["study"],
+    ".toolchain.footprint": ["footprint"],
     ".web.serving": ["serve"],
 }
 

@@ -8,7 +8,7 @@ import pytest
 
 from imuforge.cli import device_screens
 from imuforge.device import diagnosis
-from imuforge.device.protocol import Request
+from imuforge.device.serial.protocol import Request
 from support.fake_device import device, hello, plug_in, samples
 
 

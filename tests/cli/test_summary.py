@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 
 import imuforge
-from imuforge.device.monitoring import _Windows
-from imuforge.device.protocol import Hello, Request
+from imuforge.device.live.monitoring import _Windows
+from imuforge.device.serial.protocol import Hello, Request
 from imuforge.learning.prediction import Prediction
 from support.fake_device import HANG_UP, device, hello
 

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from imuforge_codegen import fixed
+from imuforge_codegen import fixed_point
 from imuforge_codegen.c import emit_c
 from support import built, host_c
 
@@ -17,17 +17,17 @@ RADICANDS = np.concatenate([SQUARES, SQUARES[1:] - 1, [2**30 - 1], rng.integers(
 
 
 def test_log2_is_within_two_units():
-    assert np.abs(fixed.log2_q12(WIDE) - 4096 * np.log2(WIDE)).max() < 2
+    assert np.abs(fixed_point.log2_q12(WIDE) - 4096 * np.log2(WIDE)).max() < 2
 
 
 def test_exp2_is_within_one_part_in_8000():
     exact = 2 ** (EXPONENTS[5:] / 4096)
-    assert (np.abs(fixed.exp2_q12(EXPONENTS[5:]) - exact) <= 0.5 + exact / 8000).all()
-    assert not fixed.exp2_q12(EXPONENTS[:5]).any()
+    assert (np.abs(fixed_point.exp2_q12(EXPONENTS[5:]) - exact) <= 0.5 + exact / 8000).all()
+    assert not fixed_point.exp2_q12(EXPONENTS[:5]).any()
 
 
 def test_square_root_is_exact():
-    assert fixed.square_root(RADICANDS).tolist() == [math.isqrt(value) for value in RADICANDS.tolist()]
+    assert fixed_point.square_root(RADICANDS).tolist() == [math.isqrt(value) for value in RADICANDS.tolist()]
 
 
 def test_c_primitives_give_the_same_bits(tmp_path):
@@ -47,7 +47,11 @@ def test_c_primitives_give_the_same_bits(tmp_path):
     }
     """
     program = host_c.compile_c(tmp_path, emit_c(built.model(), "har") | {"main.c": driver}, ["main.c"])
-    cases = [(fixed.log2_q12, np.append(WIDE, 0)), (fixed.exp2_q12, EXPONENTS), (fixed.square_root, RADICANDS)]
+    cases = [
+        (fixed_point.log2_q12, np.append(WIDE, 0)),
+        (fixed_point.exp2_q12, EXPONENTS),
+        (fixed_point.square_root, RADICANDS),
+    ]
     for index, (function, values) in enumerate(cases):
         jobs = np.column_stack([np.full(len(values), index), values]).astype(np.int64)
         np.testing.assert_array_equal(np.frombuffer(program(jobs.tobytes()), np.int32), function(values))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from imuforge_codegen import reference, wearer
+from imuforge_codegen import enrolling, reference
 from imuforge_codegen.c import emit_c
 from support import generated_python, host_c, micropython, refined
 
@@ -81,7 +81,7 @@ for at in range(0, len(script), 2):
 
 MODEL = refined.model(on_device=True, smooth=True)
 COUNTS = refined.counts(MODEL.inputs).repeat(2, axis=0)
-WORDS = wearer.record_words(MODEL)
+WORDS = enrolling.record_words(MODEL)
 BLANK = b"\xff" * 4 * WORDS
 
 
@@ -109,22 +109,22 @@ def device(request, tmp_path_factory):
 def taught(index, *hops, model=MODEL):
     """The host's model after a lesson on these stretches, each given by its first hop and its end."""
     runs = [COUNTS[4 * start : 4 * end] for start, end in hops]
-    return wearer.teach(model, index, reference.compute_features(model.inputs, model.features, runs))
+    return enrolling.teach(model, index, reference.compute_features(model.inputs, model.features, runs))
 
 
-def record(model, sequence, mark=wearer.RECORD_MARK):
-    body = b"".join(n.to_bytes(4, "little") for n in (model.general_hash, sequence)) + wearer.wearer_bytes(model)
+def record(model, sequence, mark=enrolling.RECORD_MARK):
+    body = b"".join(n.to_bytes(4, "little") for n in (model.general_hash, sequence)) + enrolling.wearer_bytes(model)
     return mark + body + zlib.crc32(body).to_bytes(4, "little")
 
 
 def held(model):
-    return wearer.wearer_bytes(model)
+    return enrolling.wearer_bytes(model)
 
 
 def test_lessons_give_the_hosts_bits_over_gaps_and_beyond_255_windows(device):
     expected = taught(5, (21, 321), model=taught(1, (5, 14), (14, 21)))
     assert device("p5 b1 p9 r p7 n e b5 p200 p100 e w") == bytes([OK, 12, OK, OK, OK]) + held(expected)
-    assert wearer.with_wearer(MODEL, held(expected)) == expected
+    assert enrolling.with_wearer(MODEL, held(expected)) == expected
 
 
 def test_a_lesson_that_fails_leaves_the_enrolment(device):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from imuforge import ImuforgeError
-from imuforge.device.boards import Board, boards, load_board
-from imuforge.device.chips import CHIPS
 from imuforge.files import shipped
+from imuforge.hardware.boards import Board, boards, load_board
+from imuforge.hardware.chips import CHIPS
 from imuforge.toolchain.compiler import TARGETS
 
 BOARDS = {board.name: board for board in boards()}

@@ -9,14 +9,14 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device import teaching
-from imuforge.device.boards import load_board
+from imuforge.device.enrolment import enrol_class
 from imuforge.device.flashing.repl import Mpremote
-from imuforge.device.link import open_link
-from imuforge.device.protocol import REPLY, Action, EnrolState, Frame, Request
-from imuforge.device.virtual.booting import boot
-from imuforge.device.virtual.world import Fault, PowerCut, World
-from imuforge_codegen import reference, wearer
+from imuforge.device.serial.link import open_link
+from imuforge.device.serial.protocol import REPLY, Action, EnrolState, Frame, Request
+from imuforge.emulation.booting import boot
+from imuforge.emulation.world import Fault, PowerCut, World
+from imuforge.hardware.boards import load_board
+from imuforge_codegen import enrolling, reference
 from support import built, live, pupils, refined, rigs, worlds
 from support.fake_device import Listener
 from support.pupils import LESSONS, MODEL, lesson
@@ -105,7 +105,7 @@ def test_it_learns_from_its_own_sensor_across_a_gap(board, tmp_path):
     for label, windows in done.windows.items():
         assert windows >= 11
         features = reference.run(MODEL, np.tile(SWAYING, (windows + 1, 1))).features
-        expected = wearer.teach(expected, MODEL.labels.index(label), features)
+        expected = enrolling.teach(expected, MODEL.labels.index(label), features)
     assert done.model == expected != MODEL
 
 
@@ -135,7 +135,7 @@ def test_another_models_enrolment_is_told_of_and_not_used(board, tmp_path):
 
 def keeping_the_line(monkeypatch, link):
     """A virtual board takes one connection, so every call goes through this one."""
-    monkeypatch.setattr("imuforge.enrolling.open_link", lambda *_: nullcontext(link))
+    monkeypatch.setattr("imuforge.device.enrolment.enrolling.open_link", lambda *_: nullcontext(link))
 
 
 def test_each_refusal_gives_its_cause_and_leaves_the_enrolment(enrolled, monkeypatch):
@@ -167,11 +167,11 @@ def test_each_refusal_gives_its_cause_and_leaves_the_enrolment(enrolled, monkeyp
             )
         assert listener.told[-1] == "Stopped before saving, so the previous enrolment stays"
         # Asked directly, since a new command would itself drop what is unsaved.
-        assert link.ask(*pupils.enrol(Action.READ))[EnrolState.SIZE :] == wearer.wearer_bytes(MINE)
+        assert link.ask(*pupils.enrol(Action.READ))[EnrolState.SIZE :] == enrolling.wearer_bytes(MINE)
 
 
 def test_a_sensor_that_fails_during_a_lesson_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(teaching, "SILENCE_S", 0.5)
+    monkeypatch.setattr(enrol_class, "SILENCE_S", 0.5)
     world = swaying("esp32", faults=(Fault(kind="unplugged", start_us=6_000_000, end_us=10**9),))
     with (
         pupils.board("esp32", tmp_path, world=world) as port,
@@ -199,7 +199,7 @@ def test_a_slot_that_cannot_be_written_is_an_error(tmp_path):
 
 
 def test_after_a_power_cut_in_saving_the_host_says_which_enrolment_is_there(tmp_path, monkeypatch):
-    last = 1 + wearer.record_words(MODEL)
+    last = 1 + enrolling.record_words(MODEL)
     cuts = (PowerCut(operation=last - 1, done=1), PowerCut(operation=last, done=1))
     with pupils.board("microbit", tmp_path, power_cuts=cuts) as port, open_link(port, 115200) as link:
         keeping_the_line(monkeypatch, link)
@@ -233,7 +233,7 @@ def test_a_record_of_two_pages_is_saved_on_qemus_own_flash_controller(tmp_path):
     gauges = gauges.model_copy(update={"features": gauges.features * 2, "scaling": built.linear_head(6, 2).scaling})
     model = built.model(MODEL.inputs, MODEL.features, built.linear_head(3, 200), labels)
     model = model.replace(enrolment=MODEL.enrolment.model_copy(update={"gauges": gauges, "spare": 0}))
-    assert 4 * wearer.record_words(model) > 1024
+    assert 4 * enrolling.record_words(model) > 1024
     (tmp_path / "image.elf").write_bytes(rigs.firmware(model))
     with rigs.qemu(tmp_path / "image.elf") as port:
         done = imuforge.enrol_device(model, [lesson("199", 1)], port=port)

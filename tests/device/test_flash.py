@@ -10,11 +10,11 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device import link
-from imuforge.device.boards import load_board
 from imuforge.device.flashing import drive, programs, writing
 from imuforge.device.flashing.drive import drives
-from imuforge.device.ports import find_port
+from imuforge.device.serial import link
+from imuforge.device.serial.ports import find_port
+from imuforge.hardware.boards import load_board
 from support import built, made_up, rigs
 from support.fake_device import Listener, device, hello, plug_in
 from support.repl_board import repl_board

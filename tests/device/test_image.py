@@ -6,8 +6,8 @@ from intelhex import IntelHex
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device import bare_metal
-from imuforge.device.virtual import launch
+from imuforge.device.building import bare_metal
+from imuforge.emulation import launch
 from imuforge.recordings.counts import Run
 from imuforge.toolchain import compiler, footprint
 from imuforge.toolchain.elf import Elf

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import imuforge
-from imuforge.device.boards import boards, load_board
-from imuforge.device.protocol import SensorState
+from imuforge.device.serial.protocol import SensorState
 from imuforge.files import shipped
+from imuforge.hardware.boards import boards, load_board
 from imuforge.recordings.counts import to_runs
 from support import live, worlds
 

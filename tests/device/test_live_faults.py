@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import imuforge
-from imuforge.device.boards import load_board
-from imuforge.device.protocol import SensorState
-from imuforge.device.virtual.world import Fault, World
+from imuforge.device.serial.protocol import SensorState
+from imuforge.emulation.world import Fault, World
+from imuforge.hardware.boards import load_board
 from support import live, worlds
 
 ABSENT, BUS_ERROR, BACK = "no sensor answers", "error on the sensor's bus", "the sensor is back"

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device.protocol import Frame, Request, Splitter
+from imuforge.device.serial.protocol import Frame, Request, Splitter
 from support import built
 from support.fake_device import HANG_UP, Listener, device, hello, samples
 

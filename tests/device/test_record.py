@@ -3,12 +3,12 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device import streaming
-from imuforge.device.boards import load_board
-from imuforge.device.image import make_firmware
-from imuforge.device.protocol import Request
-from imuforge.device.recorder import recorder_frames
-from imuforge.device.virtual.booting import boot
+from imuforge.device.building.image import make_firmware
+from imuforge.device.building.recorder import recorder_frames
+from imuforge.device.serial import streaming
+from imuforge.device.serial.protocol import Request
+from imuforge.emulation.booting import boot
+from imuforge.hardware.boards import load_board
 from imuforge.recordings.units import GRAVITY
 from support import fake_device, made_up, worlds
 from support.fake_device import HANG_UP, Listener, device, samples

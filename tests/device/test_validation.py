@@ -12,8 +12,8 @@ import serial
 
 import imuforge
 from imuforge import DataWarning, ImuforgeError
-from imuforge.device import link
-from imuforge.device.protocol import REFUSAL, REPLY, Frame, Request
+from imuforge.device.serial import link
+from imuforge.device.serial.protocol import REFUSAL, REPLY, Frame, Request
 from imuforge_codegen.c import emit_c
 from support import rigs
 

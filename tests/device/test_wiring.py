@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from imuforge.device.boards import load_board
 from imuforge.files import shipped
+from imuforge.hardware.boards import load_board
 from support.host_c import require
 
 WIRING = shipped("hardware") / "wiring"

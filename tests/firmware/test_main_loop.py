@@ -7,8 +7,8 @@ import struct
 import numpy as np
 import pytest
 
-from imuforge.device.bare_metal import firmware_sources
-from imuforge.device.protocol import OUT_OF_STEP, REFUSAL, REPLY, SAMPLE, Decision, Frame, Hello, Request, Status
+from imuforge.device.building.bare_metal import firmware_sources
+from imuforge.device.serial.protocol import OUT_OF_STEP, REFUSAL, REPLY, SAMPLE, Decision, Frame, Hello, Request, Status
 from imuforge_codegen import reference
 from support import built, host_c, made_up, rigs
 

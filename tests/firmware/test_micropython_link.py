@@ -5,11 +5,11 @@ import random
 import numpy as np
 import pytest
 
-from imuforge.device.bare_metal import firmware_sources
-from imuforge.device.boards import load_board
+from imuforge.device.building.bare_metal import firmware_sources
+from imuforge.device.building.micropython import micropython_files
 from imuforge.device.frames import FrameFormat
-from imuforge.device.micropython import micropython_files
-from imuforge.device.protocol import OUT_OF_STEP, REFUSAL, REPLY, Decision, Frame, Hello, Request
+from imuforge.device.serial.protocol import OUT_OF_STEP, REFUSAL, REPLY, Decision, Frame, Hello, Request
+from imuforge.hardware.boards import load_board
 from imuforge_codegen import reference
 from support import built, host_c, made_up, micropython, rigs
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from imuforge.device.boards import load_board
+from imuforge.device.building.micropython import micropython_files
 from imuforge.device.frames import FrameFormat
-from imuforge.device.micropython import micropython_files
-from imuforge.device.protocol import REPLY, SAMPLE, Frame, Request, SensorState, Splitter, Status
-from imuforge.device.virtual.interpreter import Interpreter
-from imuforge.device.virtual.interpreter_calls import Call, Calls
-from imuforge.device.virtual.interpreter_wires import Wires
-from imuforge.device.virtual.line import Line
-from imuforge.device.virtual.world import Fault, World
+from imuforge.device.serial.protocol import REPLY, SAMPLE, Frame, Request, SensorState, Splitter, Status
+from imuforge.emulation.line import Line
+from imuforge.emulation.micropython.calls import Call, Calls
+from imuforge.emulation.micropython.interpreter import Interpreter
+from imuforge.emulation.micropython.wires import Wires
+from imuforge.emulation.world import Fault, World
+from imuforge.hardware.boards import load_board
 from imuforge_codegen import reference
 from support import built, made_up, micropython, worlds
 from support.repl_board import require_interpreter

@@ -4,10 +4,10 @@ import subprocess
 
 import pytest
 
-from imuforge.device.boards import load_board
+from imuforge.device.building.micropython import micropython_files
 from imuforge.device.frames import FrameFormat
-from imuforge.device.micropython import micropython_files
 from imuforge.files import shipped
+from imuforge.hardware.boards import load_board
 from support import built, micropython
 from support.micropython_stubs import type_errors
 

@@ -6,19 +6,19 @@ from functools import cache
 import pytest
 
 import imuforge
-from imuforge.device.bare_metal import compile_firmware
-from imuforge.device.boards import load_board
-from imuforge.device.micropython import micropython_files
-from imuforge.device.protocol import REFUSAL, REPLY, Action, EnrolState, Frame, Request, Result
-from imuforge.device.slots import slots_of
-from imuforge.device.virtual.flash import ERASED, Flash, PowerCutError
-from imuforge.device.virtual.launch import play
-from imuforge.device.virtual.world import PowerCut, World
-from imuforge_codegen import wearer
+from imuforge.device.building.bare_metal import compile_firmware
+from imuforge.device.building.flash_slots import slots_of
+from imuforge.device.building.micropython import micropython_files
+from imuforge.device.serial.protocol import REFUSAL, REPLY, Action, EnrolState, Frame, Request, Result
+from imuforge.emulation.flash import ERASED, Flash, PowerCutError
+from imuforge.emulation.launch import play
+from imuforge.emulation.world import PowerCut, World
+from imuforge.hardware.boards import load_board
+from imuforge_codegen import enrolling
 from support import live, micropython, pupils, rigs
 from support.pupils import MODEL, enrol
 
-OPERATIONS = 1 + wearer.record_words(MODEL)
+OPERATIONS = 1 + enrolling.record_words(MODEL)
 """One erase, and a write for each word."""
 
 
@@ -31,7 +31,7 @@ def teaching(seed):
     samples = pupils.counts(seed, 12).tobytes()
     requests = [enrol(Action.OPEN), (Request.RESET, b""), enrol(Action.BEGIN), (Request.SAMPLES, samples)]
     taught = imuforge.enrol(MODEL, [pupils.lesson("a", seed, 12)])
-    return b"".join(pupils.frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), wearer.wearer_bytes(taught)
+    return b"".join(pupils.frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), enrolling.wearer_bytes(taught)
 
 
 @cache
@@ -133,7 +133,7 @@ for size in range(4 * har.ENROL_WORDS + 1):
 
 
 def test_a_file_cut_off_at_any_byte_leaves_the_old_enrolment(interpreter):
-    assert interpreter(CUT_FILES).decode().splitlines() == ["0 2"] * 4 * wearer.record_words(MODEL) + ["0 3"]
+    assert interpreter(CUT_FILES).decode().splitlines() == ["0 2"] * 4 * enrolling.record_words(MODEL) + ["0 3"]
 
 
 def test_both_links_answer_random_requests_alike(interpreter):

@@ -9,12 +9,12 @@ from scipy.spatial.transform import Rotation
 
 import imuforge
 from imuforge import DataWarning, Reporter, TrainOptions
-from imuforge.learning.blocks import cut
-from imuforge.learning.choice import best_features
-from imuforge.learning.corpus import to_corpus
-from imuforge.learning.examples import to_examples
+from imuforge.learning.data.blocks import cut
+from imuforge.learning.data.corpus import to_corpus
+from imuforge.learning.features.split import SIZES
+from imuforge.learning.features.table import to_examples
+from imuforge.learning.fitting.tuning import best_features
 from imuforge.learning.heads import SHRINKAGES
-from imuforge.learning.study import SIZES
 from imuforge.learning.training import fit
 from imuforge.learning.workers import INLINE
 from support import made_up

@@ -8,7 +8,7 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError, Sensor, TrainOptions
-from imuforge.learning.groups import read_groups
+from imuforge.learning.fitting.groups import read_groups
 from support import made_up
 
 pytestmark = pytest.mark.filterwarnings("ignore::imuforge.DataWarning")

@@ -5,8 +5,8 @@ import pytest
 
 import imuforge
 from imuforge import DataWarning, ImuforgeError, Reporter, TrainOptions
-from imuforge.learning.corpus import to_corpus
-from imuforge.learning.folds import SPLITS
+from imuforge.learning.data.corpus import to_corpus
+from imuforge.learning.data.folds import SPLITS
 from imuforge.learning.heads import METHODS
 from support import made_up
 

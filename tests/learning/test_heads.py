@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from imuforge.learning.data.moments import Moments, Pooled, cell_weights
 from imuforge.learning.heads import Sample, Setting
-from imuforge.learning.moments import Moments, Pooled, cell_weights
 
 
 def correlated(rng, classes):

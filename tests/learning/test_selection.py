@@ -5,12 +5,12 @@ import pytest
 
 import imuforge
 from imuforge import Reporter, TrainOptions
-from imuforge.device.virtual.launch import measure_cost
-from imuforge.learning.corpus import to_corpus
-from imuforge.learning.examples import to_examples
+from imuforge.emulation.launch import measure_cost
+from imuforge.learning.data.corpus import to_corpus
+from imuforge.learning.features.prices import Allowance, Prices
+from imuforge.learning.features.selection import select_features
+from imuforge.learning.features.table import to_examples
 from imuforge.learning.heads import Sample
-from imuforge.learning.prices import Allowance, Prices
-from imuforge.learning.selection import select_features
 from imuforge.learning.training import fit
 from imuforge.learning.workers import INLINE
 from imuforge.recordings.counts import to_runs

@@ -6,7 +6,7 @@ import pytest
 from imuforge import DataWarning, ImuforgeError, Recording, Reporter, Sensor
 from imuforge.recordings import limits
 from imuforge.recordings.counts import to_runs
-from imuforge.recordings.resampling import resample
+from imuforge.recordings.timing.resampling import resample
 from support import built
 
 RATES = [(100, 25), (421.42, 100), (100.28, 100), (99.57, 100), (25, 50), (3200, 12.5)]

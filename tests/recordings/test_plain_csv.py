@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from imuforge import DataWarning, ImuforgeError, inspect, read_recordings
-from imuforge.recordings.csv_text import csv_text
+from imuforge.recordings.tables.csv_writing import csv_text
 from support.made_up import HEADER, resting, table, write
 
 TIME = np.arange(100) / 50

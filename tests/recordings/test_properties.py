@@ -9,8 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from imuforge import ImuforgeError
-from imuforge.recordings import spool, text, timeline
+from imuforge.recordings import spool
 from imuforge.recordings.reading import read_pieces
+from imuforge.recordings.tables import decoding
+from imuforge.recordings.timing import steady_clock
 from imuforge.reporter import Collector
 from support.exports import ACC, DPS, EPOCH_S, EXPORTS, TIME, G, assert_true, dated, lines, put, read, triples, whole
 from support.made_up import HEADER
@@ -54,7 +56,7 @@ def test_any_dialect_reads_back_the_same(tmp_path, monkeypatch, data):
     titles = one_of([], ["Second try, indoors; 3 people", ""], [f"sep={delimiter}"], ["Log" + delimiter * 8])
     content = end.join(titles + rows) + one_of("", end, end * 3, end + rows[-1][:3])
 
-    monkeypatch.setattr(text, "BLOCK_BYTES", one_of(1 << 20, 1 << 20, 3001))
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", one_of(1 << 20, 1 << 20, 3001))
     path = tmp_path / one_of("a.csv", "a.txt", "a.xls", "a")
     path.write_bytes(content.encode(one_of("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")))
     (recording,), _ = read(path)
@@ -79,8 +81,8 @@ def awkward(rng, kind):
 def test_a_file_gives_the_same_however_it_is_cut(tmp_path, monkeypatch, kind):
     put(tmp_path, {"a.csv": awkward(np.random.default_rng(0), kind)})
     uncut, said = read(tmp_path)
-    monkeypatch.setattr(text, "BLOCK_BYTES", 2999)
-    monkeypatch.setattr(timeline, "CHUNK_VALUES", 100)
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 2999)
+    monkeypatch.setattr(steady_clock, "CHUNK_VALUES", 100)
     monkeypatch.setattr(spool, "HELD_BYTES", 3000)
     cut, said_cut = read(tmp_path)
     assert (said_cut, len(uncut) > 2) == (said, True)
@@ -90,10 +92,10 @@ def test_a_file_gives_the_same_however_it_is_cut(tmp_path, monkeypatch, kind):
 
 
 def test_memory_does_not_grow_with_a_file(tmp_path, monkeypatch):
-    for module, name in ((text, "BLOCK_BYTES"), (spool, "HELD_BYTES"), (spool, "IN_MEMORY_BYTES")):
+    for module, name in ((decoding, "BLOCK_BYTES"), (spool, "HELD_BYTES"), (spool, "IN_MEMORY_BYTES")):
         monkeypatch.setattr(module, name, 1 << 16)
-    monkeypatch.setattr(timeline, "CHUNK_VALUES", 1 << 13)
-    monkeypatch.setattr(timeline, "SURVEYED_ROWS", 1 << 13)
+    monkeypatch.setattr(steady_clock, "CHUNK_VALUES", 1 << 13)
+    monkeypatch.setattr(steady_clock, "SURVEYED_ROWS", 1 << 13)
     peaks = []
     for rows in (100, 50_000, 250_000):
         put(tmp_path, {"a.csv": HEADER + "\n" + "".join(f"{row / 100},1,2,9\n" for row in range(rows))})

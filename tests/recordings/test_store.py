@@ -15,10 +15,10 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError, Recording, Sensor, import_recordings, read_recordings
-from imuforge.recordings import spool, streaming
-from imuforge.recordings.locking import locked
+from imuforge.locking import locked
+from imuforge.recordings import importing, spool, streaming
 from imuforge.recordings.recording import Piece
-from imuforge.recordings.store import importing, opening
+from imuforge.recordings.store import opening
 from imuforge.reporter import Collector
 from support import made_up
 

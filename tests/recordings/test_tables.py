@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from imuforge import ImuforgeError, ReadOptions, save_mapping
-from imuforge.recordings.csv_text import csv_text
 from imuforge.recordings.options import parse_columns, parse_units
+from imuforge.recordings.tables.csv_writing import csv_text
 from support.exports import (
     ACC,
     DPS,
@@ -220,7 +220,7 @@ def test_the_header_decides_about_gravity_and_physics_only_warns(read):
     [("position", ["wrist", "ankle"] * 200), ("Sensor ID", [1] * 399 + [2]), ("tracker", ["a", "b"] * 200)],
 )
 def test_rows_of_several_devices_are_not_taken_for_one(read, monkeypatch, name, cells):
-    monkeypatch.setattr("imuforge.recordings.text.BLOCK_BYTES", 3000)
+    monkeypatch.setattr("imuforge.recordings.tables.decoding.BLOCK_BYTES", 3000)
     text = lines(f"time,{name},{AXES}", np.arange(400) / 50, cells, np.tile(ACC, (4, 1)))
     for columns in ({}, parse_columns("time,-,acc.x,acc.y,acc.z")):
         with pytest.raises(ImuforgeError, match=r"rows of several devices.*device=-"):

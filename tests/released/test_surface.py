@@ -19,7 +19,7 @@ import imuforge
 from imuforge.cli.arguments import parser
 from imuforge.cli.main import main
 from imuforge.device import diagnosis
-from imuforge.device.protocol import Request
+from imuforge.device.serial.protocol import Request
 from imuforge.recordings.fetching.catalogue import DATA_SETS
 from imuforge.studies import methods
 from support import made_up, mirror, planted, pupils

@@ -7,7 +7,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from imuforge import Reporter, Sensor
 from imuforge.device.frames import FrameFormat
-from imuforge.device.protocol import REFUSAL, REPLY, SAMPLE, Frame, Request
+from imuforge.device.serial.protocol import REFUSAL, REPLY, SAMPLE, Frame, Request
 from imuforge.recordings.counts import scaled
 
 from . import rigs

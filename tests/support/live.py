@@ -8,11 +8,11 @@ from functools import cache
 import numpy as np
 
 from imuforge import Recording, Sensor
-from imuforge.device.boards import load_board
-from imuforge.device.image import make_firmware
-from imuforge.device.link import LinkError
-from imuforge.device.protocol import REPLY, SAMPLE, Frame, Request, Splitter, Status
-from imuforge.device.virtual.booting import boot
+from imuforge.device.building.image import make_firmware
+from imuforge.device.serial.link import LinkError
+from imuforge.device.serial.protocol import REPLY, SAMPLE, Frame, Request, Splitter, Status
+from imuforge.emulation.booting import boot
+from imuforge.hardware.boards import load_board
 from imuforge.recordings.counts import counts_per_si, scaled
 from imuforge_codegen import reference
 from imuforge_codegen.features import Feature

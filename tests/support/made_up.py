@@ -3,7 +3,7 @@
 import numpy as np
 
 from imuforge import Recording, Sensor
-from imuforge.recordings.csv_text import plain_csv
+from imuforge.recordings.tables.csv_writing import plain_csv
 
 WRIST = (Sensor("wrist", "acc"), Sensor("wrist", "gyro"))
 MOVES = {"rest": (0.3, 0.05), "walk": (1.8, 2.0), "run": (2.9, 6.0)}

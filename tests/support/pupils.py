@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from imuforge.device.protocol import Frame, Request
-from imuforge.device.virtual.booting import boot
-from imuforge.device.virtual.world import World
+from imuforge.device.serial.protocol import Frame, Request
+from imuforge.emulation.booting import boot
+from imuforge.emulation.world import World
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.refinements import Enrolment, Unknown
-from imuforge_codegen.refinements.gauges import Gauges
+from imuforge_codegen.refinements.scaled_features import Gauges
 
 from . import live, rigs
 

@@ -12,11 +12,11 @@ from pathlib import Path
 import pytest
 
 from imuforge import ImuforgeError
-from imuforge.device.virtual.interpreter import Interpreter, find_interpreter
-from imuforge.device.virtual.interpreter_calls import Call, Calls
-from imuforge.device.virtual.interpreter_wires import Wires
-from imuforge.device.virtual.line import Line
-from imuforge.device.virtual.world import World
+from imuforge.emulation.line import Line
+from imuforge.emulation.micropython.calls import Call, Calls
+from imuforge.emulation.micropython.interpreter import Interpreter, find_interpreter
+from imuforge.emulation.micropython.wires import Wires
+from imuforge.emulation.world import World
 
 _RAW_BANNER = b"raw REPL; CTRL-B to exit"
 

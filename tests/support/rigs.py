@@ -9,9 +9,9 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from imuforge import Recording, Sensor
-from imuforge.device.bare_metal import compile_firmware, firmware_sources
-from imuforge.device.boards import load_board
-from imuforge.device.virtual.launch import virtual_board
+from imuforge.device.building.bare_metal import compile_firmware, firmware_sources
+from imuforge.emulation.launch import virtual_board
+from imuforge.hardware.boards import load_board
 from imuforge.recordings.counts import counts_per_si
 
 from .host_c import require

@@ -3,8 +3,8 @@
 import numpy as np
 
 from imuforge.device.frames import FrameFormat
-from imuforge.device.virtual.i2c.parts import PARTS
-from imuforge.device.virtual.world import Fitted, World
+from imuforge.emulation.i2c.parts import PARTS
+from imuforge.emulation.world import Fitted, World
 from imuforge.recordings.counts import counts_per_si
 from imuforge.recordings.recording import Sensor
 

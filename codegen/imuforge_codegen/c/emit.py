@@ -4,7 +4,8 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from .. import fixed
+from .. import fixed_point
+from ..enrolling import RECORD_MARK, record_words, wearer_bytes
 from ..heads import LinearHead
 from ..heads.odds import WORST_ODDS
 from ..heads.scaling import GAIN_BITS, INPUT_LIMIT
@@ -15,16 +16,15 @@ from ..operations.shape import moment_log_scale, moment_shift
 from ..operations.spectra import turns
 from ..refinements.enrolment import LEAST_WINDOWS, NEVER, PULL
 from ..refinements.unknown import DEVIATION_LIMIT
-from ..wearer import RECORD_MARK, record_words, wearer_bytes
 from .extract import lay_out_positions
 from .library import Library
 from .tables import factored, int_type, shifted_offsets
 from .text import check_prefix, comment, numbers, string_literal
 
 _TABLES = {
-    "log2_q12": ("LOG2_TABLE", "log2(1 + i/32) in Q15.", fixed.LOG2_TABLE),
-    "exp2_q12": ("EXP2_TABLE", "2^(i/32) - 1 in Q15.", fixed.EXP2_TABLE),
-    "square_root": ("ROOT_TABLE", "The square root of (16 + i) * 2^24, rounded down.", fixed.ROOT_TABLE),
+    "log2_q12": ("LOG2_TABLE", "log2(1 + i/32) in Q15.", fixed_point.LOG2_TABLE),
+    "exp2_q12": ("EXP2_TABLE", "2^(i/32) - 1 in Q15.", fixed_point.EXP2_TABLE),
+    "square_root": ("ROOT_TABLE", "The square root of (16 + i) * 2^24, rounded down.", fixed_point.ROOT_TABLE),
 }
 
 _DESCRIPTIONS = {

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base import Ints
-from ..fixed import Q12, exp2_q12, log2_q12
+from ..fixed_point import Q12, exp2_q12, log2_q12
 from .shares import top_percent
 
 ODDS_BITS = 12

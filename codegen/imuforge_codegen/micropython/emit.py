@@ -8,9 +8,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..c.emit import _DESCRIPTIONS
 from ..c.text import comment
+from ..enrolling import LEAST_WINDOWS, RECORD_MARK, record_words, wearer_bytes
 from ..inputs import FULL_SCALE_COUNTS
 from ..model import Model
-from ..wearer import LEAST_WINDOWS, RECORD_MARK, record_words, wearer_bytes
 from .kernels import Kernel, runtime, with_callees
 from .names import check_name
 from .steps import COUNT_BITS, Program

@@ -6,8 +6,9 @@ from itertools import chain
 
 import numpy as np
 
-from .. import fixed
-from ..fixed import Q12
+from .. import fixed_point
+from ..enrolling import wearer_bytes
+from ..fixed_point import Q12
 from ..heads import CentroidHead, LinearHead, TreeHead
 from ..heads.linear import MIN_SCORE_BITS
 from ..heads.scaling import Scaling
@@ -16,7 +17,6 @@ from ..model import Model
 from ..operations.shape import moment_log_scale, moment_shift
 from ..operations.spectra import turns
 from ..ranges import Range
-from ..wearer import wearer_bytes
 from .steps import Program
 
 _LINE_BYTES = 24
@@ -70,8 +70,8 @@ def definitions(model: Model, program: Program) -> dict[str, int | Table]:
         "_LABELS": len(model.labels),
         "_MOMENT_SHIFT": moment_shift(inputs.window),
         "_MOMENT_LOG_SCALE": moment_log_scale(inputs.window),
-        "_LOG2": Table.of("log2(1 + i/32) in Q15.", fixed.LOG2_TABLE.tolist()),
-        "_EXP2": Table.of("2^(i/32) - 1 in Q15.", fixed.EXP2_TABLE.tolist()),
+        "_LOG2": Table.of("log2(1 + i/32) in Q15.", fixed_point.LOG2_TABLE.tolist()),
+        "_EXP2": Table.of("2^(i/32) - 1 in Q15.", fixed_point.EXP2_TABLE.tolist()),
         "_TURNS": Table.of(
             "The cosine and sine of each WINDOW-th of a turn, in Q12, with 4096 added.",
             (turns(inputs.window) + Q12).ravel().tolist(),

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import fixed
+from .. import fixed_point
 from ..base import Ints
-from ..fixed import Q12
+from ..fixed_point import Q12
 from ..ranges import SAMPLE, Range
 from .base import Windows, operation
 
@@ -32,25 +32,25 @@ def spread(windows: Windows, sum_of_squares: Ints, plain_sum: Ints) -> Ints:
 
 @operation(lambda n, a: Range(0, Q12 * a.high.bit_length()))
 def log2_q12(_: Windows, a: Ints) -> Ints:
-    return fixed.log2_q12(a)
+    return fixed_point.log2_q12(a)
 
 
 @operation(lambda n, a: Range(0, SAMPLE.high))
 def square_root(_: Windows, a: Ints) -> Ints:
-    return fixed.square_root(a)
+    return fixed_point.square_root(a)
 
 
 @operation(lambda *_: Range(-Q12, Q12))
 def correlation(_: Windows, twice_covariance: Ints, log_spreads: Ints) -> Ints:
     """Pearson's r in Q12, from twice the covariance (scaled as a spread) and the sum of the log spreads."""
-    size = fixed.exp2_q12(fixed.log2_q12(np.abs(twice_covariance)) - (log_spreads >> 1) + 11 * Q12)
+    size = fixed_point.exp2_q12(fixed_point.log2_q12(np.abs(twice_covariance)) - (log_spreads >> 1) + 11 * Q12)
     return np.sign(twice_covariance) * np.minimum(size, Q12)
 
 
 @operation(lambda *_: Range(-Q12, Q12))
 def autocorrelation(_: Windows, lagged_differences: Ints, log_spread: Ints, log_scale: int) -> Ints:
     """1 - mean((x[t] - x[t - lag])^2) / (2 variance), in Q12 and no lower than -1; 0 for a constant signal."""
-    ratio = fixed.exp2_q12(fixed.log2_q12(lagged_differences) - log_spread + log_scale)
+    ratio = fixed_point.exp2_q12(fixed_point.log2_q12(lagged_differences) - log_spread + log_scale)
     ratio = np.where(lagged_differences == 0, 0, np.minimum(ratio, 2 * Q12))
     return np.where(log_spread == 0, 0, Q12 - ratio)
 
@@ -58,5 +58,7 @@ def autocorrelation(_: Windows, lagged_differences: Ints, log_spread: Ints, log_
 @operation(lambda *_: Range(-Q12, Q12))
 def tilt(_: Windows, along: Ints, across: Ints, other: Ints) -> Ints:
     """The cosine of a vector's angle to its first axis, in Q12; 0 for no vector."""
-    log_length = fixed.log2_q12(along * along + across * across + other * other) >> 1
-    return np.sign(along) * np.minimum(fixed.exp2_q12(fixed.log2_q12(np.abs(along)) - log_length + 12 * Q12), Q12)
+    log_length = fixed_point.log2_q12(along * along + across * across + other * other) >> 1
+    return np.sign(along) * np.minimum(
+        fixed_point.exp2_q12(fixed_point.log2_q12(np.abs(along)) - log_length + 12 * Q12), Q12
+    )

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import fixed
+from .. import fixed_point
 from ..base import Ints
-from ..fixed import Q8, Q12
+from ..fixed_point import Q8, Q12
 from ..ranges import Range
 from .base import Windows, operation
 
@@ -16,7 +16,7 @@ def moment_shift(window: int) -> int:
 
 def moment_log_scale(window: int) -> int:
     """The logarithm of the constant that turns a shifted sum of powers into a mean in Q8."""
-    return (moment_shift(window) + 8) * Q12 - fixed.log2_constant(window)
+    return (moment_shift(window) + 8) * Q12 - fixed_point.log2_constant(window)
 
 
 @operation(lambda n, *_: Range(-2 * n * Q8, 2 * n * Q8), "window")
@@ -26,7 +26,7 @@ def moment(windows: Windows, x: Ints, plain_sum: Ints, low: Ints, high: Ints, lo
     Exact fourth powers need 64 bits each, so each window's deviations are scaled to fill 16 bits instead.
     """
     n, by = windows.length, moment_shift(windows.length)
-    up = 30 - fixed.bit_length(np.maximum(high * n - plain_sum, plain_sum - low * n))
+    up = 30 - fixed_point.bit_length(np.maximum(high * n - plain_sum, plain_sum - low * n))
     deviation = windows.cut(x).rows * np.int32(n)
     deviation -= plain_sum.astype(np.int32)[:, None]
     deviation *= (1 << up).astype(np.int32)[:, None]
@@ -38,8 +38,8 @@ def moment(windows: Windows, x: Ints, plain_sum: Ints, low: Ints, high: Ints, lo
     power >>= by
     powers = power.sum(axis=1, dtype=np.int32).astype(np.int64)
     log_variance = log_spread + (2 * up - 30) * Q12
-    exponent = fixed.log2_q12(np.abs(powers)) + moment_log_scale(n) + (order - 2) * 15 * Q12
-    size = fixed.exp2_q12(np.where(powers == 0, -1, exponent - (order * log_variance >> 1)))
+    exponent = fixed_point.log2_q12(np.abs(powers)) + moment_log_scale(n) + (order - 2) * 15 * Q12
+    size = fixed_point.exp2_q12(np.where(powers == 0, -1, exponent - (order * log_variance >> 1)))
     return np.asarray(np.sign(powers) * size)
 
 

@@ -9,9 +9,9 @@ from functools import cache
 
 import numpy as np
 
-from .. import fixed
+from .. import fixed_point
 from ..base import Ints, Table
-from ..fixed import Q8, Q12
+from ..fixed_point import Q8, Q12
 from ..ranges import Range
 from .base import Windows, operation
 
@@ -56,8 +56,8 @@ def _shares(rows: Table, log_spread: Ints, bins: range) -> Ints:
     waves = turns(n)[np.outer(np.arange(n), bins) % n].reshape(n, -1)
     # Every product and sum is a whole number below 2^53, so floats are exact in any order.
     sizes = np.abs(moved @ waves.astype(np.float64)).astype(np.int64)
-    exponents = 2 * fixed.log2_q12(sizes) + ((SHARE_BITS + 1 - 24) * Q12 - log_spread)[:, None]
-    parts = fixed.exp2_q12(np.minimum(exponents, SHARE_BITS * Q12))
+    exponents = 2 * fixed_point.log2_q12(sizes) + ((SHARE_BITS + 1 - 24) * Q12 - log_spread)[:, None]
+    parts = fixed_point.exp2_q12(np.minimum(exponents, SHARE_BITS * Q12))
     return np.asarray(parts[:, ::2] + parts[:, 1::2])
 
 
@@ -80,19 +80,21 @@ def peak_bin(_: Windows, shares: Ints, first: int, count: int) -> Ints:
 @operation(lambda n, share, log_spread: Range(0, log_spread.high + 32 * Q12))
 def log_power(_: Windows, share: Ints, log_spread: Ints) -> Ints:
     """The logarithm of the part of the spread that a share stands for, in Q12; 0 for a constant signal."""
-    return np.where(log_spread == 0, 0, fixed.log2_q12(share + FLOOR) + log_spread)
+    return np.where(log_spread == 0, 0, fixed_point.log2_q12(share + FLOOR) + log_spread)
 
 
 @operation(lambda *_: Range(0, (MAX_BIN + 1) * Q8))
 def spectral_centroid(_: Windows, shares: Ints, whole: Ints, first: int, count: int) -> Ints:
     """The mean bin, weighted by power, in Q8; 0 if all are empty."""
     weighted = shares @ np.arange(first, first + count)
-    return np.where(whole == 0, 0, fixed.exp2_q12(fixed.log2_q12(weighted) - fixed.log2_q12(whole) + 8 * Q12))
+    return np.where(
+        whole == 0, 0, fixed_point.exp2_q12(fixed_point.log2_q12(weighted) - fixed_point.log2_q12(whole) + 8 * Q12)
+    )
 
 
 @operation(lambda *_: Range(0, 7 * Q12))
 def spectral_entropy(_: Windows, shares: Ints, whole: Ints, count: int) -> Ints:
     """The entropy of the shares, in bits, in Q12."""
-    log_whole = fixed.log2_q12(whole)
-    surprise = (shares * (log_whole[:, None] - fixed.log2_q12(shares) >> 5)).sum(axis=1)
-    return np.where(surprise == 0, 0, fixed.exp2_q12(fixed.log2_q12(surprise) - log_whole + 5 * Q12))
+    log_whole = fixed_point.log2_q12(whole)
+    surprise = (shares * (log_whole[:, None] - fixed_point.log2_q12(shares) >> 5)).sum(axis=1)
+    return np.where(surprise == 0, 0, fixed_point.exp2_q12(fixed_point.log2_q12(surprise) - log_whole + 5 * Q12))

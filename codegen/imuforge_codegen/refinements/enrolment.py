@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from ..base import Ints, Schema, Table, require
-from ..fixed import log2_q12
-from .gauges import Gauges
+from ..fixed_point import log2_q12
+from .scaled_features import Gauges
 
 LEAST_WINDOWS, MOST_WINDOWS = 2, 65535
 BYTE_LIMIT = 127

@@ -8,7 +8,7 @@ from pydantic import Field
 from ..base import Ints, Schema, Table, require
 from ..heads.scaling import INPUT_LIMIT, Int16
 from ..ranges import WORD
-from .gauges import Gauges
+from .scaled_features import Gauges
 
 UNKNOWN = -2
 

@@ -1,6 +1,6 @@
 """Makes MicroPython's Unix port look like a board, and runs main.py. None of this folder goes onto a real one.
 
-The other end is imuforge.device.virtual.interpreter.
+The other end is imuforge.emulation.micropython.interpreter.
 """
 
 import builtins

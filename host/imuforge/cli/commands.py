@@ -8,7 +8,7 @@ from pathlib import Path
 import imuforge
 
 from ..files import write_files
-from ..learning.groups import read_groups
+from ..learning.fitting.groups import read_groups
 from ..recordings.errors import UnknownRateError
 from ..report.front import picture_format
 from ..reporter import Reporter

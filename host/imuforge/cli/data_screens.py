@@ -10,9 +10,9 @@ from .layout import Row, columns, next_command, path_word, worn
 from .terminal import one_line
 
 if TYPE_CHECKING:
+    from ..recordings.checks.inspection import Inspection
     from ..recordings.fetching import Fetched
-    from ..recordings.inspection import Inspection
-    from ..recordings.store.importing import Imported
+    from ..recordings.importing import Imported
 
 _WIDEST_SENSORS = 40
 

@@ -11,13 +11,13 @@ from .layout import Row, columns, next_command, quoted
 from .terminal import one_line
 
 if TYPE_CHECKING:
+    from ..device.building.image import Image
     from ..device.diagnosis import Check
     from ..device.flashing.writing import Flashed
-    from ..device.image import Image
     from ..device.listing import BoardSummary
-    from ..device.monitoring import LiveDecision
-    from ..device.takes import Take
-    from ..device.validation import Validation
+    from ..device.live.monitoring import LiveDecision
+    from ..device.live.takes import Take
+    from ..device.validation.validating import Validation
 
 
 def boards(known: Sequence[BoardSummary]) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from shutil import which
 
-from ..bouts import ActivityTime
+from ..learning.bouts import ActivityTime
 from .terminal import one_line
 
 Row = Sequence[str]

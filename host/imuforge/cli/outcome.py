@@ -21,7 +21,7 @@ class Outcome:
 
 def spare(output: Path, arguments: Namespace) -> None:
     """Refuse to write over a recording, or over any other file that the command reads."""
-    from ..recordings.discovery import is_recording
+    from ..recordings.finding.discovery import is_recording
 
     if output.is_dir():
         raise imuforge.ImuforgeError(f"{output} is a folder; give the path of a file")

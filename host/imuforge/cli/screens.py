@@ -14,7 +14,7 @@ from .terminal import one_line
 if TYPE_CHECKING:
     from imuforge_codegen.model import Model
 
-    from ..journey import Demo
+    from ..demo_run import Demo
     from ..learning.evaluation import Evaluation
     from ..toolchain.footprint import Footprint
 

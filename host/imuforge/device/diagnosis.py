@@ -12,12 +12,12 @@ from typing import Literal
 from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike
-from .boards import Board, boards, load_board
+from ..hardware.boards import Board, boards, load_board
 from .flashing import drive
-from .link import open_link
-from .ports import UsbPort, usb_ports
-from .protocol import BAUD, SensorState
-from .session import Session
+from .serial.link import open_link
+from .serial.ports import UsbPort, usb_ports
+from .serial.protocol import BAUD, SensorState
+from .serial.session import Session
 
 Verdict = Literal["ok", "note", "fault"]
 
@@ -69,7 +69,7 @@ def _tool(name: str, needed: bool) -> Check:
 
 
 def _interpreter() -> Check:
-    from .virtual.interpreter import find_interpreter
+    from ..emulation.micropython.interpreter import find_interpreter
 
     try:
         return Check("micropython", "ok", f"{find_interpreter()}; emulates MicroPython boards")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from . import boards as files
+from ..hardware import boards as files
 from .sensors.drivers import offered
 
 

@@ -10,8 +10,8 @@ from imuforge_codegen.model import Model
 
 from ..files import PathLike, write_files
 from ..recordings.counts import to_runs
-from ..recordings.csv_text import csv_text
 from ..recordings.reading import Data, as_recordings
+from ..recordings.tables.csv_writing import csv_text
 from ..reporter import DEFAULT_REPORTER, Reporter
 from .floats import emit_float_c, emit_float_python
 from .frameworks import emit_arduino, emit_esp_idf, emit_zephyr

@@ -12,7 +12,7 @@ from imuforge_codegen.c import emit_c
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ..device.link_sources import link_sources
+from ..device.building.link_sources import link_sources
 from ..files import shipped
 
 _PUBLIC_HEADERS = ("{}.h", "{}_shared.h")

@@ -11,13 +11,13 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter
-from .blocks import warn_of_thin_data
-from .changes import Changes, score_changes
-from .corpus import Corpus, Index, read_labelled, to_corpus
-from .examples import Examples, to_examples
-from .fitting import Trained
-from .folds import SPLITS, Fold
+from .data.blocks import warn_of_thin_data
+from .data.corpus import Corpus, Index, read_labelled, to_corpus
+from .data.folds import SPLITS, Fold
+from .features.table import Examples, to_examples
+from .fitting.one_stage import Trained
 from .options import TrainOptions
+from .scoring.changes import Changes, score_changes
 from .training import fit
 from .workers import INLINE, Workers, start_workers
 

@@ -7,8 +7,8 @@ from imuforge_codegen import reference
 from imuforge_codegen.model import Model
 
 from ..recordings.counts import to_runs
-from ..recordings.csv_text import csv_text
 from ..recordings.reading import Data, as_recordings
+from ..recordings.tables.csv_writing import csv_text
 from ..reporter import DEFAULT_REPORTER, Reporter
 
 

@@ -8,15 +8,15 @@ from imuforge_codegen.model import Model
 
 from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter, some
-from .blocks import warn_of_thin_data
-from .budgets import make_within_budget
-from .choice import BLOCKS, Recipe, choose
-from .corpus import read_labelled, to_corpus
-from .examples import Examples, to_examples
-from .fitting import Trained
-from .making import make
+from .data.blocks import warn_of_thin_data
+from .data.corpus import read_labelled, to_corpus
+from .features.split import Study
+from .features.table import Examples, to_examples
+from .fitting.budgets import make_within_budget
+from .fitting.making import make
+from .fitting.one_stage import Trained
+from .fitting.tuning import BLOCKS, Recipe, choose
 from .options import TrainOptions
-from .study import Study
 from .workers import Workers, start_workers
 
 NOTHING_TO_LEARN = "no feature differs between the classes; check the labels and the sensors with `imuforge inspect`"

@@ -14,8 +14,8 @@ from imuforge_codegen.ranges import SAMPLE
 from ..reporter import Reporter, counted, some
 from . import limits
 from .recording import Sensor
-from .resampling import SAME_RATE, resample
 from .spool import Recorded, has_any
+from .timing.resampling import SAME_RATE, resample
 from .units import TO_SI, unit_called
 
 _FULL_SCALE: dict[SensorKind, int] = {"acc": 16, "linacc": 16, "gyro": 2000, "mag": 1024}

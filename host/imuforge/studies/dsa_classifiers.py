@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 
-from ..learning.folds import Fold
+from ..learning.data.folds import Fold
 from ..recordings.formats.dsa import ACTIVITIES
 from ..report import page
 from . import methods

@@ -9,8 +9,8 @@ from imuforge_codegen import modelfile
 from imuforge_codegen.base import Ints
 from imuforge_codegen.model import Model
 
-from ..learning.examples import to_examples
-from ..learning.folds import Fold
+from ..learning.data.folds import Fold
+from ..learning.features.table import to_examples
 from ..learning.options import TrainOptions
 from ..learning.training import fit
 from ..learning.workers import INLINE

@@ -10,7 +10,7 @@ from sklearn.metrics import f1_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from ..learning.folds import Fold
+from ..learning.data.folds import Fold
 from ..report import page
 from . import methods
 from .datasets import read_pamap2, wrong_data

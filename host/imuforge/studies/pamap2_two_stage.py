@@ -16,7 +16,7 @@ from sklearn.svm import LinearSVC
 
 from imuforge_codegen.base import Ints
 
-from ..learning.folds import Fold
+from ..learning.data.folds import Fold
 from ..report import page
 from . import methods
 from .datasets import read_pamap2, wrong_data

@@ -14,8 +14,8 @@ from imuforge_codegen.errors import ImuforgeError
 from ..files import PathLike, write_files
 from ..learning.options import TrainOptions
 from ..learning.workers import start_workers
-from ..recordings.csv_text import csv_text
 from ..recordings.reading import Data
+from ..recordings.tables.csv_writing import csv_text
 from ..report import page
 from ..reporter import DEFAULT_REPORTER, Reporter
 from . import STUDIES

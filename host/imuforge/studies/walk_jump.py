@@ -14,10 +14,10 @@ from sklearn.linear_model import LogisticRegression
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ..learning.folds import Fold
+from ..learning.data.folds import Fold
+from ..recordings.importing import import_recordings
 from ..recordings.reading import as_recordings
 from ..recordings.recording import Floats
-from ..recordings.store.importing import import_recordings
 from ..report import page
 from ..reporter import Collector, some
 from . import methods

@@ -14,9 +14,9 @@ from filelock import FileLock, Timeout
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ..device.takes import home_of, next_file
+from ..device.live.takes import home_of, next_file
 from ..files import require_writable, write_files
-from ..models import load_model, save_model
+from ..learning.model_file import load_model, save_model
 
 Added = Literal["added", "known", "moved"]
 

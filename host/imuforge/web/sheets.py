@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ..bouts import summarise
 from ..device.live.clock import gap_s
+from ..learning.bouts import summarise
 from ..learning.prediction import Prediction, predict, predictions_csv
-from ..recordings.csv_text import csv_text, timed_csv
 from ..recordings.recording import Recording, tidy_name
+from ..recordings.tables.csv_writing import csv_text, timed_csv
 from ..reporter import Collector
 
 _ROWS_AT_ONCE = 20_000

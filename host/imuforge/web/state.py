@@ -11,8 +11,8 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..device.listing import boards
 from ..files import write_files
+from ..learning.model_file import load_model, save_model
 from ..learning.options import TrainOptions
-from ..models import load_model, save_model
 from ..recordings.options import ReadOptions
 from ..reporter import Collector, some
 from .feed import Feed

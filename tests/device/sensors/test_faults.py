@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from imuforge.device.virtual.i2c import Bus
-from imuforge.device.virtual.world import Fault, World
+from imuforge.emulation.i2c import Bus
+from imuforge.emulation.world import Fault, World
 from support.bench import ABSENT, BUS_ERROR, ENGINES, OK, board_of, build, frames_of, imu_of
 from support.worlds import from_counts
 

@@ -4,7 +4,6 @@ import ast
 
 import pytest
 
-from imuforge.device.boards import boards, load_board
 from imuforge.device.sensors.drivers import (
     c_driver,
     highest_rate_hz,
@@ -16,6 +15,7 @@ from imuforge.device.sensors.drivers import (
 from imuforge.device.sensors.parts import PARTS
 from imuforge.device.sensors.plan import plan_parts
 from imuforge.device.sensors.wiring import serving
+from imuforge.hardware.boards import boards, load_board
 from imuforge_codegen.errors import ImuforgeError
 from support.bench import board_of, frames_of, imu_of
 

@@ -5,11 +5,11 @@ from itertools import cycle, product
 import numpy as np
 import pytest
 
-from imuforge.device.boards import boards, load_board
 from imuforge.device.sensors.drivers import offered
 from imuforge.device.sensors.parts import PARTS
-from imuforge.device.virtual.i2c import Bus
-from imuforge.device.virtual.world import Fault
+from imuforge.emulation.i2c import Bus
+from imuforge.emulation.world import Fault
+from imuforge.hardware.boards import boards, load_board
 from support.bench import BUS_ERROR, ENGINES, OK, board_of, build, frames_of, imu_of
 from support.worlds import from_counts
 

@@ -6,9 +6,9 @@ import struct
 import pytest
 
 from imuforge import ImuforgeError
-from imuforge.device.boards import Multiplexer
-from imuforge.device.virtual.i2c import Bus
-from imuforge.device.virtual.world import Fault, Fitted, World
+from imuforge.emulation.i2c import Bus
+from imuforge.emulation.world import Fault, Fitted, World
+from imuforge.hardware.boards import Multiplexer
 
 G, DEGREE = 9.80665, math.pi / 180
 STILL = {"acc": [(G, -G / 2, 100 * G)], "gyro": [(70 * DEGREE, -35 * DEGREE, 0.0)], "mag": [(30.0, -15.0, 45.0)]}

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from imuforge import ImuforgeError, Sensor
-from imuforge.device.bare_metal import compile_firmware
-from imuforge.device.boards import load_board
-from imuforge.device.protocol import REPLY, Frame, Request, Splitter, Status
-from imuforge.device.virtual.launch import measure_cost, play
-from imuforge.device.virtual.world import Fault, World
+from imuforge.device.building.bare_metal import compile_firmware
+from imuforge.device.serial.protocol import REPLY, Frame, Request, Splitter, Status
+from imuforge.emulation.launch import measure_cost, play
+from imuforge.emulation.world import Fault, World
+from imuforge.hardware.boards import load_board
 from imuforge.recordings.counts import Run, scaled
 from imuforge.toolchain.elf import Elf
 from imuforge_codegen.features import Feature

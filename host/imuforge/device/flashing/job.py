@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...reporter import Reporter
-from ..image import Firmware
-from ..ports import UsbPort, usb_ports
+from ..building.image import Firmware
+from ..serial.ports import UsbPort, usb_ports
 
 
 @dataclass(frozen=True)

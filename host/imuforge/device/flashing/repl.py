@@ -6,8 +6,8 @@ from itertools import count
 from pathlib import Path
 
 from ...files import write_files
-from ..link import LinkError, open_link
-from ..protocol import BAUD, Request
+from ..serial.link import LinkError, open_link
+from ..serial.protocol import BAUD, Request
 from . import programs
 from .job import Route
 

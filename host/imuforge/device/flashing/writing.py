@@ -9,14 +9,14 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ...files import PathLike, write_files
+from ...hardware.boards import Board, load_board
 from ...reporter import DEFAULT_REPORTER, Reporter
-from ..boards import Board, load_board
-from ..image import Firmware, firmware_for
-from ..learner import match_general
-from ..link import Link, LinkError, open_link
-from ..ports import find_port
-from ..protocol import BAUD, Hello, Status
-from ..session import Session
+from ..building.image import Firmware, firmware_for
+from ..enrolment.client import match_general
+from ..serial.link import Link, LinkError, open_link
+from ..serial.ports import find_port
+from ..serial.protocol import BAUD, Hello, Status
+from ..serial.session import Session
 from . import programs
 from .drive import Drive
 from .images import Esptool, Pyocd

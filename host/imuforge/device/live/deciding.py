@@ -11,9 +11,9 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 from imuforge_codegen.ranges import SAMPLE
 
-from ...recordings import resampling
 from ...recordings.counts import counts_per_si, require_reachable_rate
 from ...recordings.recording import Piece, Recording, Sensor
+from ...recordings.timing import resampling
 from ...reporter import Reporter, some
 
 Device = Callable[[Counts, bool], Iterable[tuple[int, int]]]

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ...recordings.columns import in_order
 from ...recordings.recording import Floats, Samples, Sensor
+from ...recordings.tables.columns import in_order
 from ...reporter import Reporter, some
 from .clock import gap_s
 

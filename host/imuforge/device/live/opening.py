@@ -6,7 +6,7 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...recordings.reading import Data, as_recordings
 from ...reporter import Reporter
-from ..protocol import BAUD
+from ..serial.protocol import BAUD
 from .board import open_board
 from .phone import open_phone
 from .replay import Replay

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from ...files import write_files
-from ...recordings.csv_text import timed_csv
 from ...recordings.recording import Piece, joined
+from ...recordings.tables.csv_writing import timed_csv
 from ...reporter import Reporter, counted
-from ..takes import Take, next_file, renamed
 from .source import Source
+from .takes import Take, next_file, renamed
 
 
 class Taking:

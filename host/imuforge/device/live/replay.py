@@ -9,14 +9,14 @@ from dataclasses import replace
 from imuforge_codegen.base import Counts
 from imuforge_codegen.model import Model
 
+from ...emulation.booting import boot
+from ...hardware.boards import load_board
 from ...recordings.recording import Piece, Recording
 from ...reporter import Reporter
-from ..boards import load_board
-from ..image import make_firmware
-from ..link import open_link
-from ..protocol import BAUD
-from ..session import Session
-from ..virtual.booting import boot
+from ..building.image import make_firmware
+from ..serial.link import open_link
+from ..serial.protocol import BAUD
+from ..serial.session import Session
 from .deciding import Decider
 from .source import Source
 

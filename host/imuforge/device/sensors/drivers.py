@@ -8,9 +8,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from imuforge_codegen.c.text import comment
 
 from ...files import shipped
+from ...hardware.boards import Board
 from ...recordings.counts import scaled
 from ...recordings.recording import Sensor
-from ..boards import Board
 from ..frames import FrameFormat
 from . import shortfalls
 from .plan import Plan, plan_parts

@@ -5,8 +5,8 @@ from itertools import groupby
 
 from imuforge_codegen.inputs import SensorKind
 
+from ...hardware.boards import Board
 from ...reporter import some
-from ..boards import Board
 from ..frames import FrameFormat
 from .parts import PARTS
 from .plan import Plan

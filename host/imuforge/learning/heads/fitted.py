@@ -14,7 +14,7 @@ from imuforge_codegen.heads.scaling import INPUT_LIMIT, Scaling
 from imuforge_codegen.ranges import Range
 
 from ...recordings.recording import Floats
-from ..moments import Moments, Pooled
+from ..data.moments import Moments, Pooled
 
 _INT8_DISAGREEMENT = 0.002
 """An int8 table is kept if it decides all but this fraction of the training windows as the float head does."""

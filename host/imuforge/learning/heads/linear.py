@@ -13,7 +13,7 @@ from imuforge_codegen.heads.scaling import INPUT_LIMIT, MAX_GAIN, UNIT_GAIN
 from imuforge_codegen.ranges import WORD
 
 from ...recordings.recording import Floats
-from ..moments import discriminant
+from ..data.moments import discriminant
 from .fitted import Fitted, HeadCost, Sample, Standardiser, agrees, whole
 
 PENALTY = 0.1

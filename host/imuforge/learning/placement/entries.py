@@ -7,9 +7,9 @@ import numpy as np
 
 from ...reporter import Collector
 from ...toolchain.footprint import Footprint, footprint
-from ..choice import Recipe
 from ..evaluation import cross_validate, make_folds
-from ..study import Study
+from ..features.split import Study
+from ..fitting.tuning import Recipe
 from ..training import fit, realise
 from ..workers import Workers
 from .picking import burden

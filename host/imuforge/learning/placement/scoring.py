@@ -11,12 +11,12 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...recordings.spool import Recorded
 from ...reporter import Reporter, counted, some
-from ..choice import Recipe, best_features, leanest
-from ..corpus import Corpus, to_corpus
-from ..examples import to_examples
+from ..data.corpus import Corpus, to_corpus
+from ..features.split import SIZES, Attempt, Study, count, try_features
+from ..features.table import to_examples
+from ..fitting.tuning import Recipe, best_features, leanest
 from ..heads import SHRINKAGES, Setting
 from ..options import TrainOptions
-from ..study import SIZES, Attempt, Study, count, try_features
 from ..workers import Workers
 from .rules import Worn
 

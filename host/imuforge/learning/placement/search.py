@@ -5,7 +5,7 @@ from itertools import combinations
 from math import inf
 
 from ...recordings.recording import Sensor
-from ..candidates import FAMILIES
+from ..features.candidates import FAMILIES
 from ..workers import Workers
 from .rules import Rules, Worn, positions
 from .scoring import Bench, Scored

@@ -13,9 +13,9 @@ from imuforge_codegen.inputs import Inputs
 from ...recordings.reading import Data
 from ...recordings.spool import Recorded
 from ...reporter import DEFAULT_REPORTER, Collector, Reporter
-from ..blocks import warn_of_thin_data
-from ..corpus import read_labelled
-from ..inputs import choose_inputs, choose_sensors
+from ..data.blocks import warn_of_thin_data
+from ..data.corpus import read_labelled
+from ..data.inputs import choose_inputs, choose_sensors
 from ..options import TrainOptions
 from ..workers import Workers, start_workers
 from .entries import Entry, confirm, measure, on_front, to_option

@@ -13,8 +13,8 @@ from platformdirs import user_cache_path
 from imuforge_codegen.errors import ImuforgeError
 
 from ...files import PathLike
+from ...locking import locked
 from ...reporter import DEFAULT_REPORTER, Reporter
-from ..locking import locked
 from .catalogue import DATA_SETS, DataSet
 from .contents import fault_in, is_sound, seal, take_files
 from .downloading import download

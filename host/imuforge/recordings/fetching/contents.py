@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ...reporter import Reporter, counted
-from ..archives import Allowance, unpack
+from ..finding.archives import Allowance, unpack
 from .catalogue import DataSet
 
 _BLOCK_BYTES = 1 << 20

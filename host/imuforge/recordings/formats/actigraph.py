@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from ..columns import POSITION, Columns, UnclearError, three
-from ..head import Head
 from ..recording import Sensor
+from ..tables.columns import POSITION, Columns, UnclearError, three
+from ..tables.header import Head
 from . import usual
 
 _UNITS = {"acc": "g", "gyro": "deg/s", "mag": "µT"}

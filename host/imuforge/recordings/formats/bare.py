@@ -1,10 +1,10 @@
 """Tables with no header that physics makes plain: Axivity's, and a capture of a serial port."""
 
-from ..columns import POSITION, Columns, NoHeaderError, Time, three
-from ..head import Head, split
-from ..numerals import is_number, rough
 from ..recording import Sensor
-from ..stamps import epoch_unit, is_stamp
+from ..tables.columns import POSITION, Columns, NoHeaderError, Time, three
+from ..tables.header import Head, split
+from ..tables.numerals import is_number, rough
+from ..timing.time_column import epoch_unit, is_stamp
 from ..units import evident_unit
 
 

@@ -11,14 +11,15 @@ import numpy as np
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter
-from .. import documents, limits, vocabulary
-from ..columns import POSITION, Columns, UnclearError
-from ..head import Head
-from ..intervals import Interval, Intervals
-from ..numerals import LARGEST
+from .. import limits
+from ..assembly.interval_labels import Interval, Intervals
 from ..recording import tidy_name
 from ..source import File
-from ..table import Block
+from ..tables import column_names, json_cbor
+from ..tables.columns import POSITION, Columns, UnclearError
+from ..tables.delimited import Block
+from ..tables.header import Head
+from ..tables.numerals import LARGEST
 from . import usual
 
 FORMAT = "Edge Impulse"
@@ -30,11 +31,11 @@ _DAMAGE = (ValueError, TypeError, KeyError, AttributeError, OverflowError, Recur
 
 def recognise(head: Head) -> Columns | None:
     """Its CSV, which has `timestamp` in ms."""
-    keys = list(map(vocabulary.key, head.header))
+    keys = list(map(column_names.key, head.header))
     if not {"timestamp", "accx", "accy", "accz"} <= set(keys) or not (columns := usual.recognise(head)):
         return None
     time = columns.time and replace(columns.time, usual="ms")
-    if "accx" not in (vocabulary.name_and_unit(cell)[0].lower() for cell in head.header):
+    if "accx" not in (column_names.name_and_unit(cell)[0].lower() for cell in head.header):
         return columns
     # Anyone may name columns so. Only with a file's name of its kind is its unit to be expected.
     named = "." in head.file.path.stem or head.file.path.parent.name in PARTS
@@ -70,7 +71,7 @@ def _blocks(file: File, reporter: Reporter, numbers: list[int], names: list[int]
 
 def _payload(file: File) -> tuple[list[str], float, Any]:
     try:
-        payload = documents.load(file.path, str(file))["payload"]
+        payload = json_cbor.load(file.path, str(file))["payload"]
         rate_hz, rows = round(1000 / payload["interval_ms"], 6), payload["values"]
         if len(payload["sensors"]) > limits.COLUMNS or not 0.001 <= rate_hz <= 100_000:
             raise ValueError("its sensors or its interval_ms are impossible")
@@ -127,7 +128,7 @@ class Labels:
 
 def _said_in(path: Path) -> dict[str, Said]:
     try:
-        content = documents.load(path, str(path))
+        content = json_cbor.load(path, str(path))
         if "structuredLabels" in content:
             return {name: Said(intervals=_spans(path, own)) for name, own in content["structuredLabels"].items()}
         return {entry["path"].replace("\\", "/"): _said(path, entry) for entry in content["files"]}
@@ -137,7 +138,7 @@ def _said_in(path: Path) -> dict[str, Said]:
 
 def _said(path: Path, entry: Any) -> Said:
     label, metadata = entry["label"], {key.lower(): value for key, value in (entry.get("metadata") or {}).items()}
-    subject = next((tidy_name(str(metadata[key])) for key in vocabulary.SUBJECTS if key in metadata), None)
+    subject = next((tidy_name(str(metadata[key])) for key in column_names.SUBJECTS if key in metadata), None)
     return Said(
         tidy_name(label["label"]) if label["type"] == "label" else None,
         subject,

@@ -7,11 +7,11 @@ from pathlib import Path
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import SensorKind
 
-from ..columns import Columns, Time, three
-from ..head import Head, of_width
-from ..numerals import rough
 from ..recording import Sensor
 from ..source import File
+from ..tables.columns import Columns, Time, three
+from ..tables.header import Head, of_width
+from ..tables.numerals import rough
 from ..units import TO_SI
 
 ACTIVITIES = {

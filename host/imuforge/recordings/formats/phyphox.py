@@ -9,11 +9,11 @@ from pathlib import Path
 
 from imuforge_codegen.inputs import SensorKind
 
-from .. import vocabulary
-from ..columns import Columns, Time, chosen_channels
-from ..head import Head
 from ..recording import Sensor
 from ..source import File
+from ..tables import column_names
+from ..tables.columns import Columns, Time, chosen_channels
+from ..tables.header import Head
 from ..units import TO_SI, factor_of
 from . import usual
 
@@ -44,7 +44,7 @@ def recognise(head: Head) -> Columns | None:
 
 
 def _with_gravity_settled(head: Head, columns: Columns) -> Columns:
-    unsure = [c for c in columns.channels if _EITHER.fullmatch(vocabulary.key(head.header[c.column]))]
+    unsure = [c for c in columns.channels if _EITHER.fullmatch(column_names.key(head.header[c.column]))]
     if not unsure or any(channel.sensor.kind == "linacc" for channel in columns.channels):
         return columns
     if kind := _kind_by_name(head.file):
@@ -63,10 +63,10 @@ def _with_gravity_settled(head: Head, columns: Columns) -> Columns:
 def _kind_by_name(file: File) -> SensorKind | None:
     """By the name of the file, or of the export that holds it."""
     for name in (file.path.stem, Path(file.shown).absolute().parent.name):
-        text = vocabulary.words(name)
+        text = column_names.words(name)
         if kind := next((kind for kind, title in _TITLES.items() if re.search(title, text)), None):
             return kind
-        if vocabulary.sensor_in(name)[0] == "linacc":
+        if column_names.sensor_in(name)[0] == "linacc":
             return "linacc"
         if re.search(r"\b(accelerometer|accelerometro|with g)\b", text):
             return "acc"
@@ -75,10 +75,10 @@ def _kind_by_name(file: File) -> SensorKind | None:
 
 def _is_abbreviated(cell: str) -> bool:
     """phyphox spells its quantities out, and puts their units in round brackets."""
-    name = vocabulary.name_and_unit(cell)[0]
+    name = column_names.name_and_unit(cell)[0]
     return not cell.endswith(")") or bool(re.search(r"(?i)_|\b(acc|accel|gyro?|mag|axis)\b|[a-z][xyz]$", name))
 
 
 def _is_time(cell: str) -> bool:
-    is_time, unit = vocabulary.time_in(cell)
+    is_time, unit = column_names.time_in(cell)
     return is_time and cell.endswith(")") and factor_of(unit or "", {"s": 1}) == 1

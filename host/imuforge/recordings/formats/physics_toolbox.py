@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from imuforge_codegen.inputs import AXES, SensorKind
 
-from .. import vocabulary
-from ..columns import Channel, Columns
-from ..head import Head
 from ..recording import Sensor
+from ..tables import column_names
+from ..tables.columns import Channel, Columns
+from ..tables.header import Head
 from . import usual
 from .phyphox import POSITION
 
@@ -21,12 +21,12 @@ _TOTALS = {"tgf", "gftotal", "at", "atotal", "bt", "btotal"}
 
 
 def recognise(head: Head) -> Columns | None:
-    keys = list(map(vocabulary.key, head.header))
+    keys = list(map(column_names.key, head.header))
     named = set(keys) - {""}
     if not ("gfx" in named or ("time" in named and named & _TOTALS) or named == {"time", "wx", "wy", "wz"}):
         return None
     channels = [
-        Channel(at, Sensor(POSITION, kind), key[-1], vocabulary.name_and_unit(head.header[at])[1] or unit)
+        Channel(at, Sensor(POSITION, kind), key[-1], column_names.name_and_unit(head.header[at])[1] or unit)
         for at, key in enumerate(keys)
         for prefix, (kind, unit) in _SENSORS.items()
         if key[:-1] == prefix and key[-1] in AXES
@@ -34,5 +34,5 @@ def recognise(head: Head) -> Columns | None:
     if not channels or (named & {"gx", "gy", "gz"} and "gfx" not in named):
         return None
     columns = usual.with_roles(head, Columns("Physics Toolbox", channels))
-    ignored = [name for name in columns.ignored if vocabulary.key(name) not in _TOTALS]
+    ignored = [name for name in columns.ignored if column_names.key(name) not in _TOTALS]
     return replace(columns, ignored=ignored, time=columns.time and replace(columns.time, usual="s"))

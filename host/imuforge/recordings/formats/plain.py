@@ -6,10 +6,10 @@ from typing import cast
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import SensorKind
 
-from ..columns import Channel, Columns, Time
-from ..csv_text import as_written
-from ..head import Head
 from ..recording import Sensor
+from ..tables.columns import Channel, Columns, Time
+from ..tables.csv_writing import as_written
+from ..tables.header import Head
 from . import usual
 
 _CHANNEL = re.compile(r"([^.,;\t]+)\.(acc|linacc|gyro|mag)\.([xyz])(?:\s*[(\[](.*)[)\]])?", re.IGNORECASE)

@@ -6,11 +6,11 @@ from dataclasses import replace
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import AXES, SensorKind
 
-from .. import vocabulary
-from ..columns import Channel, Columns, Time, UnclearError
-from ..head import Head, heads, split
 from ..recording import Sensor
 from ..source import File
+from ..tables import column_names
+from ..tables.columns import Channel, Columns, Time, UnclearError
+from ..tables.header import Head, heads, split
 from . import usual
 from .phyphox import POSITION
 
@@ -27,11 +27,11 @@ _OTHERS = re.compile("gravity|watch|wrist|headphone|(gyroscope|magnetometer|acce
 
 
 def recognise(head: Head) -> Columns | None:
-    keys = list(map(vocabulary.key, head.header))
+    keys = list(map(column_names.key, head.header))
     if not {"secondselapsed", *AXES} <= set(keys):
         return None
     file = head.file
-    name = vocabulary.words(file.path.stem).replace(" ", "")
+    name = column_names.words(file.path.stem).replace(" ", "")
     beside = {path.stem.lower(): path for path in file.path.parent.glob("*.[cC][sS][vV]")}
     if _OTHERS.search(name) or (name == "accelerometeruncalibrated" and "totalacceleration" in beside):
         raise UnclearError(f"{file} is not one of a phone's calibrated sensors; to read it anyway, give --columns")
@@ -63,7 +63,7 @@ def recognise(head: Head) -> Columns | None:
 
 def _metadata(file: File) -> dict[str, str]:
     for head in heads(file):
-        if "platform" in (keys := list(map(vocabulary.key, head.header))):
+        if "platform" in (keys := list(map(column_names.key, head.header))):
             row = next((line for line in head.lines[head.skip :] if line.strip(",;\t ")), "")
             return {key: cell for key, cell in zip(keys, split(row.lower(), head.delimiter), strict=False) if cell}
     return {}

@@ -9,13 +9,13 @@ import numpy as np
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import SensorKind
 
-from .. import vocabulary
-from ..columns import POSITION, Channel, Columns, Time, UnclearError
-from ..devices import are_measurements, take_turns
-from ..head import Head
-from ..numerals import MISSING, is_number, rough
 from ..recording import Sensor
-from ..stamps import is_stamp
+from ..tables import column_names
+from ..tables.columns import POSITION, Channel, Columns, Time, UnclearError
+from ..tables.header import Head
+from ..tables.mixed_devices import are_measurements, take_turns
+from ..tables.numerals import MISSING, is_number, rough
+from ..timing.time_column import is_stamp
 from ..units import quantity_of, unit_called
 
 
@@ -23,7 +23,7 @@ def recognise(head: Head) -> Columns | None:
     if not (found := channels(head, POSITION)):
         return None
     columns = with_roles(head, Columns("usual", found))
-    keys = list(map(vocabulary.key, head.header))
+    keys = list(map(column_names.key, head.header))
     if not columns.time and {"ax", "ay", "az"} <= set(keys):  # as Arduino's IMU libraries give them
         return replace(columns, usual={"acc": "g", "gyro": "deg/s"})
     return columns
@@ -31,7 +31,7 @@ def recognise(head: Head) -> Columns | None:
 
 def channels(head: Head, position: str) -> list[Channel]:
     """The columns of the sensors that have at least three."""
-    axes = {at: axis for at, cell in enumerate(head.header) if (axis := vocabulary.axis_in(cell))}
+    axes = {at: axis for at, cell in enumerate(head.header) if (axis := column_names.axis_in(cell))}
     if any(axis.kind for axis in axes.values()):  # beside named sensors, a bare x is likelier a place
         axes = {at: axis for at, axis in axes.items() if axis.kind}
     if len(axes) < 3:
@@ -51,7 +51,7 @@ def channels(head: Head, position: str) -> list[Channel]:
 
 
 def _kind_of_bare(head: Head, unit: str | None) -> SensorKind:
-    kind, rest = vocabulary.sensor_in(head.file.path.stem)
+    kind, rest = column_names.sensor_in(head.file.path.stem)
     if re.search(r"\b(gravity|orientation)\b", rest) or re.search(
         "(?i)uncalibrated|^earthacc|^highg", head.file.path.stem
     ):
@@ -72,18 +72,18 @@ def _kind_of_bare(head: Head, unit: str | None) -> SensorKind:
 
 
 def _unclear(head: Head, cause: str) -> UnclearError:
-    names = [cell for cell in head.header if vocabulary.axis_in(cell)]
-    by_axis = {found.axis: vocabulary.name_and_unit(n)[0] for n in names[:3] if (found := vocabulary.axis_in(n))}
+    names = [cell for cell in head.header if column_names.axis_in(cell)]
+    by_axis = {found.axis: column_names.name_and_unit(n)[0] for n in names[:3] if (found := column_names.axis_in(n))}
     example = ",".join(f"acc.{axis}={name}" for axis, name in sorted(by_axis.items()))
     return UnclearError(f"{head.file}: {cause}; or say what it holds, as in --columns '{example}'")
 
 
 def with_roles(head: Head, columns: Columns, labels: Sequence[str] = (), subjects: Sequence[str] = ()) -> Columns:
     """Find time, label, subject, heart rate and device among the other columns, and name the rest as ignored."""
-    keys = list(map(vocabulary.key, head.header))
+    keys = list(map(column_names.key, head.header))
     label, subject, heart_rate = (
         next((keys.index(name) for name in names if name in keys), None)
-        for names in (labels or vocabulary.LABELS, subjects or vocabulary.SUBJECTS, vocabulary.HEART_RATES)
+        for names in (labels or column_names.LABELS, subjects or column_names.SUBJECTS, column_names.HEART_RATES)
     )
     for at in (label, subject):
         if at is not None and keys.count(keys[at]) > 1:
@@ -106,18 +106,18 @@ def with_roles(head: Head, columns: Columns, labels: Sequence[str] = (), subject
 
 
 def _may_name_devices(key: str, cells: list[str]) -> bool:
-    if key in vocabulary.DEVICES:
+    if key in column_names.DEVICES:
         return not are_measurements(cells)
     return take_turns(cells) and (key.endswith("id") or not any(is_number(c) or c in MISSING for c in cells))
 
 
 def _clocks(head: Head, keys: list[str]) -> list[Time]:
     """The columns that could give the time, best first. A spreadsheet may have rounded some of them to nothing."""
-    date = next((at for at, key in enumerate(keys) if vocabulary.DATE.fullmatch(key)), None)
+    date = next((at for at, key in enumerate(keys) if column_names.DATE.fullmatch(key)), None)
     scored = []
     for at, cell in enumerate(head.header):
-        is_time, unit = vocabulary.time_in(cell)
-        counts = bool(vocabulary.COUNTER.fullmatch(keys[at]))
+        is_time, unit = column_names.time_in(cell)
+        counts = bool(column_names.COUNTER.fullmatch(keys[at]))
         if not (is_time or counts or at == date) or not (cells := head.cells(at)):
             continue
         steps = np.diff(np.nan_to_num(list(map(rough, cells)), posinf=0, neginf=0).clip(-1e30, 1e30))

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
-from ..columns import Columns, Time, three
-from ..head import Head, split
-from ..numerals import rough
 from ..recording import Sensor
+from ..tables.columns import Columns, Time, three
+from ..tables.header import Head, split
+from ..tables.numerals import rough
 
 _FIRST_CELLS = {0: r"\d+", 1: r"[A-Za-z]+"}
 _WHOLE_ROW = re.compile(r'"(\d+,[A-Za-z]+,[^"\n]*)"')

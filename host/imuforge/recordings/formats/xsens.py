@@ -7,11 +7,11 @@ import numpy as np
 
 from imuforge_codegen.inputs import SensorKind
 
-from .. import vocabulary
-from ..columns import POSITION, Columns, Time
-from ..head import Head
-from ..numerals import rough
-from ..stamps import usual_step
+from ..tables import column_names
+from ..tables.columns import POSITION, Columns, Time
+from ..tables.header import Head
+from ..tables.numerals import rough
+from ..timing.time_column import usual_step
 from ..units import EARTH_FIELD_UT
 from . import usual
 
@@ -26,7 +26,7 @@ _SLOWEST_MT_TICKS = 1100
 
 
 def recognise(head: Head) -> Columns | None:
-    keys = list(map(vocabulary.key, head.header))
+    keys = list(map(column_names.key, head.header))
     rate = re.search(r"(?i)(?:sample|update|output) ?rate:[\s,;\"]*(\d{1,5}(?:[.,]\d+)?) ?hz", head.titles)
     if not ("sampletimefine" in keys or (rate and {"counter", "packetcounter"} & set(keys))):
         return None

@@ -11,8 +11,8 @@ from imuforge_codegen import reference
 from imuforge_codegen.base import Ints, Table
 from imuforge_codegen.model import Model
 
-from ...learning.corpus import Corpus
-from ...learning.fitting import Trained
+from ...learning.data.corpus import Corpus
+from ...learning.fitting.one_stage import Trained
 from ...learning.workers import Workers
 from ...recordings.counts import each_run
 from ...recordings.spool import Recorded

@@ -9,7 +9,7 @@ import numpy as np
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ...learning.corpus import read_labelled, to_corpus
+from ...learning.data.corpus import read_labelled, to_corpus
 from ...learning.evaluation import Evaluation, score_decisions
 from ...learning.options import TrainOptions
 from ...learning.workers import Workers, start_workers, threads

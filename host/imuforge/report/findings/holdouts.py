@@ -8,16 +8,16 @@ import numpy as np
 from imuforge_codegen.base import Ints
 from imuforge_codegen.errors import ImuforgeError
 
-from ...learning.blocks import Blocks
-from ...learning.candidates import FAMILIES
-from ...learning.choice import BLOCKS, Recipe, choose, leanest
-from ...learning.corpus import Corpus
+from ...learning.data.blocks import Blocks
+from ...learning.data.corpus import Corpus
 from ...learning.evaluation import make_folds
-from ...learning.examples import Examples, to_examples
-from ...learning.fitting import Trained
+from ...learning.features.candidates import FAMILIES
+from ...learning.features.prices import MOST_FEATURES
+from ...learning.features.split import Study
+from ...learning.features.table import Examples, to_examples
+from ...learning.fitting.one_stage import Trained
+from ...learning.fitting.tuning import BLOCKS, Recipe, choose, leanest
 from ...learning.options import TrainOptions
-from ...learning.prices import MOST_FEATURES
-from ...learning.study import Study
 from ...learning.training import NOTHING_TO_LEARN, realise
 from ...learning.workers import INLINE, Workers
 from ...reporter import Reporter

@@ -7,15 +7,15 @@ import numpy as np
 
 from imuforge_codegen.base import Ints
 
-from ...learning.candidates import FAMILIES
-from ...learning.choice import Recipe
+from ...learning.features.candidates import FAMILIES
+from ...learning.features.split import count
+from ...learning.fitting.making import make
+from ...learning.fitting.tuning import Recipe
 from ...learning.heads import Setting
-from ...learning.making import make
 from ...learning.placement.picking import burden, optimism, pick, ranks
 from ...learning.placement.rules import Rules, Worn, positions
 from ...learning.placement.scoring import Bench, Scored, narrowed
 from ...learning.placement.search import drop_sensors
-from ...learning.study import count
 from ...learning.training import realise
 from ...learning.workers import Workers
 from ...recordings.recording import Sensor

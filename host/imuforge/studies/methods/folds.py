@@ -8,9 +8,9 @@ from sklearn.base import clone
 from imuforge_codegen.base import Ints
 from imuforge_codegen.errors import ImuforgeError
 
+from ...learning.data.folds import Fold
 from ...learning.evaluation import make_folds
-from ...learning.folds import Fold
-from ...recordings.copies import Copies
+from ...recordings.checks.copies import Copies
 from ...reporter import DEFAULT_REPORTER, Reporter
 from .windows import Names, Windows
 

@@ -8,7 +8,7 @@ from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.feature_selection import RFECV
 from sklearn.model_selection import KFold
 
-from ...learning.folds import Fold
+from ...learning.data.folds import Fold
 from .features import of_sensors, sensor_of
 from .folds import accuracy, spread_over
 from .windows import Names

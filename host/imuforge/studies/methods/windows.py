@@ -13,13 +13,13 @@ from imuforge_codegen.base import Ints
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import MIN_WINDOW
 
-from ...learning.corpus import Corpus, to_corpus
-from ...learning.inputs import choose_inputs
+from ...learning.data.corpus import Corpus, to_corpus
+from ...learning.data.inputs import choose_inputs
 from ...learning.options import TrainOptions
 from ...recordings.reading import Data, as_recordings
 from ...recordings.recording import Floats, Recording, Samples, Sensor
-from ...recordings.resampling import resample
 from ...recordings.spool import has_any
+from ...recordings.timing.resampling import resample
 from ...reporter import DEFAULT_REPORTER, Reporter, counted
 
 Names: TypeAlias = NDArray[np.str_]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from ...learning.folds import Fold
+from ...learning.data.folds import Fold
 from ...report import page
 from ...report.style import DIVERGING
 from ..methods.windows import Names, Windows

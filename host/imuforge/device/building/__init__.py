@@ -1,0 +1,1 @@
+"""Builds a board's firmware: a bare-metal image, or MicroPython files."""

@@ -1,0 +1,160 @@
+"""Firmware for a board with no operating system: its C sources, and the image that they compile to."""
+
+import io
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+from intelhex import IntelHex
+
+from imuforge_codegen.c import emit_c, string_literal
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.model import Model
+
+from ...files import PathLike, shipped
+from ...hardware.boards import Board
+from ...toolchain.compiler import TARGETS, compile_program
+from ...toolchain.elf import Elf
+from ...toolchain.footprint import Footprint, sizes
+from ..frames import FrameFormat
+from ..sensors.drivers import c_driver
+from . import esp32c3
+from .flash_slots import slots_of, slots_origin
+from .link_sources import link_sources
+
+_BANNER = re.compile(rb"imuforge on ([\w .-]+)")
+"""What main.c prints as it starts, which names the board that an image is for."""
+
+_FOR_ENROLMENT = ("flash.c", "slots.h")
+
+_QUEUE_S = 0.15
+"""Samples wait this long for a decision to end: that of the dearest default model, on a 16 MHz core."""
+
+
+def firmware_sources(task: Model | FrameFormat, board: Board) -> dict[str, str]:
+    """The text of every file of the firmware, by name. With no model, it is the recorder."""
+    root, frames = shipped("firmware"), FrameFormat.of(task)
+    model = task if isinstance(task, Model) else None
+    paths = [*root.glob("*.[ch]"), *root.glob(f"chips/{board.chip}/*.[ch]")]
+    paths += root.glob(f"chips/{board.chip.rstrip('0123456789')}/*.[ch]")  # what a family of chips shares
+    board_h = _board_h(board)
+    if model and model.learns_on_device:
+        paths += root.glob("enrol/*.[ch]")
+        board_h += _defines("BOARD_SLOT", asdict(slots_of(board, model)))
+    else:
+        paths = [path for path in paths if path.name not in _FOR_ENROLMENT]
+    if not model:
+        paths += root.glob("recorder/*.h")
+    sources = {path.name: path.read_text("utf-8") for path in sorted(paths)} | link_sources(model)
+    sources |= {"board.h": board_h, "frame.h": _frame_h(frames)} | c_driver(frames, board)
+    return sources | (emit_c(model, "har") if model else {})
+
+
+def _defines(prefix: str, values: Mapping[str, object]) -> str:
+    return "".join(f"#define {prefix}_{name.upper()} {value}\n" for name, value in values.items() if value is not None)
+
+
+def _board_h(board: Board) -> str:
+    """A set of pins is a mask, with a bit for each."""
+    power = board.i2c.power_pins
+    values = {
+        "name": string_literal(board.name),
+        "serial_tx_pin": board.serial.tx_pin,
+        "serial_rx_pin": board.serial.rx_pin,
+        "serial_usb": int(board.serial.usb),
+        "sda_pin": board.i2c.sda_pin,
+        "scl_pin": board.i2c.scl_pin,
+        "power_pins": f"{sum({1 << each.pin for each in power}):#x}ull",
+        "high_drive_pins": f"{sum({1 << each.pin for each in power if each.high_drive}):#x}ull",
+    }
+    return _defines("BOARD", values | board.settings)
+
+
+def _frame_h(frames: FrameFormat) -> str:
+    period_us, remainder = divmod(10**9, frames.rate_millihz)
+    values = {
+        "channels": frames.channels,
+        "rate_millihz": frames.rate_millihz,
+        "period_us": f"{period_us}u",
+        "period_remainder": f"{remainder}u",
+        "queue": 1 << min(8, max(2, math.ceil(math.log2(_QUEUE_S * frames.rate_hz)))),
+        "description": string_literal(frames.description()),
+    }
+    return _defines("FRAME", values)
+
+
+def compile_firmware(sources: Mapping[str, str], board: Board) -> tuple[bytes, Footprint]:
+    """The ELF file and its size, stack included. An image that the board cannot hold is refused."""
+    flash, ram = board.memories
+    core = str(board.core)
+    if board.chip == esp32c3.CHIP:
+        esp32c3.check_memories(board)
+    compiled = compile_program(sources, core, flash, ram, ["reset_handler"])
+    measured = sizes(compiled)
+    # Calls between files go one way, but for main's small callbacks, so the sum bounds every chain.
+    stack = sum(Elf(content).stack_bytes() for name, content in compiled.objects.items() if name != "har.c")
+    used = Footprint(measured.flash, measured.ram + stack + TARGETS[core].interrupt_stack)
+    less_ram = "a --ram budget, fewer --sensors, a lower --rate or a shorter --window"
+    if board.chip == esp32c3.CHIP:
+        elf = Elf(compiled.elf)
+        code = elf.address_of("bss_end") - ram.origin - elf.static_ram_bytes()
+        used = Footprint(len(esp32c3.rom_image(elf, board)), used.ram + code)
+        less_ram = f"a --flash budget (code runs from RAM here), {less_ram}"
+    room = slots_origin(board) - flash.origin if "slots.h" in sources else flash.size
+    for memory, needed, available, remedy in (
+        ("flash", used.flash, room, "a --flash budget"),
+        ("RAM", used.ram, ram.size, less_ram),
+    ):
+        if needed > available:
+            raise ImuforgeError(
+                f"the model is too big for {board.name}: its firmware needs {needed:,} bytes of {memory} "
+                f"and the board has {available:,}; train with {remedy}"
+            )
+    return compiled.elf, used
+
+
+def image_files(elf: bytes, board: Board) -> dict[str, bytes]:
+    """The ELF file, and the form of it that the board's programmer takes."""
+    if board.chip == esp32c3.CHIP:
+        return {"firmware.elf": elf, "firmware.bin": esp32c3.rom_image(Elf(elf), board)}
+    return {"firmware.elf": elf, "firmware.hex": _intel_hex(elf).encode()}
+
+
+def read_image(path: PathLike, board: Board) -> bytes:
+    """An ELF file's bytes, once it is known to suit the board."""
+    remedy = "give the firmware.elf that `imuforge build` wrote"
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise ImuforgeError(f"cannot read {path} ({error.strerror}); {remedy}") from None
+    try:
+        elf = Elf(content)
+        parts = elf.flash_contents()
+    except Exception:  # pyelftools has no one error for a damaged file
+        raise ImuforgeError(f"{path} is not a sound ELF file; {remedy}") from None
+    if not (elf.machine == TARGETS[str(board.core)].machine and _fits(parts, board)):
+        raise ImuforgeError(f"{path} is not an image for {board.name}; {remedy} for that board")
+    names = {name.decode() for part in parts.values() for name in _BANNER.findall(part)}
+    if names and board.name not in names:
+        raise ImuforgeError(f"{path} is not an image for {board.name} but for {min(names)}; {remedy} for {board.name}")
+    return content
+
+
+def _fits(parts: Mapping[int, bytes], board: Board) -> bool:
+    """Whether the parts lie in the memory that the board runs from, and one of them at its start."""
+    memory, ram = board.memories
+    if board.chip == esp32c3.CHIP:
+        memory, parts = ram, {esp32c3.on_data_bus(at): part for at, part in parts.items()}
+    start, end = memory.origin, memory.origin + memory.size
+    return start in parts and all(start <= at <= end - len(part) for at, part in parts.items())
+
+
+def _intel_hex(elf: bytes) -> str:
+    image = IntelHex()
+    for address, content in Elf(elf).flash_contents().items():
+        image.puts(address, content)
+    text = io.StringIO()
+    image.write_hex_file(text)
+    return text.getvalue()

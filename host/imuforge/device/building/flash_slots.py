@@ -1,0 +1,51 @@
+"""Where in a bare-metal board's flash an enrolment's two slots lie.
+
+They start three quarters of the way up: past the image, and short of the last eighth, where bootloaders and their
+settings are kept (from 0x74000 on a micro:bit v2, and from 0xF4000 under Adafruit's on an nRF52840). Only the first
+MiB counts, which keeps them inside the partition that ESP-IDF gives a program. Their place is the same for every
+model whose record fits a 32nd of that, so firmware finds a record that another model left.
+"""
+
+import math
+from dataclasses import dataclass
+
+from imuforge_codegen.enrolling import record_words
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.model import Model
+
+from ...hardware.boards import Board
+from ...hardware.chips import CHIPS
+
+_MIB = 1 << 20
+
+
+@dataclass(frozen=True)
+class Slots:
+    """The first slot's address, the bytes from one slot to the next, and the bytes that one erase clears."""
+
+    origin: int
+    stride: int
+    page: int
+
+
+def slots_origin(board: Board) -> int:
+    flash, page = board.memories[0], _page(board)
+    return (flash.origin + 3 * min(flash.size, _MIB) // 4) // page * page
+
+
+def slots_of(board: Board, model: Model) -> Slots:
+    flash, page = board.memories[0], _page(board)
+    pages = max(min(flash.size, _MIB) // 32 // page, math.ceil(4 * record_words(model) / page))
+    slots = Slots(slots_origin(board), pages * page, page)
+    if slots.origin + 2 * slots.stride > flash.origin + flash.size:
+        raise ImuforgeError(
+            f"the last quarter of {board.name}'s flash cannot hold two slots of {slots.stride:,} bytes; "
+            "train without --enrol, or with fewer activities"
+        )
+    return slots
+
+
+def _page(board: Board) -> int:
+    chip = CHIPS[board.chip].bare_metal
+    assert chip
+    return chip.page

@@ -1,0 +1,1 @@
+"""Has a device learn its wearer."""

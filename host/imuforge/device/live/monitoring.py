@@ -1,0 +1,115 @@
+"""Following the decisions that a device makes from its own sensor."""
+
+import math
+import re
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.model import Model, spare_labels
+
+from ...files import PathLike
+from ...reporter import DEFAULT_REPORTER, Reporter
+from ..enrolment.client import match
+from ..serial.link import open_link
+from ..serial.ports import find_port
+from ..serial.protocol import BAUD, Hello, Request, SensorState
+from ..serial.session import Session
+
+_DECISION = re.compile(r"(.+) (\d{1,3})%", re.DOTALL)
+_CHECK_EVERY_S = 1.0
+_LATE_S = 0.5
+_LEAST_GAP_S = 0.01
+
+
+@dataclass(frozen=True)
+class LiveDecision:
+    """`time_s` is when it arrived, from the start of monitoring.
+
+    `start_s` and `end_s` are its window's. They move on by exactly a hop, except after a gap.
+    """
+
+    time_s: float
+    label: str
+    confidence: int
+    start_s: float = 0.0
+    end_s: float = 0.0
+
+
+class _Windows:
+    """Places each decision's window. A line arrives too unevenly for its own time to do."""
+
+    def __init__(self, hello: Hello) -> None:
+        self.window_s, self._hop_s = (1000 * n / max(1, hello.rate_millihz) for n in (hello.window, hello.hop))
+        self._end_s = self._heard_s = -math.inf
+
+    def mind_gap(self) -> None:
+        self._heard_s = -math.inf
+
+    def place(self, heard_s: float) -> tuple[float, float]:
+        # Firmware need not tell of a gap, but the next decision then takes a whole window, and not a hop.
+        if heard_s - self._heard_s < (self._hop_s + self.window_s) / 2 + _LATE_S:
+            self._end_s += self._hop_s
+        else:
+            self._end_s = max(heard_s - self.window_s, self._end_s + _LEAST_GAP_S, 0) + self.window_s
+        self._heard_s = heard_s
+        return round(self._end_s - self.window_s, 3), round(self._end_s, 3)
+
+
+def monitor(
+    model: Model | None = None,
+    *,
+    port: str | None = None,
+    seconds: float | None = None,
+    baud: int = BAUD,
+    phyphox: str | None = None,
+    replay: PathLike | None = None,
+    reporter: Reporter = DEFAULT_REPORTER,
+) -> Iterator[LiveDecision]:
+    """Yield a device's decisions as they come, for `seconds` or without end.
+
+    With `model`, a device that holds another is refused, and spare classes go by the model's names for them.
+    What the device says of its sensor goes to `reporter.tell`.
+    In place of a board, `model` can decide on the samples of the phone at the address `phyphox`, or on a virtual
+    board that is given the recording `replay` in real time.
+    """
+    if seconds is not None and not seconds > 0:
+        raise ImuforgeError(f"--seconds cannot be {seconds:g}; give a time above 0")
+    if phyphox is not None or replay is not None:
+        from .watching import watch
+
+        for heard_s, made in watch(model, port, phyphox, replay, seconds, reporter):
+            yield LiveDecision(round(heard_s, 2), made.label, made.confidence, made.start_s, made.end_s)
+        return
+    with open_link(find_port(port), baud) as link:
+        session = Session(link)
+        hello, status = session.hello, session.status()
+        if model and (difference := match(model, link, hello, reporter).difference):
+            raise ImuforgeError(difference)
+        spare = model.labels[model.trained_classes :] if model else ()
+        names = dict(zip(spare_labels(len(spare)), spare, strict=True))
+        if hello.is_recorder:
+            raise ImuforgeError(f"the device on {link.name} runs the recorder; load a model with `imuforge flash`")
+        if status and status.sensor == SensorState.NONE:
+            raise ImuforgeError(f"the device on {link.name} decides nothing by itself: {status.trouble}")
+        link.ask(Request.RELEASE)  # a replay that was cut off would keep the model from the sensor
+        windows = _Windows(hello)
+        reporter.tell(
+            f"{hello.board} on {link.name}, model {hello.model_hash:08x}; a decision takes {windows.window_s:g} s"
+        )
+        if status and status.trouble:
+            reporter.tell(status.trouble)
+
+        start = checked = time.monotonic()
+        while (now := time.monotonic()) - start < (seconds or math.inf):
+            for line in link.listen():
+                if isinstance(line, str) and (decision := _DECISION.fullmatch(line)):
+                    heard_s, label = now - start, names.get(decision[1], decision[1])
+                    yield LiveDecision(round(heard_s, 2), label, int(decision[2]), *windows.place(heard_s))
+                elif isinstance(line, str) and line.startswith("imuforge"):
+                    windows.mind_gap()  # it has restarted, or lost samples
+                    reporter.tell(line.removeprefix("imuforge: "))
+            if now - checked > _CHECK_EVERY_S:  # or a board that has hung would look like one with nothing to say
+                link.ask(Request.HELLO)
+                checked = now

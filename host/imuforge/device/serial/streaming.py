@@ -1,0 +1,84 @@
+"""A device's stream of its own samples."""
+
+import struct
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from pydantic import TypeAdapter, ValidationError
+
+from imuforge_codegen.inputs import ScaledSensor
+
+from ..frames import FrameFormat
+from .link import Link, LinkError, Unsupported
+from .protocol import SAMPLE, Frame, Request
+from .session import Session
+
+Sample = tuple[int, ...]
+"""The sample period, counted from the start of the stream, and then the counts."""
+
+SILENCE_S = 5.0
+"""How long a device may send no sample. It tries a failed sensor again several times in that while."""
+
+_RENEW_EVERY_S = 1.0
+_LONGEST_DESCRIPTION = 0xFFFF
+
+
+class Stream:
+    def __init__(self, link: Link) -> None:
+        self._link, self._session = link, Session(link)
+        hello, status = self._session.hello, self._session.status()
+        if status and status.trouble:
+            raise LinkError(f"the device on {link.name} has no samples to give: {status.trouble}")
+        self.board = hello.board
+        self.frames = FrameFormat(self._sensors(), hello.rate_millihz)
+        if self.frames.channels != hello.channels or not hello.rate_millihz:
+            raise self._not_a_recorder()
+
+    @contextmanager
+    def samples(self) -> Iterator[Iterator[Sample]]:
+        """The samples from now on, with none from before."""
+        self._link.ask(Request.STREAM, b"\0")
+        self._link.listen()
+        yield self._flow()
+        with suppress(LinkError):  # a stream also ends by itself
+            self._link.ask(Request.STREAM, b"\0")
+
+    def _flow(self) -> Iterator[Sample]:
+        layout = struct.Struct(f"<I{self.frames.channels}h")
+        first: int | None = None
+        period = renewed_period = -1
+        renewed, last_heard = -_RENEW_EVERY_S, time.monotonic()
+        while True:
+            now = time.monotonic()
+            if max(now - renewed, (period - renewed_period) / self.frames.rate_hz) >= _RENEW_EVERY_S:
+                self._link.ask(Request.STREAM, b"\1")
+                renewed, renewed_period = now, period
+            for frame in self._link.listen():
+                if isinstance(frame, Frame) and frame.type == SAMPLE and len(frame.payload) == layout.size:
+                    tick, *counts = layout.unpack(frame.payload)
+                    first = tick if first is None else first
+                    step = (tick - first - period) % 2**32
+                    if step > 2**31:
+                        raise LinkError(f"the device on {self._link.name} restarted; check its power")
+                    if step:
+                        period, last_heard = period + step, time.monotonic()
+                        yield period, *counts
+            if time.monotonic() - last_heard > SILENCE_S + 2 / self.frames.rate_hz:
+                status = self._session.status()
+                cause = (status and status.trouble) or "reset it and try again"
+                raise LinkError(f"the device on {self._link.name} stopped sending samples: {cause}")
+
+    def _sensors(self) -> tuple[ScaledSensor, ...]:
+        text = b""
+        try:
+            while len(text) < _LONGEST_DESCRIPTION and (
+                part := self._link.ask(Request.DESCRIBE, len(text).to_bytes(2, "little"))
+            ):
+                text += part
+            return TypeAdapter(tuple[ScaledSensor, ...]).validate_json(text)
+        except (Unsupported, ValidationError):
+            raise self._not_a_recorder() from None
+
+    def _not_a_recorder(self) -> LinkError:
+        return LinkError(f"the device on {self._link.name} cannot stream its samples; run `imuforge flash --recorder`")

@@ -1,0 +1,1 @@
+"""Proves that a device decides exactly as the reference does."""

@@ -1,0 +1,85 @@
+"""A whole chip on its board."""
+
+import math
+from typing import Any
+
+from ...cortex_m.core import Core
+from ...cortex_m.processor import Processor
+from ...line import Line
+from .gpio import Gpio
+from .nvmc import Nvmc
+from .peripheral import Peripheral
+from .system import ClockAndPower, Uicr, Watchdog
+from .timer import Timer
+from .twi import Twi
+from .twim import Twim
+from .uart import Uart
+from .wires import connect
+
+_TIMER0, _TIMER1, _FICR = 0x4000_8000, 0x4000_9000, 0x1000_0000
+_RAMON, _RAMONB, _RAM_POWERSET, _APPROTECT_DISABLE, _FICR_REVISION = 0x524, 0x554, 0x904, 0x558, 0x134
+_ICACHECNF = 0x540
+
+
+class Nrf:
+    """With no part on the bus nothing depends on how long the serial line takes, so it takes no time."""
+
+    def __init__(self, job: dict[str, Any], line: Line, mhz: int, pins: int) -> None:
+        self.cpu = cpu = Processor(Core(job), line, mhz, self.reset)
+        self.bus = connect(job["world"])
+        self.gpio = Gpio(cpu, pins, self.bus, job["i2c"])
+        self._uart = Uart(cpu, self.gpio, job["serial"], paced=bool(job["world"]["parts"]))
+        self.peripherals = [self.gpio, self._uart, Timer(cpu, _TIMER0, 32), Watchdog(cpu, self.reset)]
+
+    def reset(self) -> None:
+        self.cpu.reset()
+        for peripheral in self.peripherals:
+            peripheral.reset()
+
+    def power_on(self) -> None:
+        """After a cut, in which bytes on their way to the chip are lost."""
+        self.cpu.line.received.clear()
+        self.reset()
+
+    def run(self, until_us: float = math.inf) -> None:
+        """Run until the host hangs up, or until that time."""
+        line = self.cpu.line
+        while line.connected and line.now_us < until_us:
+            self._uart.listen()
+            self.cpu.step(until_us)
+            line.keep_in_touch()
+
+
+class Nrf51(Nrf):
+    def __init__(self, job: dict[str, Any], line: Line) -> None:
+        super().__init__(job, line, mhz=16, pins=32)
+        self.peripherals += [
+            ClockAndPower(self.cpu, {_RAMON: 0b11, _RAMONB: 0b11}, {}),
+            Timer(self.cpu, _TIMER1, 16),
+            Twi(self.cpu, self.gpio, self.bus),
+            Nvmc(self.cpu, job, 1024, {}, self.power_on),
+        ]
+        self.reset()
+
+
+class Nrf52(Nrf):
+    """`sections` gives those of each block of RAM."""
+
+    def __init__(self, job: dict[str, Any], line: Line, pins: int, sections: list[int], revision: int) -> None:
+        super().__init__(job, line, mhz=64, pins=pins)
+        switches = {_RAM_POWERSET + 0x10 * block: (1 << count) - 1 for block, count in enumerate(sections)}
+        nvmc = Nvmc(self.cpu, job, 4096, {_ICACHECNF: 0}, self.power_on)
+        self._uicr = Uicr(self.cpu, nvmc)
+        self.peripherals += [
+            nvmc,
+            self._uicr,
+            Peripheral(self.cpu, _FICR, {_FICR_REVISION: revision}),
+            ClockAndPower(self.cpu, switches, {_APPROTECT_DISABLE: 0}),
+            Timer(self.cpu, _TIMER1, 32),
+            Twim(self.cpu, self.gpio, self.bus),
+        ]
+        self.reset()
+
+    def reset(self) -> None:
+        self.gpio.reserved = self._uicr.reserved_pins()
+        super().reset()

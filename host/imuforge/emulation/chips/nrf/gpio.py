@@ -1,0 +1,80 @@
+"""GPIO, and what the board wires to it: the I2C lines and the sensors' supply."""
+
+from functools import partial
+from typing import Any
+
+from ...cortex_m.processor import Processor
+from .peripheral import Peripheral
+from .wires import Wires
+
+_BASE, _PORT_STEP = 0x5000_0000, 0x300
+_OUT, _OUTSET, _OUTCLR, _IN, _PIN_CNF = 0x504, 0x508, 0x50C, 0x510, 0x700
+_OUTPUT, _INPUT_DISCONNECTED = 1 << 0, 1 << 1
+_STRONG_HIGH, _NO_HIGH, _NO_LOW = (2, 3, 5), (6, 7), (4, 5)
+"""Values of PIN_CNF.DRIVE."""
+
+
+class Gpio(Peripheral):
+    """`reserved` pins belong to the NFC antenna, and `taken` pins to the I2C controller, while it is enabled."""
+
+    def __init__(self, cpu: Processor, pins: int, bus: Wires, wiring: dict[str, Any]) -> None:
+        self._settings = [_PORT_STEP * (pin // 32) + _PIN_CNF + 4 * (pin % 32) for pin in range(pins)]
+        ports = range(0, _PORT_STEP * -(-pins // 32), _PORT_STEP)
+        outputs = {port + _OUT: 0 for port in ports}
+        super().__init__(cpu, _BASE, dict.fromkeys(self._settings, _INPUT_DISCONNECTED) | outputs)
+        self.sda: int = wiring["sda_pin"]
+        self.scl: int = wiring["scl_pin"]
+        self.reserved: tuple[int, ...] = ()
+        self.taken: tuple[int, ...] = ()
+        self._bus, self._supply = bus, wiring["power_pins"]
+        self._clock_low = False
+        for port in ports:
+            self.on_write[port + _OUTSET] = partial(self._set_outputs, port + _OUT, True)
+            self.on_write[port + _OUTCLR] = partial(self._set_outputs, port + _OUT, False)
+            self.on_read[port + _IN] = partial(self._inputs, port // _PORT_STEP)
+
+    def reset(self) -> None:
+        super().reset()
+        self.taken = ()
+        self.changed()
+
+    def is_free(self, pin: int) -> bool:
+        return pin not in self.reserved
+
+    def is_open_drain(self, pin: int) -> bool:
+        return self.is_free(pin) and self._drive(pin) in _NO_HIGH
+
+    def changed(self) -> None:
+        now_us = self.cpu.now_us
+        if self._supply:
+            self._bus.power(now_us, all(self._feeds(each["pin"], each["high_drive"]) for each in self._supply))
+        was_low, self._clock_low = self._clock_low, self._pulls_low(self.scl)
+        if was_low and not self._clock_low:
+            self._bus.pulse(now_us)
+
+    def _drive(self, pin: int) -> int:
+        return self.registers[self._settings[pin]] >> 8 & 7
+
+    def _drives(self, pin: int, level: int) -> bool:
+        is_output = self.registers[self._settings[pin]] & _OUTPUT and self.is_free(pin) and pin not in self.taken
+        return bool(is_output) and self.registers[_PORT_STEP * (pin // 32) + _OUT] >> pin % 32 & 1 == level
+
+    def _pulls_low(self, pin: int) -> bool:
+        return self._drives(pin, 0) and self._drive(pin) not in _NO_LOW
+
+    def _feeds(self, pin: int, high_drive: bool) -> bool:
+        drive = self._drive(pin)
+        return self._drives(pin, 1) and (drive in _STRONG_HIGH if high_drive else drive not in _NO_HIGH)
+
+    def _set_outputs(self, register: int, high: bool, bits: int) -> None:
+        self.registers[register] = self.registers[register] | bits if high else self.registers[register] & ~bits
+        self.changed()
+
+    def _inputs(self, port: int) -> int:
+        """The I2C lines are pulled up. Other pins, and any whose input buffer is disconnected, read as low."""
+        levels = 0
+        for pin in (self.sda, self.scl):
+            if pin // 32 == port and not self.registers[self._settings[pin]] & _INPUT_DISCONNECTED:
+                low = self._pulls_low(pin) or (pin == self.sda and self._bus.held_low(self.cpu.now_us))
+                levels |= (not low) << pin % 32
+        return levels

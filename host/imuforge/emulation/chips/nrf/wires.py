@@ -1,0 +1,38 @@
+"""The I2C bus of a board's world. Replay has nothing on it, and is spared the time that importing the parts takes."""
+
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    from ...i2c import Bus
+
+
+class _BareWires:
+    def start(self, now_us: float, address: int, read: bool) -> bool:
+        return False
+
+    def write(self, byte: int) -> bool:
+        return False
+
+    def read(self) -> int:
+        return 0xFF
+
+    def held_low(self, now_us: float) -> bool:
+        return False
+
+    def stop(self) -> None: ...
+
+    def pulse(self, now_us: float) -> None: ...
+
+    def power(self, now_us: float, on: bool) -> None: ...
+
+
+Wires: TypeAlias = "Bus | _BareWires"
+
+
+def connect(world: dict[str, Any]) -> Wires:
+    if not (world["parts"] or world["faults"]):
+        return _BareWires()
+    from ...i2c import Bus
+    from ...world import World
+
+    return Bus(World.model_validate(world, strict=False))

@@ -1,0 +1,15 @@
+"""The nRF51822."""
+
+import socket
+from typing import Any
+
+from ..line import Line
+from .nrf.chip import Nrf51
+
+
+def make(job: dict[str, Any], line: Line) -> Nrf51:
+    return Nrf51(job, line)
+
+
+def run(job: dict[str, Any], line: socket.socket) -> None:
+    make(job, Line(line, job["world"]["speed"])).run()

@@ -1,0 +1,1 @@
+"""An emulated Cortex-M: its core, its interrupt controller and its time."""

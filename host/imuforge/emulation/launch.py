@@ -1,0 +1,125 @@
+"""Starts the emulator's process, gives it a job, and ends it."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.model import Model
+
+from ..device.building.bare_metal import image_files
+from ..device.serial.link import LinkError
+from ..hardware.boards import Board
+from ..recordings.counts import Run
+from ..toolchain import footprint
+from ..toolchain.elf import Elf
+from .world import World
+
+_METERED_WINDOWS = 16
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Measured in emulation: mean instructions for the pushes of one hop, and the most stack used, in bytes."""
+
+    instructions: int
+    stack: int
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """What a board did in a stretch of its time: the instructions that it ran, and the bytes that it sent."""
+
+    instructions: int
+    output: bytes
+
+
+@contextmanager
+def virtual_board(board: Board, elf: bytes, world: World | None = None) -> Iterator[str]:
+    """Boot an image, and yield the pyserial URL of its serial port, which is on loopback."""
+    with _emulator("board", elf, _board_job(board, elf, world or World())) as answer:
+        yield f"socket://127.0.0.1:{answer['port']}"
+
+
+def play(board: Board, elf: bytes, world: World, script: Sequence[tuple[bytes, float]]) -> list[Stretch]:
+    """Run a bare-metal board with no real clock, so that every run is the same.
+
+    For each entry of the script, send the bytes and then let that many seconds of the board's time pass.
+    """
+    job = _board_job(board, elf, world) | {"script": [(sent.hex(), seconds) for sent, seconds in script]}
+    with _emulator("script", elf, job) as answer:
+        if "fault" in answer:
+            raise _stopped(answer["fault"])
+        return [Stretch(instructions, bytes.fromhex(output)) for instructions, output in answer["stretches"]]
+
+
+def measure_cost(model: Model, runs: Sequence[Run]) -> Cost:
+    """Run the model alone on an emulated Cortex-M0, over windows spread evenly through the runs."""
+    inputs = model.inputs
+    places = [(run, start) for run in runs for start in inputs.window_starts(len(run.counts)).tolist()]
+    chosen = [places[index] for index in np.linspace(0, len(places) - 1, _METERED_WINDOWS, dtype=int)]
+    lead = inputs.hop if model.head.type == "stages" else 0  # a first decision always pays for a change of group
+    elf = footprint.compile_alone(model).elf
+    job = {
+        "core": "cortex-m0",
+        "flash": footprint.FLASH.model_dump(),
+        "ram": footprint.RAM.model_dump(),
+        "symbols": {name: Elf(elf).address_of(name) for name in ("har_init", "har_push", "state", "bss_end")},
+        "hop": inputs.hop,
+        "windows": [run.counts[max(0, start - lead) : start + inputs.window].tolist() for run, start in chosen],
+    }
+    with _emulator("meter", elf, job) as answer:
+        return Cost(**answer)
+
+
+def _stopped(fault: str) -> LinkError:
+    return LinkError(f"the virtual board stopped ({fault}); build the image again")
+
+
+def _board_job(board: Board, elf: bytes, world: World) -> dict[str, Any]:
+    files = {name: content.hex() for name, content in image_files(elf, board).items() if name != "firmware.elf"}
+    return board.model_dump() | {"world": world.model_dump(), "files": files}
+
+
+@contextmanager
+def _emulator(task: str, elf: bytes, settings: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the process's first line of output. It lives until the block ends, or until this process does."""
+    contents = [(address, part.hex()) for address, part in Elf(elf).flash_contents().items()]
+    pipe = subprocess.PIPE
+    # -P keeps the user's working folder off the module path.
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", __package__],
+        stdin=pipe,
+        stdout=pipe,
+        stderr=pipe,
+        text=True,
+        errors="replace",
+    )
+    assert process.stdin and process.stdout
+
+    def end() -> str:
+        """End the process and return its last words."""
+        process.kill()
+        return "".join(process.communicate()[1].strip().splitlines()[-1:])
+
+    try:
+        with suppress(OSError):  # a process that has died says why below
+            process.stdin.write(json.dumps(settings | {"task": task, "contents": contents}) + "\n")
+            process.stdin.flush()
+        if not (answer := process.stdout.readline()):
+            raise ImuforgeError(f"the emulator did not start ({end()}); reinstall the unicorn package")
+        try:
+            yield json.loads(answer)
+        except LinkError:
+            if fault := end():
+                raise _stopped(fault) from None
+            raise
+    finally:
+        if not process.stdout.closed:
+            end()

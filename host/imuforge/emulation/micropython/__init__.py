@@ -1,0 +1,1 @@
+"""Virtual MicroPython boards, on MicroPython's Unix port."""

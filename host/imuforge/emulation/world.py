@@ -1,0 +1,59 @@
+"""What surrounds a virtual board: the parts on its I2C bus, how they move, and what goes wrong."""
+
+from typing import Literal
+
+from imuforge_codegen.base import Schema
+
+from ..hardware.boards import Multiplexer, Part
+
+
+class Fitted(Part):
+    """A part on the bus. `motion` gives, for `acc`, `gyro` or `mag`, rows of the board's x, y, z in SI units.
+
+    `revision` picks among chips that go by one name, such as `lsm6ds3tr-c` for `lsm6ds3`.
+    """
+
+    multiplexer: Multiplexer | None = None
+    revision: str | None = None
+    motion: dict[str, list[tuple[float, float, float]]]
+
+
+class Fault(Schema):
+    """From `start_us` to `end_us` of the board's time.
+
+    `unplugged`: no part answers, and each comes back with its settings lost. `deaf`: none answers, and they keep them.
+    `stuck`: a part holds the data line low, and goes on doing so until it has been clocked after `end_us`.
+    With an `address`, only the parts there are unplugged or deaf.
+    """
+
+    kind: Literal["unplugged", "deaf", "stuck"]
+    start_us: int
+    end_us: int
+    address: int | None = None
+
+
+class PowerCut(Schema):
+    """At a bare-metal board's `operation`th erase or write of flash, counted from 1 since the last cut.
+
+    `done` is the chance that each bit has changed by then. The power comes back at once.
+    """
+
+    operation: int
+    done: float = 0.0
+
+
+class World(Schema):
+    """A part's motion starts when its samples are first read, moves on at `rate_hz`, and then holds its last row.
+
+    With `repeat`, it starts again instead.
+    While the board sleeps, its time runs `speed` times as fast as the real clock.
+    `storage` is a folder that keeps what the board writes, for the next board that is given it.
+    """
+
+    parts: tuple[Fitted, ...] = ()
+    rate_hz: float = 1.0
+    repeat: bool = False
+    faults: tuple[Fault, ...] = ()
+    speed: float = 1.0
+    storage: str | None = None
+    power_cuts: tuple[PowerCut, ...] = ()

@@ -1,0 +1,1 @@
+"""What imuforge knows of boards and their chips, which the device code and the emulators share."""

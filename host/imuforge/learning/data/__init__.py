@@ -1,0 +1,1 @@
+"""Labelled windows, and the ways to split and summarise them."""

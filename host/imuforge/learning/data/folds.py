@@ -1,0 +1,77 @@
+"""Ways for `evaluate` to keep some windows out of training."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from imuforge_codegen.base import Ints
+from imuforge_codegen.errors import ImuforgeError
+
+from ...reporter import Reporter, some
+from .blocks import too_near
+from .corpus import Corpus
+
+_TRAINING_SHARE = 0.7
+_RANDOM_FOLDS = 5
+
+
+@dataclass(frozen=True)
+class Fold:
+    """`train` and `test` are windows of the corpus."""
+
+    name: str
+    train: Ints
+    test: Ints
+
+
+def _by_subject(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
+    """Each person in turn, against all the others."""
+    index = corpus.index
+    if not index.subjects[0]:
+        unnamed = [corpus.sources[run] for run in np.unique(index.runs[index.people == 0])]
+        raise ImuforgeError(
+            f"no subject is named for {some(unnamed, 2)}; add a subject column or <subject>/<label>/ folders, "
+            "or use --split time"
+        )
+    if len(index.subjects) < 2:
+        raise ImuforgeError(f"{index.subjects[0]} is the only subject, so none can be left out; use --split time")
+    return [
+        Fold(f"leaving out {subject}", np.flatnonzero(index.people != person), np.flatnonzero(index.people == person))
+        for person, subject in enumerate(index.subjects)
+    ]
+
+
+def _by_time(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
+    """The last 30% of each person's windows of each class, a whole window after training ends."""
+    index, cells = corpus.index, corpus.index.cells
+    train, test = [], []
+    for cell in np.unique(cells):
+        rows = np.flatnonzero(cells == cell)
+        early, late = np.split(rows, [max(1, int(len(rows) * _TRAINING_SHARE))])
+        train.append(early)
+        test.append(late[~too_near(index, late, early[-1], corpus.inputs)])
+    tested = np.sort(np.concatenate(test))
+    if not len(tested):
+        raise ImuforgeError(
+            "the recordings are too short to split in time; record for longer, or use a shorter --window"
+        )
+    if untested := [index.labels[absent] for absent in np.setdiff1d(index.classes, index.classes[tested])]:
+        reporter.warn(f"the recordings of {some(untested)} are too short to split in time, so they go unscored")
+    return [Fold("the split in time", np.sort(np.concatenate(train)), tested)]
+
+
+def _at_random(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
+    reporter.warn("a random split leaks: overlapping windows of one person fall on both sides, so accuracy is too high")
+    of_row = np.random.default_rng(seed).permutation(len(corpus.index)) % _RANDOM_FOLDS
+    return [
+        Fold(f"random fold {fold + 1}", np.flatnonzero(of_row != fold), np.flatnonzero(of_row == fold))
+        for fold in np.unique(of_row)
+    ]
+
+
+SPLITS: dict[str, Callable[[Corpus, int, Reporter], list[Fold]]] = {
+    "subject": _by_subject,
+    "time": _by_time,
+    "random": _at_random,
+}

@@ -1,0 +1,1 @@
+"""The candidate features, their costs, and selection among them."""

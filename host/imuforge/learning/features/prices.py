@@ -1,0 +1,105 @@
+"""What each candidate feature would add to a model's cost, given those already chosen, and what may be spent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from imuforge_codegen.base import Ints
+from imuforge_codegen.c import costs
+from imuforge_codegen.c.costs import Cost
+from imuforge_codegen.features import Feature
+from imuforge_codegen.inputs import Inputs
+
+from ...recordings.recording import Floats
+
+MOST_FEATURES = 192
+
+_USUAL_FLASH = 16_384
+_USUAL_RAM = 11_000
+"""Leaves room for firmware in 16 KiB."""
+
+_USUAL_INSTRUCTIONS = 72_000
+"""For a window of 100 samples from three sensors. It grows with the sensors, and with the square of the window,
+or the dearer features would be out of reach at high rates."""
+
+_MOST_INSTRUCTIONS = 1_000_000
+"""With a decision each second, this and the sampling stay under a tenth of a 16 MHz core."""
+
+_SHARE_WITHOUT_FLASH = 4
+"""How many times the usual instructions a budget of RAM alone allows."""
+
+_DISCOUNT = 8
+"""How many times cheaper instructions are in a budget's second pricing."""
+
+_BASE_PRICE = 1 / 32
+"""What any feature costs on top of its bytes and instructions: its weights are more to get wrong on a new person."""
+
+_BASE_PRICE_IN_BUDGET = 1 / 64
+
+
+class Prices:
+    """The parts that the candidates need, such as running sums and runtime functions.
+
+    `costs` has a row of flash, RAM and instructions for each part, and `needs` a row for each candidate.
+    """
+
+    def __init__(self, candidates: Sequence[Feature], inputs: Inputs) -> None:
+        histories = costs.histories(candidates, inputs)
+        by_candidate = [costs.parts(feature, inputs, histories) for feature in candidates]
+        cost_of = {part: cost for parts in by_candidate for part, cost in parts.items()}
+        number = {part: index for index, part in enumerate(cost_of)}
+        needed = [number[part] for parts in by_candidate for part in parts]
+        self.costs: Floats = np.array(list(cost_of.values()), dtype=np.float64)
+        self.needs = csr_array((np.ones(len(needed)), needed, np.cumsum([0, *map(len, by_candidate)])))
+
+
+class Bill:
+    """The features bought so far. A part that one of them needs is free to the rest."""
+
+    def __init__(self, prices: Prices) -> None:
+        self._needs, self._unpaid = prices.needs, prices.costs.copy()
+        self._total = np.zeros(3)
+
+    def extras(self) -> Floats:
+        """What each candidate would add."""
+        return np.asarray(self._needs @ self._unpaid)
+
+    def extra(self, column: int) -> Floats:
+        return np.asarray(self._unpaid[self._parts(column)].sum(axis=0))
+
+    def buy(self, column: int) -> Floats:
+        """Add a candidate, and return the total so far."""
+        self._total = self._total + self.extra(column)
+        self._unpaid[self._parts(column)] = 0
+        return self._total
+
+    def _parts(self, column: int) -> Ints:
+        return np.asarray(self._needs.indices[self._needs.indptr[column] : self._needs.indptr[column + 1]])
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """`limit` is the most that a model may cost, by estimate. Against `scale`, a feature's costs add up to a price."""
+
+    limit: Cost
+    scale: Cost
+    base_price: float
+
+    @classmethod
+    def of(cls, inputs: Inputs, flash: float | None, ram: float | None) -> "Allowance":
+        """With no budget, a model that suits the smallest boards. With one, instructions go with the flash."""
+        growth = max(1, inputs.window / 100) ** 2 * max(1, len(inputs.sensors) / 3)
+        usual = Cost(_USUAL_FLASH, _USUAL_RAM, min(_USUAL_INSTRUCTIONS * growth, _MOST_INSTRUCTIONS))
+        if not (flash or ram):
+            return cls(usual._replace(flash=np.inf), usual, _BASE_PRICE)
+        share = flash / usual.flash if flash else _SHARE_WITHOUT_FLASH
+        scale = Cost(flash or usual.flash, ram or usual.ram, usual.instructions * share)
+        return cls(scale._replace(flash=flash or np.inf), scale, _BASE_PRICE_IN_BUDGET)
+
+    def pricings(self) -> list["Allowance"]:
+        """Ways to price the same limits. Which of bytes and instructions will run out is not known beforehand."""
+        if np.isinf(self.limit.flash):
+            return [self]
+        return [self, replace(self, scale=self.scale._replace(instructions=_DISCOUNT * self.scale.instructions))]

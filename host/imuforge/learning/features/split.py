@@ -1,0 +1,136 @@
+"""Some training windows, cut into blocks and summarised, and quick trials of features on them."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from imuforge_codegen.base import Ints
+from imuforge_codegen.c import costs
+from imuforge_codegen.c.costs import Cost
+
+from ...recordings.recording import Floats
+from ..data.blocks import Blocks, cut
+from ..data.moments import Moments, Pooled, cell_weights, discriminant
+from ..heads import SHRINKAGES, HeadCost, Sample, Setting
+from ..options import TrainOptions
+from ..workers import Workers
+from .prices import MOST_FEATURES, Allowance
+from .selection import Order, select_features
+from .table import Examples
+
+SIZES = (16, 32, 48, 64, 96, 128, MOST_FEATURES)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Nothing in it comes from a window outside `rows`.
+
+    `moments` covers `columns`, and has an entry for each block, then one for the gaps if there are any.
+    `weights` and `units` have an entry for each row of the examples. A unit is a person, or a block in time.
+    With `group_of`, a group for each class, features are ordered to tell just the groups apart.
+    """
+
+    examples: Examples
+    options: TrainOptions
+    rows: Ints
+    weights: Floats
+    units: Ints
+    blocks: Blocks
+    columns: Ints
+    moments: list[Moments]
+    group_of: Ints | None = None
+
+    @classmethod
+    def of(cls, examples: Examples, rows: Ints, options: TrainOptions, most_blocks: int, workers: Workers) -> "Study":
+        index = examples.index
+        blocks = cut(index, rows, examples.inputs, most_blocks)
+        weights, units = np.zeros(len(index)), np.zeros(len(index), dtype=np.int64)
+        weights[rows] = cell_weights(index.cells[rows])
+        for number, block in enumerate(blocks.rows):
+            units[block] = index.people[block] if blocks.by_person else number
+        study = cls(examples, options, rows, weights, units, blocks, examples.families["all"], [])
+        parts = [part for part in (*blocks.rows, blocks.gaps) if len(part)]
+        return replace(study, moments=list(workers.map(_summarise, study, parts, "Summarising")))
+
+    @property
+    def allowance(self) -> Allowance:
+        return Allowance.of(self.examples.inputs, self.options.flash, self.options.ram)
+
+    def pool(self, columns: Ints, without: int | None = None) -> Pooled:
+        """Of all the windows, or of the blocks other than one."""
+        others = [self.moments[block] for block in range(len(self.blocks.rows)) if block != without]
+        return Pooled(self.moments if without is None else others, np.searchsorted(self.columns, columns))
+
+    def cost(self, setting: Setting) -> HeadCost:
+        """Of all of a model but its features."""
+        labels = [self.examples.index.labels[number] for number in np.unique(self.examples.index.classes[self.rows])]
+        head = setting.cost(len(labels))
+        return HeadCost(Cost(*np.add(head.fixed, costs.of_frame(self.examples.inputs, labels))), head.each)
+
+    def order(self, family: str, setting: Setting, allowance: Allowance, most: int) -> Order:
+        """Features chosen on all the windows, as columns of the examples."""
+        columns = self.examples.families[family]
+        pooled, prices, head = self.pool(columns), self.examples.prices, self.cost(setting)
+        orders = (
+            select_features(pooled, columns, prices, priced, *head, most, self.group_of)
+            for priced in allowance.pricings()
+        )
+        order = min(orders, key=lambda order: order.bound)
+        return replace(order, features=columns[order.features])
+
+    def sample(self, rows: Ints, columns: Ints) -> tuple[Sample, Ints]:
+        """Some of the table, to fit a head to, and the class that each of the head's own stands for."""
+        present, classes = np.unique(self.examples.index.classes[rows], return_inverse=True)
+        return Sample(self.examples.take(rows, columns), classes, self.weights[rows]), present
+
+
+def _summarise(study: Study, rows: Ints) -> Moments:
+    table, index = study.examples.table, study.examples.index
+    return Moments.of(table, rows, study.columns, index.classes[rows], study.weights[rows], len(index.labels))
+
+
+class Attempt(NamedTuple):
+    """A family of features to try with one block held out, priced for a head."""
+
+    family: str
+    block: int
+    setting: Setting
+    most: int = MOST_FEATURES
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The features chosen without a block, as columns of the examples, and how LDA on them then did on it.
+
+    `right` counts the windows decided correctly, by shrinkage, size, unit and class.
+    """
+
+    order: Order
+    right: Ints
+
+
+def count(study: Study, rows: Ints) -> Ints:
+    """How many of these rows each unit has of each class."""
+    classes, units = len(study.examples.index.labels), int(study.units.max()) + 1
+    cells = study.units[rows] * classes + study.examples.index.classes[rows]
+    return np.bincount(cells, minlength=units * classes).reshape(units, classes)
+
+
+def try_features(study: Study, attempt: Attempt) -> Trial:
+    examples, columns = study.examples, study.examples.families[attempt.family]
+    pooled = study.pool(columns, without=attempt.block)
+    head = study.cost(attempt.setting)
+    order = select_features(pooled, columns, examples.prices, study.allowance, *head, attempt.most)
+    chosen, test = order.features, study.blocks.tests[attempt.block]
+    standardised = (examples.take(test, columns[chosen]) - pooled.centre[chosen]) / pooled.spread[chosen]
+    correlations = pooled.correlations_among(chosen)
+
+    def right(shrinkage: float, size: int) -> Ints:
+        weights, biases = discriminant(pooled.means[:, chosen[:size]], correlations[:size, :size], shrinkage)
+        decided = pooled.classes[(standardised[:, :size] @ weights.T + biases).argmax(axis=1)]
+        return count(study, test[decided == examples.index.classes[test]])
+
+    sizes, repeats = np.unique(np.minimum(SIZES, len(chosen)), return_counts=True)
+    counts = np.array([[right(shrinkage, size) for size in sizes] for shrinkage in SHRINKAGES])
+    return Trial(replace(order, features=columns[chosen]), counts.repeat(repeats, axis=1))

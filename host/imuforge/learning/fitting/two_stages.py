@@ -1,0 +1,115 @@
+"""Fits a two-stage model: a gate on features that tell groups apart, and a head for each group on its own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.c.costs import Cost
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.heads import LinearHead, StagedHead
+from imuforge_codegen.heads.stages import Group
+from imuforge_codegen.model import MAX_FEATURES
+
+from ..data.moments import discriminant
+from ..features.prices import Allowance
+from ..features.split import Study
+from ..workers import INLINE
+from .groups import check_groups, find_groups
+from .one_stage import Trained, make_flat
+from .tuning import Recipe
+
+_GATE_FEATURES = 32
+_GATE_SHARE = 0.25
+"""Of what a model may cost. The groups divide the rest of the flash, but only one of them runs at a time."""
+
+_GROUP_INSTRUCTIONS = 0.35
+
+
+def make_staged(study: Study, recipe: Recipe, allowance: Allowance) -> Trained | None:
+    """None if the gate, or every group, finds no feature that is both useful and affordable."""
+    index, groups = study.examples.index, _groups(study, recipe)
+    group_of = np.zeros(len(index.labels), np.int64)
+    for number, classes in enumerate(groups.values()):
+        group_of[classes] = number
+    gate_recipe = replace(recipe, size=min(recipe.size, _GATE_FEATURES))
+    gate_share = Cost(_GATE_SHARE, _GATE_SHARE, _GATE_SHARE)
+    gate = make_flat(replace(study, group_of=group_of), gate_recipe, _part(study, recipe, allowance, gate_share))
+    if not gate:
+        return None
+
+    several = {name: classes for name, classes in groups.items() if len(classes) > 1}
+    room, stages = MAX_FEATURES - len(gate.selected), {}
+    for name, classes in several.items():
+        rows = study.rows[np.isin(index.classes[study.rows], classes)]
+        own, share = Study.of(study.examples, rows, study.options, 1, INLINE), len(classes) / _count(several)
+        part = _part(own, recipe, allowance, Cost((1 - _GATE_SHARE) * share, 1 - _GATE_SHARE, _GROUP_INSTRUCTIONS))
+        if stage := make_flat(own, replace(recipe, size=min(recipe.size, int(room * share))), part):
+            stages[name] = stage
+    return _joined(gate, groups, stages) if stages else None
+
+
+def _count(groups: dict[str, list[int]]) -> int:
+    return sum(map(len, groups.values()))
+
+
+def _part(study: Study, recipe: Recipe, allowance: Allowance, share: Cost) -> Allowance:
+    """A stage's share of the allowance. Its estimate counts a whole model's frame, which the stages have only once."""
+    frame = study.cost(recipe.setting).fixed
+    limit = np.maximum(np.subtract(allowance.limit, frame), 0) * share + frame
+    return replace(allowance, limit=Cost(*limit), scale=Cost(*np.multiply(allowance.scale, share)))
+
+
+def _groups(study: Study, recipe: Recipe) -> dict[str, list[int]]:
+    """By name, with the corpus's numbers for their classes. A fold may lack some of those."""
+    index, given = study.examples.index, study.options.groups
+    present = np.unique(index.classes[study.rows]).tolist()
+    if given and not isinstance(given, str):
+        check_groups(given, index.labels)
+        numbered = {name: sorted(set(map(index.labels.index, own)) & set(present)) for name, own in given.items()}
+        groups = {name: classes for name, classes in numbered.items() if classes}
+    else:
+        columns = study.order(recipe.family, recipe.setting, study.allowance, recipe.size).features
+        pooled = study.pool(columns)
+        products = (
+            discriminant(pooled.means, pooled.correlations_among(np.arange(len(columns))), 0.1)[0] @ pooled.means.T
+        )
+        found = find_groups(products.diagonal() + products.diagonal()[:, None] - 2 * products)
+        groups = {f"group {number}": [present[at] for at in own] for number, own in enumerate(found, 1)}
+    if not 1 < len(groups) < len(present):
+        raise ImuforgeError(f"{len(present)} classes are too few for these groups; leave out --groups")
+    return groups
+
+
+def _joined(gate: Trained, groups: dict[str, list[int]], stages: dict[str, Trained]) -> Trained:
+    def head_of(stage: Trained) -> LinearHead:
+        assert isinstance(stage.model.head, LinearHead)
+        return stage.model.head
+
+    numbers = {name: np.searchsorted(gate.classes, classes) for name, classes in groups.items()}
+    parts = [gate, *stages.values()]
+    ends = np.cumsum([len(part.selected) for part in parts])
+
+    def predict_float(table: Table) -> Ints:
+        own = np.split(table, ends[:-1], axis=1)
+        decided = gate.predict_float(own[0])
+        for (name, stage), features in zip(stages.items(), own[1:], strict=True):
+            decided = np.where(np.isin(decided, numbers[name]), numbers[name][stage.predict_float(features)], decided)
+        return decided
+
+    described = (
+        Group(name=name, classes=tuple(own.tolist()), head=head_of(stages[name]) if name in stages else None)
+        for name, own in numbers.items()
+    )
+    selected = [feature for part in parts for feature in part.selected]
+    head = StagedHead(type="stages", gate=head_of(gate), groups=tuple(described))
+    costs = np.array([part.estimate for part in parts])
+    return replace(
+        gate,
+        model=gate.model.replace(features=tuple(selected), head=head),
+        selected=selected,
+        used=list(range(len(selected))),
+        predict_float=predict_float,
+        estimate=Cost(costs[:, 0].sum(), *(costs[0, 1:] + costs[1:, 1:].max(axis=0))),
+        bound=sum(part.bound for part in parts),
+    )

@@ -1,0 +1,1 @@
+"""Scores decisions against the true labels."""

@@ -1,0 +1,43 @@
+"""Fits the steps that follow the head. Every model gets the means of enrolment; the rest are as the options ask."""
+
+from imuforge_codegen.base import Ints
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.fixed_point import Q12
+from imuforge_codegen.model import MAX_CLASSES, Model, spare_labels
+from imuforge_codegen.refinements import Smoothing
+from imuforge_codegen.refinements.unknown import UNKNOWN
+
+from ..features.split import Study
+from .enrolment_features import fit_enrolment
+from .unknown import fit_unknown
+
+_CAP = 4 * Q12
+
+
+def refine(model: Model, study: Study, columns: Ints) -> Model:
+    """`columns` are those of the examples that hold the model's features."""
+    options = study.options
+    sample, _ = study.sample(study.rows, columns[: model.always_computed])
+    labels = model.labels + spare_labels(options.spare)
+    if len(set(labels)) < len(labels):
+        raise ImuforgeError(f"--spare needs the labels from {labels[-options.spare]!r} on; rename those in the data")
+    if len(labels) > MAX_CLASSES:
+        raise ImuforgeError(
+            f"a model has at most {MAX_CLASSES} classes; give --spare {MAX_CLASSES - len(model.labels)}"
+        )
+    if options.unknown and (rejected := model.label(UNKNOWN)) in labels:
+        raise ImuforgeError(f"--unknown needs the label {rejected!r}; rename that class in the data, as to 'other'")
+    enrolment = fit_enrolment(sample, study.examples.index.cells[study.rows])
+    return model.replace(
+        labels=labels,
+        enrolment=enrolment.model_copy(
+            update={"spare": options.spare, "on_device": options.enrol or options.spare > 0}
+        ),
+        unknown=fit_unknown(model, study, columns, sample) if options.unknown else None,
+        smoothing=smoothing(model.inputs.hops) if options.smooth else None,
+    )
+
+
+def smoothing(hops: int) -> Smoothing:
+    """One window never changes a settled decision. Where more of them overlap, it takes more."""
+    return Smoothing(cap=_CAP, change=min(_CAP * 3 * max(hops, 4) // 8, 1 << 17))

@@ -1,0 +1,1 @@
+"""Assembles parsed rows into recordings, with SI units and labels."""

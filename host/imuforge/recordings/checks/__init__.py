@@ -1,0 +1,1 @@
+"""The faults and summaries that `inspect` reports."""

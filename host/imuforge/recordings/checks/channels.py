@@ -1,0 +1,85 @@
+"""Measures each channel of one recording, a block at a time."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..counts import counts_per_si, scaled
+from ..recording import Floats, Recording, Samples
+from ..units import GRAVITY
+
+_NARROWEST_RANGE = {"acc": 1.9 * GRAVITY, "linacc": 0.9 * GRAVITY, "gyro": math.radians(120), "mag": 120.0}
+"""Just inside 2 g, 125 deg/s and 1.3 gauss. A plateau below these is not the end of a sensor's range."""
+
+_FEWEST_SATURATED = 4
+_NEAR_LIMIT = 0.05
+
+
+class _Runs:
+    """The longest run of true values in each row, over blocks laid end to end."""
+
+    def __init__(self, rows: int) -> None:
+        self.longest = np.zeros(rows, np.int64)
+        self._open = np.zeros(rows, np.int64)
+
+    def add(self, block: NDArray[np.bool_]) -> None:
+        some_true = block.any(axis=1)
+        self._open[~some_true] = 0
+        for row in np.flatnonzero(some_true):
+            ends = np.concatenate([[-1 - self._open[row]], np.flatnonzero(~block[row]), [block.shape[1]]])
+            lengths = np.diff(ends) - 1
+            self.longest[row], self._open[row] = max(self.longest[row], lengths.max()), lengths[-1]
+
+
+class Channels:
+    """Each array has a value for each channel, but `scales` and `zeros` have one for each sensor.
+
+    `step` is one count of a model. `held` counts the samples that repeat the one before, `zeros` those in which all
+    of a sensor's axes are 0, and `saturated` those at the end of the sensor's range, which `limit` gives.
+    """
+
+    def __init__(self, start: Recording) -> None:
+        sensors = start.sensors
+        width = 3 * len(sensors)
+        self.scales = list(map(scaled, sensors))
+        self.step = np.repeat([1 / counts_per_si(scale) for scale in self.scales], 3)
+        self._narrowest = np.repeat([_NARROWEST_RANGE[sensor.kind] for sensor in sensors], 3)
+        self.rows = 0
+        self.mean, self._squares, self.limit = np.zeros((3, width))
+        self.low, self.high = np.full(width, np.inf), np.full(width, -np.inf)
+        self.held, self.zeros = _Runs(width), _Runs(len(sensors))
+        self.saturated = np.zeros(width, np.int64)
+        self._last = np.full((width, 1), np.nan, np.float32)
+
+    @property
+    def std(self) -> Floats:
+        return np.asarray(np.sqrt(self._squares / self.rows))
+
+    def add(self, block: Samples) -> None:
+        channels = np.ascontiguousarray(block.T)
+        self._add_moments(channels)
+        low, high = channels.min(axis=1), channels.max(axis=1)
+        self.low, self.high = np.minimum(self.low, low), np.maximum(self.high, high)
+        for sign, extremes in ((1, high), (-1, -low)):
+            for index in np.flatnonzero((extremes > self._narrowest) & (high - low > _NEAR_LIMIT * extremes)):
+                self._add_saturated(index, extremes[index], extremes[index] - sign * channels[index])
+
+        zero = (channels == 0).reshape(-1, 3, len(block)).all(axis=1)
+        self.zeros.add(zero)
+        self.held.add((np.diff(channels, prepend=self._last) == 0) & ~zero.repeat(3, axis=0))
+        self._last = channels[:, -1:].copy()
+
+    def _add_moments(self, channels: Samples) -> None:
+        before, added = self.rows, channels.shape[1]
+        self.rows += added
+        shift = channels.mean(axis=1, dtype=np.float64) - self.mean
+        self.mean += shift * (added / self.rows)
+        self._squares += channels.var(axis=1, dtype=np.float64) * added + shift**2 * (before * added / self.rows)
+
+    def _add_saturated(self, index: np.intp, extreme: float, short_of: Samples) -> None:
+        """Free motion thins out towards its extreme, while a sensor at the end of its range piles up on it."""
+        at = int((short_of < self.step[index] / 2).sum())
+        if at >= _FEWEST_SATURATED and 2 * at > (short_of < _NEAR_LIMIT * extreme).sum():
+            self.saturated[index] += at
+            self.limit[index] = max(self.limit[index], extreme)

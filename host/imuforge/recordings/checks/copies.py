@@ -1,0 +1,59 @@
+"""Finds recordings that share samples: whole copies, and excerpts or overlaps."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..recording import Floats, Samples
+
+_SPAN = 32
+"""Rows in a fingerprint, and the mean distance between two. All must differ from the one before, so that two still
+sensors cannot match by chance."""
+
+_FEWEST_SHARED = 2
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+
+Owner = TypeVar("Owner", bound=Hashable)
+
+
+class Copies(Generic[Owner]):
+    """Rows are compared in a model's counts, so a copy that was saved in other units mostly still matches.
+
+    A row's own values decide whether a fingerprint starts there, so where a copy was cut makes no difference.
+    """
+
+    def __init__(self) -> None:
+        self._prints: dict[Owner, list[NDArray[np.uint64]]] = defaultdict(list)
+
+    def add(self, owner: Owner, block: Samples, step: Floats) -> None:
+        rows = _hashed(np.rint(block / step).clip(-(2.0**62), 2.0**62).astype(np.int64).view(np.uint64))
+        if np.count_nonzero(np.diff(rows)) >= _SPAN / 2:  # for whole copies too short to have enough fingerprints
+            digest = hashlib.blake2b(rows.tobytes(), digest_size=8 * _FEWEST_SHARED).digest()
+            self._prints[owner].append(np.frombuffer(digest, np.uint64))
+        starts = np.flatnonzero(rows[: max(0, len(rows) - _SPAN + 1)] % np.uint64(_SPAN) == 0)
+        starts = starts[rows[starts] != rows[starts + 1]]
+        spans = rows[starts[:, None] + np.arange(_SPAN)]
+        self._prints[owner].append(np.unique(_hashed(spans[np.diff(spans).all(axis=1)])))
+
+    def pairs(self) -> list[tuple[Owner, Owner]]:
+        """Each owner that shares samples with an earlier one, after the latest such."""
+        owners = list(self._prints)
+        own = [np.unique(np.concatenate(prints)) for prints in self._prints.values()]
+        prints = np.concatenate(own)
+        order = np.argsort(prints, kind="stable")
+        numbers = np.repeat(np.arange(len(own), dtype=np.int32), list(map(len, own)))[order]
+        shared = np.flatnonzero(np.diff(prints[order]) == 0)
+        counts = Counter(zip(numbers[shared].tolist(), numbers[shared + 1].tolist(), strict=True))
+        return [(owners[a], owners[b]) for (a, b), count in sorted(counts.items()) if count >= _FEWEST_SHARED]
+
+
+def _hashed(rows: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    hashes = np.zeros(len(rows), np.uint64)
+    for column in rows.T:
+        hashes = (hashes + column + np.uint64(1)) * _MIX
+        hashes ^= hashes >> np.uint64(32)
+    return hashes

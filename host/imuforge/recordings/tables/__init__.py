@@ -1,0 +1,1 @@
+"""Parses delimited text, JSON and CBOR: encodings, headers, columns and numbers."""

@@ -1,0 +1,161 @@
+"""The usual names of columns and files, in the languages of phyphox."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from imuforge_codegen.inputs import SensorKind
+
+from ..units import SECONDS, TO_SI, factor_of
+
+
+def words(text: str) -> str:
+    """Lower case, with no accents, and single spaces for all that parts words."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=[\u3000-\u9fff])|(?<=[\u3000-\u9fff])(?=[A-Za-z])", " ", text)
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def _any_of(names: str) -> str:
+    spelled = sorted({words(name) for name in names.split(",")}, key=lambda name: (-len(name), name))
+    return "(?:" + "|".join(name.replace(" ", " ?") for name in spelled) + ")"
+
+
+_QUANTITIES: dict[SensorKind, str] = {
+    "acc": _any_of(
+        "acc, accel, accl, acce, acceleration, accelerometer, g force, Beschleunigung, Beschleunigungssensor, "
+        "zrychlení, przyspieszenie, versnelling, ускорение, акселерометр, accelerazione, accelerometro, επιτάχυνση, "
+        "aceleração, aceleración, acelerómetro, accéléromètre, akcelerometr, ivme, ivmelenme, gia tốc, ubrzanje, "
+        "加速度, 加速度计, 加速度計, 加速儀, აჩქარება, აქსელომეტრი, त्वरण, त्वरण मापी, επιταχυνσιόμετρο, ivmeölçer, "
+        "gia tốc kế"
+    ),
+    "gyro": _any_of(
+        "gyr, gyro, gyroscope, angular velocity, angular rate, ang vel, rotation rate, Gyroskop, Drehrate, żyroskop, "
+        "Winkelgeschwindigkeit, gyroscoop, гироскоп, giroscopio, γυροσκόπιο, jiroskop, con quay hồi chuyển, "
+        "ジャイロスコープ, 陀螺仪, 陀螺儀, 角速度, žiroskop, გიროსკოპი, जायरोस्कोप, जाइरोस्कोप"
+    ),
+    "mag": _any_of(
+        "mag, magn, magnet, magnetometer, magnetic field, compass, Magnetfeld, magnetometr, magnetometro, "
+        "magnétomètre, magnetometar, champ magnétique, campo magnético, magnetisch veld, pole magnetyczne, "
+        "magnetické pole, магнитометр, магнитное поле, μαγνητόμετρο, manyetometre, từ kế, 磁力計, 磁力计, 磁场, 磁場"
+    ),
+}
+_LINEAR = _any_of(
+    "lin, linear, user, free, body, dynamic, lineare, lineární, liniowe, lineaire, линейное, γραμμική, doğrusal, "
+    "tuyến tính, linearno, lineal, 線性, 线性, 線形, წრფივი, रेखीय"
+)
+_GRAVITY = _any_of("g, gravity")
+_WITHOUT = rf"\b(?:{_LINEAR}|{_any_of('without, no, excluding, minus, ohne, sans, sin, senza, sem')} {_GRAVITY})\b"
+_WITH = rf"\b{_any_of('with, including, incl, mit, avec, con, com')} {_GRAVITY}\b"
+_FILLER = _any_of(
+    "axis, axe, achse, eje, asse, selon, selon l, składowa, 方向, 轴, 軸, raw, total, value, sensor, calibrated"
+)
+_DERIVED = _any_of(
+    "gravity, grav, bias, uncalibrated, uncal, drift, offset, mean, avg, std, var, min, max, rms, jerk, angle, "
+    "angular, earth, world, global, error, accuracy, covariance, fft"
+)
+_GLUED = re.compile(
+    rf"\b((?:[xyz]|方向|轴|total|raw)?)({_LINEAR}?)({'|'.join(_QUANTITIES.values())})([xyz]?)(\d*)\b",
+)
+_LETTERS: dict[str, SensorKind] = {"a": "acc", "g": "gyro", "w": "gyro", "m": "mag", "b": "mag"}
+
+_TIME = _any_of(
+    "time, t, ts, timestamp, time stamp, date time, elapsed, epoch, epoc, unix, utc, uptime, Zeit, Zeitstempel, temps, "
+    "tiempo, tempo, tijd, čas, czas, время, χρόνος, zaman, süre, vreme, thời gian, 時間, 时间, 时刻, დრო, समय"
+)
+_TIME_FILLER = _any_of("sample, sensor, host, device, system, local, logging, relative, since start, in, header")
+COUNTER = re.compile(_any_of("packet counter, counter, sample counter, sequence, seq, sample, sample number, index"))
+DATE = re.compile(_any_of("date, Datum, fecha"))
+LABELS = ("label", "activity", "activitylabel", "activityname", "gesture", "class", "exercise", "action", "activityid")
+SUBJECTS = tuple(name + end for name in ("subject", "participant", "user", "person", "volunteer") for end in ("", "id"))
+HEART_RATES = ("heartrate", "heartratebpm", "hr", "bpm", "pulse")
+_PLACES = ("position", "location", "placement")
+DEVICES = {*_PLACES, "bodypart", "bodyposition", "bodylocation", "type", "mac", "macaddress"} | {
+    name + end
+    for name in ("sensor", "device", "imu", "node")
+    for end in ("", "id", "name", "type", "address", *_PLACES)
+}
+
+_PART = _any_of(
+    "wrist, ankle, hand, arm, forearm, upper arm, leg, thigh, shank, shin, calf, knee, foot, hip, waist, pelvis, "
+    "chest, torso, trunk, sternum, back, lower back, lumbar, head, neck, shoulder"
+)
+BODY_PART = re.compile(rf"\b(?:(?:left|right|l|r) ?)?{_PART}(?: ?(?:left|right|l|r))?\b")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """What a column's name says. `kind` is None for a bare `x`. `terse` is for names such as `ax`."""
+
+    kind: SensorKind | None
+    axis: str
+    unit: str | None
+    position: str
+    terse: bool = False
+
+
+def name_and_unit(cell: str) -> tuple[str, str | None]:
+    found = re.fullmatch(r"(.*)[(\[]([^()\[\]]*)[)\]]", cell) or re.fullmatch(r"(.*) (?:/|in) (\S+)", cell)
+    return (found[1].strip(), found[2].strip() or None) if found else (cell, None)
+
+
+@lru_cache(4096)
+def key(cell: str) -> str:
+    """A name without its unit, case and spacing."""
+    return words(name_and_unit(cell)[0]).replace(" ", "")
+
+
+def _kind_and_rest(text: str) -> tuple[SensorKind | None, str]:
+    text = _GLUED.sub(lambda found: " ".join(filter(None, found.groups())), text)
+    kinds = [kind for kind, names in _QUANTITIES.items() if re.search(rf"\b{names}\b", text)]
+    if len(kinds) != 1:
+        return None, text
+    rest = re.sub(rf"\b{_QUANTITIES[kinds[0]]}\b|{_WITH}", "", text)
+    if kinds[0] == "acc" and re.search(_WITHOUT, rest):
+        return "linacc", re.sub(_WITHOUT, "", rest)
+    return kinds[0], rest
+
+
+def sensor_in(name: str) -> tuple[SensorKind | None, str]:
+    """The sensor that a file's name tells of, and its other words."""
+    kind, rest = _kind_and_rest(re.sub(r"\b(user|free|body|dynamic|lin)\b(?! acc)", r"\1_", words(name)))
+    return kind, " ".join(re.sub(r"\b(?:total|raw|inertial|uncalibrated|\d+(?: \d+)? ?hz)\b", "", rest).split())
+
+
+@lru_cache(4096)
+def axis_in(cell: str) -> Axis | None:
+    if len(cell) > 100 or not re.search("[xyzXYZ]", cell):
+        return None
+    name, unit = name_and_unit(cell)
+    if unit and re.fullmatch(f"{_WITHOUT}|{_WITH}|[xyz]", words(unit)):
+        name, unit = cell, None
+    kind, rest = _kind_and_rest(words(name))
+    terse = None if kind else re.search(r"\b([agwmb]) ?([xyz])(\d*)\b", rest)
+    if terse:
+        kind, rest = _LETTERS[terse[1]], f"{rest[: terse.start()]} {terse[2]} {terse[3]} {rest[terse.end() :]}"
+        if kind == "acc" and re.search(_WITHOUT, rest):
+            kind, rest = "linacc", re.sub(_WITHOUT, "", rest)
+    others = re.sub(rf"\b{_FILLER}\b", "", re.sub(r"\b([xyz])(?=axis|\d)", r"\1 ", rest)).split()
+    axes = [word for word in others if word in ("x", "y", "z")]
+    if len(axes) != 1 or re.search(rf"\b{_DERIVED}\b", rest):
+        return None
+    others.remove(axes[0])
+    for at in range(len(others) if kind and not unit else 0):
+        if kind and not unit and factor_of(ending := " ".join(others[at:]), TO_SI[kind]):
+            others, unit = others[:at], ending
+    return Axis(kind, axes[0], unit, "_".join(others), bool(terse)) if kind or not others else None
+
+
+@lru_cache(4096)
+def time_in(cell: str) -> tuple[bool, str | None]:
+    """Whether a column holds time, and its unit if the name gives one."""
+    name, unit = name_and_unit(cell)
+    glued = re.sub(r"\b(time|timestamp|epoch|elapsed)(ms|us|ns|sec)\b", r"\1 \2", words(name))
+    rest, found = re.subn(rf"\b{_TIME}\b", "", glued)
+    rest = re.sub(rf"\b{_TIME_FILLER}\b", "", rest).strip()
+    if rest:
+        is_unit = " " not in rest and bool(factor_of(rest, SECONDS))
+        return is_unit and (bool(found) or rest not in ("s", "min", "days")), rest
+    is_zone = unit and re.fullmatch(r"(?i)[-+]?\d\d:?\d\d|utc|gmt|local|.*(mm|ss).*", unit)
+    return bool(found), None if is_zone else unit

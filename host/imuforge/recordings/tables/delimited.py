@@ -1,0 +1,235 @@
+"""The one reader of delimited text. It gives pandas a block of lines at a time, and names the row of any fault."""
+
+import io
+import os
+import re
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from imuforge_codegen.errors import ImuforgeError
+
+from ...reporter import Reporter, counted
+from ..recording import Floats, tidy_name
+from . import column_names, decoding, numerals
+from .csv_writing import as_written
+from .header import Head
+
+_BLOCK_CELLS = 1 << 21
+_BLANK_LINES = 8
+"""More of them in a row mean nothing more."""
+_THREADS = min(4, os.cpu_count() or 1)
+_TEXT = "S40"
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows from `first_row` of the file on, by column. A missing number is NaN.
+
+    A column of `names` is an index for each row and the distinct names; one of `texts` is short bytes.
+    """
+
+    first_row: int
+    numbers: dict[int, Floats]
+    names: dict[int, tuple[NDArray[np.integer], list[str]]]
+    texts: dict[int, NDArray[np.bytes_]]
+
+
+def read_table(
+    head: Head, reporter: Reporter, numbers: Sequence[int], names: Sequence[int] = (), texts: Sequence[int] = ()
+) -> Iterator[Block]:
+    """Read some columns. Empty rows, comments and lines of prose keep their places, as rows with no numbers."""
+    table = _Table(head, numbers, names, texts)
+    cut, misspelt = False, False
+
+    def parts() -> Iterator[decoding.Lines]:
+        nonlocal cut
+        for lines in decoding.line_blocks(head.file, head.encoding, head.skip):
+            if cut := decoding.ends_mid_cell(lines.content, head.delimiter):
+                lines = lines._replace(content=lines.content[: lines.content.rfind(b"\n") + 1])
+            yield from _bounded(lines, len(head.header))
+
+    for lines, block in _ahead(table.block, parts()):
+        misspelt |= lines.is_guessed and not all(name.isascii() for _, own in block.names.values() for name in own)
+        yield block
+    if cut:
+        reporter.warn(f"{head.file.name}: dropped the last line, which is cut off")
+    if table.prose:
+        lines_of_text, row = counted(sum(table.prose.values()), "line"), min(table.prose)
+        reporter.warn(f"{head.file.name}: skipped {lines_of_text} of text, from row {row}")
+    if misspelt:
+        reporter.warn(
+            f"{head.file} is not UTF-8, so its names were read as Windows-1252; "
+            "if they look wrong, give its code page, as in --encoding cp1250"
+        )
+
+
+def _bounded(lines: decoding.Lines, width: int) -> Iterator[decoding.Lines]:
+    """The parser pads every line to the full width, so many short lines would take much memory."""
+    content = lines.content
+    if lines.ends == len(content) > _BLANK_LINES:
+        yield lines._replace(content=content[:_BLANK_LINES])
+    elif lines.ends * width > _BLOCK_CELLS:
+        middle = content.rfind(b"\n", 0, len(content) // 2) + 1 or content.find(b"\n") + 1
+        ends = decoding.count_of(b"\n", content[:middle])
+        yield from _bounded(lines._replace(content=content[:middle], ends=ends), width)
+        yield from _bounded(
+            lines._replace(content=content[middle:], row=lines.row + ends, ends=lines.ends - ends), width
+        )
+    elif content:
+        yield lines
+
+
+def _ahead(
+    parse: Callable[[decoding.Lines], Block], parts: Iterator[decoding.Lines]
+) -> Iterator[tuple[decoding.Lines, Block]]:
+    """In order, with the next few under way on other threads, as pandas itself reads a large file."""
+    first = list(islice(parts, 2))
+    if len(first) < 2:
+        yield from ((lines, parse(lines)) for lines in first)
+        return
+    pending: deque[tuple[decoding.Lines, Future[Block]]] = deque()
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for lines in chain(first, parts):
+            pending.append((lines, pool.submit(parse, lines)))
+            if len(pending) > _THREADS:
+                lines, future = pending.popleft()
+                yield lines, future.result()
+        yield from ((lines, future.result()) for lines, future in pending)
+
+
+class _Table:
+    def __init__(self, head: Head, numbers: Sequence[int], names: Sequence[int], texts: Sequence[int]) -> None:
+        self._head, self._numbers, self._names, self._texts = head, numbers, names, texts
+        self._width = len(head.header)
+        self._told = {"point": ".", "comma": ",", None: None}[head.file.options.decimal]
+        cells = [cell for column in numbers for cell in head.cells(column)]
+        self._marks = numerals.decimal_marks(cells)
+        unsure = None if self._marks or self._told else numerals.first_open(cells)
+        if unsure and ("," in unsure or head.delimiter == ";"):
+            raise self._open_mark("", unsure)
+        self.prose: dict[int, int] = {}
+        """How many lines of text were skipped in each block, by the row of the first."""
+
+    def block(self, lines: decoding.Lines) -> Block:
+        content, row = self._head.clean(lines.content), lines.row
+        if b"#" in content and 0 not in self._names:  # a label in the first column may itself start with one
+            content = re.sub(rb"(?m)^[ \t]*#.*", b"", content)
+        if (at := content.find(b"\0")) >= 0:  # the parser would silently end the cell there
+            raise self._fault(row + content.count(b"\n", 0, at), "binary data in the text; delete the damaged rows")
+        frame = self._parse(content, row)
+        numbers, unreadable = {}, {}
+        for column in self._numbers:
+            numbers[column], faults = self._to_numbers(frame[column], row)
+            if faults.any():
+                unreadable[column] = faults
+        spare = frame[self._width]
+        overlong = spare.notna().to_numpy()
+        if overlong.any() and (overlong := overlong & (spare.astype(str).str.strip() != "").to_numpy()).any():
+            raise self._too_many_cells(row + int(overlong.argmax()))
+        if unreadable:
+            self._excuse(frame, numbers, unreadable, row, ended=content.endswith(b"\n"))
+        names = {column: _to_names(frame[column]) for column in self._names}
+        return Block(row, numbers, names, {column: np.asarray(frame[column], _TEXT) for column in self._texts})
+
+    def _parse(self, content: bytes, row: int) -> Any:
+        """A frame with one spare column, to catch rows that are too long.
+
+        An empty first row fixes the width, and keeps names such as 007 from being taken for numbers.
+        """
+        import pandas as pd
+
+        delimiter = self._head.delimiter
+        blank = set(range(self._width + 1)) - set(self._names)
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(b"\n" + content),
+                sep=r"\s+" if delimiter == " " else delimiter,
+                names=range(self._width + 1),
+                dtype=dict.fromkeys(self._names, "category") | dict.fromkeys(self._texts, _TEXT),
+                decimal="," if self._marks == {","} or (not self._marks and self._told == ",") else ".",
+                keep_default_na=False,
+                na_values=dict.fromkeys(blank, ("",)) | dict.fromkeys(self._numbers, numerals.MISSING),
+                skip_blank_lines=False,
+                skipinitialspace=b" " in content and (b' "' in content or f"{delimiter} ".encode() in content),
+                low_memory=False,
+            )
+        except OverflowError:
+            raise ImuforgeError(f"{self._head.file}: a number has hundreds of digits; delete its row") from None
+        except pd.errors.ParserError as error:
+            if found := re.search(r"fields in line (\d+)", str(error)):
+                raise self._too_many_cells(row + int(found[1]) - 2) from None
+            found = re.search(r"at row (\d+)", str(error))
+            row += int(found[1]) - 1 if found else 0
+            raise self._fault(row, "a quotation mark is never closed; correct it or delete the row") from None
+        return frame.iloc[1:]
+
+    def _to_numbers(self, cells: Any, row: int) -> tuple[Floats, NDArray[np.bool_]]:
+        if cells.dtype.kind in "fiu":
+            values = cells.to_numpy(np.float64)
+            return values, np.abs(values) > numerals.LARGEST
+        try:
+            return numerals.to_numbers(cells, self._marks, self._told)
+        except numerals.OpenMarkError as error:
+            raise self._open_mark(f", row {row + error.args[0]}", error.args[1]) from None
+
+    def _excuse(
+        self, frame: Any, numbers: dict[int, Floats], unreadable: dict[int, NDArray[np.bool_]], row: int, ended: bool
+    ) -> None:
+        """Refuse cells that are not numbers, except in a message, a repeated header or half a last line."""
+        faulty = np.any(list(unreadable.values()), axis=0)
+        for column, faults in unreadable.items():
+            numbers[column] = np.where(faults, np.nan, numbers[column])
+        faulty[-1] &= ended
+        if not faulty.any():
+            return
+        numberless = np.asarray(np.isnan([values[faulty] for values in numbers.values()]).all(axis=0))
+        rows, header = np.flatnonzero(faulty), self._head.header
+        table = frame.iloc[rows, : self._width].to_numpy(object)
+        for at, is_numberless, own in zip(rows, numberless, table, strict=True):
+            cells = list(map(_as_text, own))
+            is_message = not any(cells[2:]) or self._head.delimiter == " "
+            if not (is_numberless and (is_message or all(map(_repeats, cells, header)))):
+                column = next(column for column, faults in unreadable.items() if faults[at])
+                raise ImuforgeError(
+                    f"{self._head.file}, row {row + at}, column {column + 1}: "
+                    f"{cells[column][:40]!r} is not a number; correct it or delete the row"
+                )
+        self.prose[row + int(rows[0])] = len(rows)
+
+    def _fault(self, row: int, fault: str) -> ImuforgeError:
+        return ImuforgeError(f"{self._head.file}, row {row}: {fault}")
+
+    def _too_many_cells(self, row: int) -> ImuforgeError:
+        return self._fault(
+            row,
+            f"more than the {self._width} cells expected; quote cells that contain the separator, or delete the row",
+        )
+
+    def _open_mark(self, place: str, cell: str) -> ImuforgeError:
+        return ImuforgeError(
+            f"{self._head.file}{place}: the mark in {cell!r} could be a decimal one or part the thousands; "
+            "give --decimal point or --decimal comma"
+        )
+
+
+def _repeats(cell: str, name: str) -> bool:
+    """A header that comes again with other units starts another table."""
+    unit = column_names.name_and_unit(cell)[1]
+    return column_names.key(cell) == column_names.key(name) and unit in (None, column_names.name_and_unit(name)[1])
+
+
+def _as_text(cell: object) -> str:
+    text = cell.decode(errors="replace") if isinstance(cell, bytes) else "" if cell != cell else str(cell)
+    return text.strip()
+
+
+def _to_names(cells: Any) -> tuple[NDArray[np.integer], list[str]]:
+    """A missing cell has the index -1."""
+    return cells.cat.codes.to_numpy(), [*(tidy_name(as_written(name)) for name in cells.cat.categories), ""]

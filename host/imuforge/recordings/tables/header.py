@@ -1,0 +1,166 @@
+"""The start of a table: each way in which it could be laid out, for the formats to choose from."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import zip_longest
+
+import numpy as np
+
+from .. import limits
+from ..recording import Floats
+from ..source import File
+from ..units import quantity_of
+from . import decoding
+from .numerals import is_number, rough
+
+_DELIMITERS = ",;\t| "
+_ROWS = 200
+_BRACKETS = {0xFF08: "(", 0xFF09: ")"}
+_MONITOR = r"(?m)^\d\d:\d\d:\d\d[.:]\d{3} -> ?"
+"""Arduino's serial monitor can put the time of arrival before each line."""
+_WRAPPED = re.compile(rb'(?m)^"(?=(?:[^,;\t\n]*[,;\t]){2})((?:[^"\n]|"")*)"(?:[,;\t](?:"")?)*$')
+"""A spreadsheet that expects another separator takes each line for one cell, and may quote it as such."""
+
+
+@dataclass(frozen=True, eq=False)
+class Head:
+    """A table whose rows start after `skip` lines. `header` has a cell for each column, all empty if it has none.
+
+    `clean` turns the lines of a format that is not quite CSV into CSV.
+    """
+
+    file: File
+    encoding: str | None
+    lines: list[str]
+    skip: int
+    delimiter: str
+    header: list[str]
+    clean: Callable[[bytes], bytes] = bytes
+
+    @property
+    def titles(self) -> str:
+        return "\n".join(self.lines[: self.skip])
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        """The first rows that hold a number."""
+        rows = (split(line, self.delimiter) for line in self.lines[self.skip : self.skip + _ROWS])
+        return [row for row in rows if any(map(is_number, row))]
+
+    @property
+    def has_samples(self) -> bool:
+        """Whether rows of numbers follow. Notes and scripts name columns too."""
+        below = [line for line in self.lines[self.skip : self.skip + 30] if line.strip(',;\t "') and line[0] != "#"]
+        numbers = [sum(map(is_number, split(line, self.delimiter))) for line in below]
+        return sum(map(bool, numbers)) > len(numbers) / 2 and max(numbers) >= 3 and any(numbers[:3])
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows if column < len(row) and row[column]]
+
+    def numbers(self, columns: range) -> Floats:
+        values = np.array([[rough(row[at]) for at in columns] for row in self.rows if len(row) >= columns.stop])
+        return values[np.isfinite(values).all(axis=1)] if len(values) else np.empty((0, len(columns)))
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
+    cells = next(csv.reader([line[: limits.LINE_BYTES]], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def heads(file: File) -> Iterator[Head]:
+    """Each of the first lines as a header, split in each way; then the table as one with no header."""
+    start, whole = _start(file)
+    bare = None
+    for encoding in decoding.encodings(start, file.options.encoding):
+        blank = _blank(file, encoding, start, whole)
+        if "\0" in blank.lines[0]:
+            return
+        yield from _headed(blank)
+        bare = bare or blank
+    if bare and (head := _headless(bare)):
+        yield head
+
+
+def with_lines(head: Head) -> Head:
+    """Read the first lines again, for a head that was kept without them."""
+    return replace(head, lines=_blank(head.file, head.encoding, *_start(head.file)).lines)
+
+
+def _start(file: File) -> tuple[bytes, bool]:
+    with file.path.open("rb") as stream:
+        return stream.read(2 * limits.LINE_BYTES), not stream.read(1)
+
+
+def _blank(file: File, encoding: str | None, start: bytes, whole: bool) -> Head:
+    lines = decoding.first_lines(start, encoding, whole)[: limits.TITLE_LINES + _ROWS]
+    if b'"' in start:
+        is_wrapped = any(_WRAPPED.match(line.encode()) for line in lines[len(lines) // 2 :])
+        lines = [_unwrapped(line.encode()).decode() for line in lines]
+        if is_wrapped:
+            return Head(file, encoding, lines, 0, ",", [], _unwrapped)
+    if not re.match(_MONITOR, lines[len(lines) // 2]):
+        return Head(file, encoding, lines, 0, ",", [])
+    lines = [re.sub(_MONITOR, "", line) for line in lines]
+    return Head(file, encoding, lines, 0, ",", [], lambda content: re.sub(_MONITOR.encode(), b"", content))
+
+
+def _unwrapped(content: bytes) -> bytes:
+    return _WRAPPED.sub(lambda found: found[1].replace(b'""', b'"'), content)
+
+
+def _headed(blank: Head) -> Iterator[Head]:
+    for index, line in enumerate(blank.lines[: limits.TITLE_LINES]):
+        if "\0" in line or not re.search(r"[^\W\deE]", line):
+            continue
+        for delimiter in _DELIMITERS:
+            if delimiter in line and len(cells := split(line.lstrip("#%/ ").translate(_BRACKETS), delimiter)) > 1:
+                head = replace(blank, skip=index + 1, delimiter=delimiter, header=cells)
+                if sum(map(is_number, cells)) < 3 and (delimiter != " " or _fits(head)):
+                    yield _with_units(head)
+
+
+def _fits(head: Head) -> bool:
+    """Any sentence splits at its spaces."""
+    below = next((line for line in head.lines[head.skip :] if line.strip()), "").split()
+    return len(below) == len(head.header) and sum(map(is_number, below)) >= 3
+
+
+def _with_units(head: Head) -> Head:
+    """Take in a row of units under the names."""
+    cells = split("".join(head.lines[head.skip : head.skip + 1]), head.delimiter)[: len(head.header)]
+    if any(map(is_number, cells)) or not any(cells) or len(cells) > limits.COLUMNS:
+        return head
+    units = [unit if quantity_of(unit := cell.strip("()[] ")) else "" for cell in cells]
+    if sum(map(bool, units)) < 3 and any(cell.strip("-") and not unit for cell, unit in zip(cells, units, strict=True)):
+        return head
+    header = [
+        f"{name} ({unit})" if unit and not name.endswith((")", "]")) else name
+        for name, unit in zip_longest(head.header, units)
+    ]
+    return replace(head, skip=head.skip + 1, header=header)
+
+
+def _headless(blank: Head) -> Head | None:
+    found, most = None, 0
+    for delimiter in _DELIMITERS:
+        rows = [split(line, delimiter) for line in blank.lines[: limits.TITLE_LINES]]
+        counts = [sum(map(is_number, row)) for row in rows]
+        widths = {index: len(row) for index, row in enumerate(rows) if counts[index] >= 3}
+        if widths and sum(counts) > most and not (found and delimiter == " "):
+            width = Counter(widths.values()).most_common(1)[0][0]
+            skip = next(index for index, own in widths.items() if own == width)
+            width = max(at + 1 for index in widths for at, cell in enumerate(rows[index][:width]) if cell)
+            found, most = replace(blank, skip=skip, delimiter=delimiter, header=[""] * width), sum(counts)
+    return found
+
+
+def of_width(file: File, width: int, delimiter: str) -> Head:
+    """A data set's table, which has no header, even if it has been saved again."""
+    found = next((head for head in heads(file) if head.header == [""] * width), None)
+    return replace(found, skip=0) if found else Head(file, None, [], 0, delimiter, [""] * width)

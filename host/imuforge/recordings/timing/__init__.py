@@ -1,0 +1,1 @@
+"""Turns timestamps into samples on a steady clock."""

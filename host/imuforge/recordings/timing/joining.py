@@ -1,0 +1,100 @@
+"""Brings sensors that have clocks of their own onto that of the fastest, so that none needs a filter."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from imuforge_codegen.errors import ImuforgeError
+
+from ..assembly.tracks import Marks, Track
+from ..recording import Floats, Samples
+from ..spool import Spooled
+from ..tables.columns import in_order
+from .steady_clock import CHUNK_VALUES, Chunk, steady
+from .time_column import usual_step
+
+_SAME_RATE = 0.02
+_REACH = 0.999
+"""How many of its own periods a sensor's first and last samples stand for."""
+
+
+def span_s(track: Track) -> tuple[float, float]:
+    ranges = [
+        (time_s.min(), time_s.max())
+        for time_s in (track.time_s.load(at, at + CHUNK_VALUES) for at in range(0, len(track.time_s), CHUNK_VALUES))
+    ]
+    return float(np.min(ranges)), float(np.max(ranges))
+
+
+def joined(tracks: Sequence[Track]) -> Iterator[Chunk]:
+    """The mark `shared` tells the samples at whose time every sensor has one."""
+    if len(tracks) == 1:
+        yield from steady(tracks[0])
+        return
+    steps = np.nan_to_num([usual_step(track.time_s.load(0, CHUNK_VALUES)) for track in tracks], nan=np.inf)
+    lead = tracks[int((steps <= steps.min() * (1 + _SAME_RATE)).argmax())]
+    followers = [_Follower(track) for track in tracks if track is not lead]
+    unordered = [sensor for track in (lead, *(follower.track for follower in followers)) for sensor in track.sensors]
+    sensors = tuple(in_order(unordered))
+    order = [3 * unordered.index(sensor) + axis for sensor in sensors for axis in range(3)]
+    step = max(2, CHUNK_VALUES // len(order))
+    for chunk in steady(lead):
+        for at in range(0, len(chunk.time_s), step):
+            own = slice(at, at + step)
+            time_s, marks = chunk.time_s[own], {name: values[own] for name, values in chunk.marks.items()}
+            others = [follower.at(time_s) for follower in followers]
+            samples = np.hstack([chunk.samples[own], *(values for values, _ in others)])[:, order]
+            for _, theirs in others:
+                marks = theirs | marks
+            marks["shared"] = np.asarray(np.isfinite(samples).all(axis=1))
+            lead.notes["unshared"] += int((~marks["shared"]).sum())
+            yield replace(chunk, sensors=sensors, first=chunk.first + at, time_s=time_s, samples=samples, marks=marks)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Some of a stretch, starting with the last sample of the part before."""
+
+    first_s: float
+    last_s: float
+    reach_s: float
+    arrays: list[Spooled[Any]]
+
+
+class _Follower:
+    def __init__(self, track: Track) -> None:
+        self.track = track
+        parts, carried = [], list[NDArray[Any]]()
+        for chunk in steady(track):
+            arrays: list[NDArray[Any]] = [chunk.time_s, chunk.samples, *chunk.marks.values()]
+            arrays = [np.concatenate(pair) for pair in zip(carried, arrays, strict=True)] if chunk.first else arrays
+            carried = [array[-1:] for array in arrays]
+            parts.append(_Part(arrays[0][0], arrays[0][-1], _REACH / chunk.rate_hz, list(map(track.spool.put, arrays))))
+        self._parts = sorted(parts, key=lambda part: part.first_s)
+        self._firsts, self._lasts, reach = np.reshape(
+            [(p.first_s, p.last_s, p.reach_s) for p in self._parts], (-1, 3)
+        ).T
+        if (self._firsts[1:] < self._lasts[:-1] - 10 * reach[1:]).any():
+            raise ImuforgeError(
+                f"{track.file}: its clock starts again, so its samples cannot be matched with the other sensors'; "
+                "give each run files of its own"
+            )
+        self._firsts, self._lasts = self._firsts - reach, self._lasts + reach
+
+    def at(self, time_s: Floats) -> tuple[Samples, Marks]:
+        """NaN where it has a gap."""
+        samples = np.full((len(time_s), 3 * len(self.track.sensors)), np.nan, np.float32)
+        marks = {name: np.zeros(len(time_s), tape.load(0, 1).dtype) for name, tape in self.track.marks.items()}
+        for index in np.flatnonzero((self._firsts <= time_s[-1]) & (self._lasts >= time_s[0])):
+            own_s, values, *held = (array.load() for array in self._parts[index].arrays)
+            near = (time_s >= self._firsts[index]) & (time_s <= self._lasts[index])
+            rows = np.flatnonzero(near & ((time_s >= own_s[0]) | np.isnan(samples[:, 0])))
+            for column, axis in enumerate(values.T):
+                samples[rows, column] = np.interp(time_s[rows], own_s, axis)
+            before = np.searchsorted(own_s, time_s[rows] + self._parts[index].reach_s / 100, side="right") - 1
+            for name, theirs in zip(marks, held, strict=True):
+                marks[name][rows] = theirs[before.clip(0)]
+        return samples, marks

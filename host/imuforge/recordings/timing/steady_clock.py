@@ -1,0 +1,252 @@
+"""Puts a track on a steady clock: finds the rate, fills short gaps, and splits at the rest.
+
+A track may be far larger than memory, so each step is a pass over its spool.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from imuforge_codegen.errors import ImuforgeError
+
+from ...reporter import counted
+from ..assembly.tracks import Marks, Track
+from ..recording import Floats, Samples, Sensor
+from ..spool import Tape
+
+CHUNK_VALUES = 1 << 19
+SURVEYED_ROWS = 1 << 19
+
+# A step in time is a gap, and is not filled, when it is longer than both of these.
+_GAP_S = 0.1
+_GAP_PERIODS = 2.5
+
+_LONGEST_PACKET_INTERVAL_S = 0.5
+_MOST_TICKS_PER_ROW = 10
+_SHORTEST_STRETCH_S = 1e-12
+_OR_BY_RATE = "or leave it out with --columns time=- and give --data-rate"
+
+_NOTES = {
+    "incomplete": ("dropped {} with missing values", "row"),
+    "repeated": ("dropped {} with a repeated time", "row"),
+    "packets": ("spaced evenly the {} whose stamps come in bursts", "sample"),
+    "filled": ("filled {} by interpolation", "missing sample"),
+    "uneven": ("interpolated {} onto a steady clock", "unevenly timed sample"),
+    "gaps": ("split at {}", "gap"),
+    "blank": ("split into bursts at {}", "blank line"),
+    "backwards": ("split at {} where time runs backwards", "place"),
+    "lone": ("dropped {}", "lone sample"),
+    "unshared": ("dropped {} from times that another sensor lacks", "sample"),
+}
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Samples from number `first` on, of a stretch with no gap. `time_s` is by the file's own clock."""
+
+    sensors: tuple[Sensor, ...]
+    rate_hz: float
+    start_s: float
+    first: int
+    time_s: Floats
+    samples: Samples
+    marks: Marks
+
+
+def in_words(notes: Counter[str]) -> str:
+    return "; ".join(text.format(counted(notes[key], noun)) for key, (text, noun) in _NOTES.items() if notes[key])
+
+
+def steady(track: Track) -> Iterator[Chunk]:
+    steps = np.diff(track.time_s.load(0, SURVEYED_ROWS))
+    packet_s = None if track.rate_hz else _packet_interval(steps)
+    track.notes["packets"] += len(track.time_s) if packet_s else 0
+    if not packet_s and (steps <= 0).sum() > len(steps) / 2:
+        raise ImuforgeError(
+            f"{track.file}: time stands still or runs backwards in most rows; "
+            f"sort the rows by time and save it with enough digits to tell them apart, {_OR_BY_RATE}"
+        )
+    period = np.median(steps[steps > 0], overwrite_input=True) if len(steps) else 0.0
+    # A lost packet cannot be filled in, since the stamps do not tell where its samples belong.
+    for first, end in _stretches(track, 1.75 * packet_s if packet_s else max(_GAP_S, _GAP_PERIODS * period)):
+        yield from _Stretch(track, first, end).chunks(bool(packet_s))
+
+
+def _packet_interval(steps: Floats) -> float | None:
+    """The time between packets, if samples were stamped as they arrived in bursts and not as they were taken."""
+    brief = steps[(steps >= 0) & (steps <= _LONGEST_PACKET_INTERVAL_S)]
+    between = brief[brief > brief.sum() / max(1, len(brief)) / 4]
+    return float(np.median(between)) if 5 <= len(between) < 0.6 * len(brief) else None
+
+
+def _stretches(track: Track, gap_s: float) -> Iterator[tuple[int, int]]:
+    start, start_s, rows = 0, track.time_s.load(0, 1)[0], len(track.time_s)
+    for first in range(0, rows, CHUNK_VALUES):
+        time_s = track.time_s.load(first, first + CHUNK_VALUES + 1)
+        steps = np.diff(time_s)
+        lasts = np.flatnonzero((steps > gap_s) | (steps < 0))
+        track.notes.update(gaps=int((steps[lasts] > 0).sum()), backwards=int((steps[lasts] < 0).sum()))
+        for last in lasts.tolist() + ([len(steps)] if first + CHUNK_VALUES >= rows else []):
+            end = first + last + 1
+            if time_s[last] > start_s + _SHORTEST_STRETCH_S:
+                yield start, end
+            else:
+                track.notes["lone"] += end - start
+            start, start_s = end, time_s[min(last + 1, len(steps))]
+
+
+class _Stretch:
+    def __init__(self, track: Track, first: int, end: int) -> None:
+        self._track, self._first, self._rows = track, first, end - first
+        self._start_s = float(track.time_s.load(first, first + 1)[0])
+        self._step = max(2, CHUNK_VALUES // (3 * len(track.sensors)))
+
+    def chunks(self, in_packets: bool) -> Iterator[Chunk]:
+        period, origin = _line(((_ticks(at, time_s), time_s) for at, time_s in self._times(0)), (self._rows - 1) / 2)
+        if not in_packets and not self._is_steady(period):
+            yield from self._interpolated()
+            return
+        rate_hz = self._track.rate_hz or _roundest(1 / period, self._rows)
+        for at in range(0, self._rows, self._step):
+            samples, marks = self._load(at, min(at + self._step, self._rows))
+            time_s = self._start_s + origin + period * _ticks(at, samples)
+            yield Chunk(self._track.sensors, rate_hz, self._start_s, at, time_s, samples, marks)
+
+    def _times(self, overlap: int) -> Iterator[tuple[int, Floats]]:
+        """From the start, a chunk at a time. With `overlap`, each ends with the first of the next."""
+        for at in range(0, self._rows - overlap, self._step):
+            end = min(at + self._step + overlap, self._rows)
+            yield at, self._track.time_s.load(self._first + at, self._first + end) - self._start_s
+
+    def _load(self, at: int, end: int) -> tuple[Samples, Marks]:
+        first, end = self._first + at, self._first + end
+        marks = {name: tape.load(first, end) for name, tape in self._track.marks.items()}
+        return self._track.samples.load(first, end), marks
+
+    def _is_steady(self, period: float) -> bool:
+        """Whether the stamps are a steady clock plus jitter, or one written with too few digits."""
+        resolution, low, high = np.inf, np.inf, -np.inf
+        for at, time_s in self._times(1):
+            steps, strays = np.diff(time_s), time_s - period * _ticks(at, time_s)
+            resolution = steps[steps > 0].min(initial=resolution)
+            low, high = min(low, strays.min()), max(high, strays.max())
+            if not high - low <= (1.1 * resolution if resolution > 1.02 * period else 0.9 * period):
+                return False  # later rows can only widen the strays and narrow the bound
+        return True
+
+    def _places(self) -> Tape[np.float64]:
+        """Where each row falls on a steady clock: on whole ticks, if lost samples explain the stamps."""
+        track = self._track
+        steps = np.diff(track.time_s.load(self._first, self._first + min(self._rows, SURVEYED_ROWS)) - self._start_s)
+        if not len(steps := steps[steps > 0]):
+            raise self._too_uneven()
+        usual = np.percentile(steps, 50, method="lower")
+        period = 1 / track.rate_hz if track.rate_hz else steps[np.abs(steps / usual - 1) < 0.5].mean()
+        whole, kept = True, 1
+        for _, time_s in self._times(1):
+            ticks = np.diff(time_s) / period
+            moves = ticks > 0
+            kept += int(np.count_nonzero(moves))
+            if whole:
+                ticks = ticks[moves]
+                whole = bool((ticks > 0.5).all() and (np.abs(ticks - np.rint(ticks)) < 0.4).all())
+
+        places, last = Tape[np.float64](track.spool), 0.0
+        places.append(np.zeros(1))
+        for _, time_s in self._times(1):
+            ticks = last + np.cumsum(np.rint(np.diff(time_s) / period)) if whole else time_s[1:] / period
+            places.append(ticks)
+            last = ticks[-1]
+        if last > _MOST_TICKS_PER_ROW * kept:
+            raise self._too_uneven()
+        track.notes["repeated"] += self._rows - kept
+        track.notes.update({"filled": int(last) + 1 - kept} if whole else {"uneven": kept})
+        return places
+
+    def _too_uneven(self) -> ImuforgeError:
+        return ImuforgeError(
+            f"{self._track.file}: its time stamps are too uneven to give a rate; "
+            f"stamp each sample when it is taken, {_OR_BY_RATE}"
+        )
+
+    def _interpolated(self) -> Iterator[Chunk]:
+        places = self._places()
+
+        def firsts() -> Iterator[tuple[int, Floats, Floats, NDArray[np.bool_]]]:
+            """Each chunk's rows that are the first at their time."""
+            before = -1.0
+            for at, time_s in self._times(0):
+                own = places.load(at, at + len(time_s))
+                kept, before = np.diff(own, prepend=before) > 0, own[-1]
+                yield (at, own, time_s, kept) if kept.all() else (at, own[kept], time_s[kept], kept)
+
+        count, total = np.sum([(len(own), own.sum()) for _, own, _, _ in firsts()], axis=0)
+        period, _ = _line(((own, time_s) for _, own, time_s, _ in firsts()), total / count)
+        ticks_in_all = int(places.load(self._rows - 1, self._rows)[0]) + 1
+        rate_hz = self._track.rate_hz or _roundest(1 / period, ticks_in_all)
+        tick, carried = 0, None
+        for at, own, time_s, kept in firsts():
+            samples, marks = self._load(at, at + len(kept))
+            loaded: list[NDArray[Any]] = [samples, *marks.values()]
+            parts = [own, time_s, *(values if kept.all() else values[kept] for values in loaded)]
+            parts = [np.concatenate(pair) for pair in zip(carried, parts, strict=True)] if carried else parts
+            carried = [part[-1:] for part in parts]
+            own, time_s, table, *held = parts
+            while tick <= own[-1]:
+                ticks = np.arange(tick, min(tick + self._step, int(own[-1]) + 1), dtype=np.float64)
+                between = _Between(ticks, own)
+                filled = np.empty((len(ticks), table.shape[1]), np.float32, order="F")
+                for axis, column in zip(filled.T, table.T, strict=True):
+                    axis[:] = between.values(column)
+                marks = {name: values.take(between.rows) for name, values in zip(marks, held, strict=True)}
+                when_s = np.add(self._start_s, between.values(time_s), dtype=np.float64)
+                yield Chunk(self._track.sensors, rate_hz, self._start_s, tick, when_s, filled, marks)
+                tick += len(ticks)
+
+
+class _Between:
+    """Linear interpolation at some ticks, which finds their neighbours once for all columns."""
+
+    def __init__(self, ticks: Floats, places: Floats) -> None:
+        # The ticks are consecutive, so counting the rows up to each is quicker than any search.
+        reached = (np.ceil(places) - ticks[0]).clip(0, len(ticks)).astype(np.intp)
+        self.rows: NDArray[np.intp] = np.bincount(reached, minlength=len(ticks))[: len(ticks)].cumsum() - 1
+        self._next = np.minimum(self.rows + 1, len(places) - 1)
+        before = places.take(self.rows)
+        self._shares = (ticks - before) / np.maximum(places.take(self._next) - before, 1e-12)
+        self._on_rows = not self._shares.any()
+
+    def values(self, column: Floats | Samples) -> Floats | Samples:
+        before = column.take(self.rows)
+        if self._on_rows:
+            return before
+        values: Floats = np.subtract(column.take(self._next), before, dtype=np.float64)
+        values *= self._shares
+        values += before
+        return values
+
+
+def _ticks(first: int, rows: Floats | Samples) -> Floats:
+    return np.arange(first, first + len(rows), dtype=np.float64)
+
+
+def _line(points: Iterable[tuple[Floats, Floats]], mean_tick: float) -> tuple[float, float]:
+    """The slope of the least-squares line of time against ticks, and its time at tick 0."""
+    sums = np.zeros(4)
+    for ticks, time_s in points:
+        centred = ticks - mean_tick
+        sums += (centred * time_s).sum(), (centred * centred).sum(), time_s.sum(), len(ticks)
+    period = float(sums[0] / sums[1])
+    return period, float(sums[2] / sums[3] - period * mean_tick)
+
+
+def _roundest(rate_hz: float, samples: int) -> float:
+    """The roundest rate that strays under a quarter of a sample from the measured one by the end."""
+    if abs(round(rate_hz, 1) / rate_hz - 1) < 1e-12:  # exact stamps need no rounding, however few they are
+        return round(rate_hz, 1)
+    candidates = (round(rate_hz, digits) for digits in range(7))
+    return next((rate for rate in candidates if abs(rate / rate_hz - 1) * max(samples, 25) < 0.25), rate_hz)
