@@ -7,15 +7,13 @@ import shlex
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 
 import imuforge
 from imuforge.cli.main import main
 from support import made_up
-
-ROOT = Path(__file__).parents[1]
+from support.paths import ROOT
 
 
 def test_the_demo_runs_from_the_wheel_outside_the_checkout(tmp_path, smartwatch, monkeypatch, capsys):

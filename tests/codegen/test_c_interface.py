@@ -1,7 +1,6 @@
 """Generated C as its users meet it: names, headers, text and other compilers."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -10,6 +9,7 @@ from imuforge.toolchain.elf import Elf
 from imuforge_codegen import reference
 from imuforge_codegen.c import emit_c
 from support import built, host_c, made_up
+from support.paths import ROOT
 
 AWKWARD_LABELS = ["3", "7", "42", 'say "hi"', "Gehen über Öl", "走る1", "*/ x /*", "back\\", "??/", "%s\n\t{{ x }}"]
 
@@ -77,7 +77,7 @@ def test_the_header_includes_twice_and_from_c_plus_plus(tmp_path, source_languag
 
 
 def test_the_readme_example_compiles_unchanged(tmp_path, model):
-    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    readme = (ROOT / "README.md").read_text("utf-8")
     (example,) = re.findall(r"```c\n(.*?)```", readme, re.DOTALL)
     host_c.write_sources(tmp_path, emit_c(model, "har") | {"example.c": example})
     host_c.run([host_c.require("gcc"), "-std=c99", *host_c.WARNINGS, "-c", "example.c"], tmp_path)

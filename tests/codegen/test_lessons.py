@@ -1,13 +1,13 @@
 """The generated enrolment API, in C and MicroPython: the host's bits, and a record that survives a power cut."""
 
 import zlib
-from pathlib import Path
 
 import pytest
 
 from imuforge_codegen import enrolling, reference
 from imuforge_codegen.c import emit_c
 from support import generated_python, host_c, micropython, refined
+from support.paths import FIXTURES
 
 OK, NO_SUCH_CLASS, TOO_LITTLE, NOTHING_STORED, OTHER_MODEL, WRITE_FAILED = range(6)
 
@@ -161,5 +161,5 @@ def test_what_is_not_this_models_sound_record_is_refused(device):
 
 
 def test_a_record_of_version_1_still_loads(device):
-    stored = bytes.fromhex((Path(__file__).parents[1] / "fixtures/enrolment-v1.hex").read_text())
+    stored = bytes.fromhex((FIXTURES / "enrolment-v1.hex").read_text())
     assert device("l w", BLANK + stored) == bytes([OK]) + held(taught(1, (0, 9)))

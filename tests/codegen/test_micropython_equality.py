@@ -1,7 +1,6 @@
 """Generated MicroPython against the reference: viper and plain, on 32 and 64 bits, with the heap locked."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,8 +15,8 @@ from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.ranges import WORD
 from support import built, made_up, micropython
 from support.generated_python import FORMS, assert_equals_reference, expected_rows, imported, write_module
+from support.paths import FIXTURES
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 TWO_FEATURES = [Feature(kind=kind, signals=(built.X,)) for kind in ("min", "max")]
 UNSCALED = Scaling(offsets=(0, 0), shifts=(0, 0), gains=(16, 16))
 

@@ -3,7 +3,6 @@
 import json
 import re
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,8 +15,8 @@ from imuforge_codegen.micropython.kernels import runtime
 from support import built, host_c, made_up, micropython, refined
 from support.generated_python import FORMS, STREAM, assert_equals_reference, expected_rows, imported, write_module
 from support.micropython_stubs import type_errors
+from support.paths import FIXTURES
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 AWKWARD_LABELS = ["3", 'say "hi"', "it's", "Gehen über Öl", "走る🏃", '"""', "back\\", "a\nb\r\t{{ x }}", "type: int("]
 
 

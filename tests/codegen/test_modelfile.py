@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +9,8 @@ import imuforge
 from imuforge import ImuforgeError
 from imuforge_codegen import modelfile, reference
 from support import built
+from support.paths import FIXTURES
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 TEXT = modelfile.dumps(built.model(labels=["é", '"', "3"]))
 
 

@@ -1,7 +1,6 @@
 """Enrolment, the unknown, smoothing and two stages, as training makes them, on made-up people with a known answer."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ import imuforge
 from imuforge import ImuforgeError, Sensor, TrainOptions
 from imuforge.learning.fitting.groups import read_groups
 from support import made_up
+from support.paths import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("ignore::imuforge.DataWarning")
 
@@ -92,7 +92,7 @@ def test_unfit_enrolment_data_is_refused_with_its_cause(general, data, options, 
 
 def test_a_model_from_before_enrolment_says_to_train_again():
     with pytest.raises(ImuforgeError, match="train it again"):
-        imuforge.enrol(imuforge.load_model(Path(__file__).parents[1] / "fixtures/model-v2-linear.json"), askew())
+        imuforge.enrol(imuforge.load_model(FIXTURES / "model-v2-linear.json"), askew())
 
 
 def test_the_unknown_is_rejected_and_the_known_at_about_the_rate_asked():

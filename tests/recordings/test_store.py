@@ -7,7 +7,6 @@ import sys
 import threading
 import tracemalloc
 from dataclasses import replace
-from pathlib import Path
 
 import h5py
 import numpy as np
@@ -21,8 +20,9 @@ from imuforge.recordings.recording import Piece
 from imuforge.recordings.store import opening
 from imuforge.reporter import Collector
 from support import made_up
+from support.paths import FIXTURES
 
-VERSION_1 = Path(__file__).parents[1] / "fixtures/store-v1.h5"
+VERSION_1 = FIXTURES / "store-v1.h5"
 
 IN_VERSION_1 = [
     Recording(

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,6 +18,7 @@ import imuforge
 from imuforge.studies import methods
 from imuforge.studies.methods.exporting import device_decisions
 from support import made_up
+from support.paths import ROOT
 
 KMEANS = make_pipeline(StandardScaler(), methods.ClusterClassifier())
 
@@ -181,7 +181,7 @@ def test_kmeans_reaches_its_published_figure_on_dsa(public_data):
 
 
 def test_the_page_names_every_method_and_its_example_runs(tmp_path, monkeypatch, recordings):
-    text = (Path(__file__).parents[2] / "docs/studies.md").read_text("utf-8")
+    text = (ROOT / "docs/studies.md").read_text("utf-8")
     assert [name for name in methods.__all__ if not re.search(rf"`{name}\b", text)] == []
     made_up.write_tree(tmp_path / "recordings", recordings)
     monkeypatch.chdir(tmp_path)
