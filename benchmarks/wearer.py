@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 import imuforge
 from imuforge import Model, TrainOptions
 from imuforge.learning.data.corpus import Corpus, read_labelled, to_corpus
-from imuforge.learning.features.table import Examples, to_examples
+from imuforge.learning.features.examples import Examples, to_examples
 from imuforge.learning.training import fit
 from imuforge.learning.workers import INLINE
 from imuforge_codegen import reference

@@ -14,7 +14,7 @@ from ..reporter import DEFAULT_REPORTER, Reporter
 from .data.blocks import warn_of_thin_data
 from .data.corpus import Corpus, Index, read_labelled, to_corpus
 from .data.folds import SPLITS, Fold
-from .features.table import Examples, to_examples
+from .features.examples import Examples, to_examples
 from .fitting.one_stage import Trained
 from .options import TrainOptions
 from .scoring.changes import Changes, score_changes

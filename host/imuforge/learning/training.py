@@ -10,8 +10,8 @@ from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter, some
 from .data.blocks import warn_of_thin_data
 from .data.corpus import read_labelled, to_corpus
+from .features.examples import Examples, to_examples
 from .features.split import Study
-from .features.table import Examples, to_examples
 from .fitting.budgets import make_within_budget
 from .fitting.making import make
 from .fitting.one_stage import Trained

@@ -10,7 +10,7 @@ from imuforge_codegen.base import Ints
 from imuforge_codegen.model import Model
 
 from ..learning.data.folds import Fold
-from ..learning.features.table import to_examples
+from ..learning.features.examples import to_examples
 from ..learning.options import TrainOptions
 from ..learning.training import fit
 from ..learning.workers import INLINE

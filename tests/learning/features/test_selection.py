@@ -7,9 +7,9 @@ import imuforge
 from imuforge import Reporter, TrainOptions
 from imuforge.emulation.launch import measure_cost
 from imuforge.learning.data.corpus import to_corpus
+from imuforge.learning.features.examples import to_examples
 from imuforge.learning.features.prices import Allowance, Prices
 from imuforge.learning.features.selection import select_features
-from imuforge.learning.features.table import to_examples
 from imuforge.learning.heads import Sample
 from imuforge.learning.training import fit
 from imuforge.learning.workers import INLINE

@@ -11,8 +11,8 @@ import imuforge
 from imuforge import DataWarning, Reporter, TrainOptions
 from imuforge.learning.data.blocks import cut
 from imuforge.learning.data.corpus import to_corpus
+from imuforge.learning.features.examples import to_examples
 from imuforge.learning.features.split import SIZES
-from imuforge.learning.features.table import to_examples
 from imuforge.learning.fitting.tuning import best_features
 from imuforge.learning.heads import SHRINKAGES
 from imuforge.learning.training import fit

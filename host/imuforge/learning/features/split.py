@@ -15,9 +15,9 @@ from ..data.moments import Moments, Pooled, cell_weights, discriminant
 from ..heads import SHRINKAGES, HeadCost, Sample, Setting
 from ..options import TrainOptions
 from ..workers import Workers
+from .examples import Examples
 from .prices import MOST_FEATURES, Allowance
 from .selection import Order, select_features
-from .table import Examples
 
 SIZES = (16, 32, 48, 64, 96, 128, MOST_FEATURES)
 

@@ -12,8 +12,8 @@ from imuforge_codegen.errors import ImuforgeError
 from ...recordings.spool import Recorded
 from ...reporter import Reporter, counted, some
 from ..data.corpus import Corpus, to_corpus
+from ..features.examples import to_examples
 from ..features.split import SIZES, Attempt, Study, count, try_features
-from ..features.table import to_examples
 from ..fitting.tuning import Recipe, best_features, leanest
 from ..heads import SHRINKAGES, Setting
 from ..options import TrainOptions

@@ -18,9 +18,9 @@ from ..data.corpus import read_labelled
 from ..data.inputs import choose_inputs, choose_sensors
 from ..options import TrainOptions
 from ..workers import Workers, start_workers
-from .entries import Entry, confirm, measure, on_front, to_option
 from .picking import burden, optimism, pick, ranks
 from .results import Selection
+from .rows import Entry, confirm, measure, on_front, to_option
 from .rules import Rules, positions
 from .scoring import Bench, Scored
 from .search import MOST_POSITIONS_IN_FULL, drop_sensors, score_positions

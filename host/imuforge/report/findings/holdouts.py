@@ -12,9 +12,9 @@ from ...learning.data.blocks import Blocks
 from ...learning.data.corpus import Corpus
 from ...learning.evaluation import make_folds
 from ...learning.features.candidates import FAMILIES
+from ...learning.features.examples import Examples, to_examples
 from ...learning.features.prices import MOST_FEATURES
 from ...learning.features.split import Study
-from ...learning.features.table import Examples, to_examples
 from ...learning.fitting.one_stage import Trained
 from ...learning.fitting.tuning import BLOCKS, Recipe, choose, leanest
 from ...learning.options import TrainOptions
