@@ -14,7 +14,7 @@ from pathlib import Path
 import imuforge
 from imuforge.device.building.image import make_firmware
 from imuforge.emulation.launch import measure_cost, play
-from imuforge.emulation.world import Fitted, World
+from imuforge.emulation.world import AttachedPart, World
 from imuforge.hardware.boards import Board, load_board
 from imuforge.recordings.counts import Run, counts_per_si, to_runs
 from imuforge_codegen.inputs import Inputs
@@ -43,7 +43,7 @@ def moving(board: Board, inputs: Inputs, run: Run) -> World:
         for index, sensor in enumerate(inputs.sensors)
     }
     parts = [
-        Fitted(**part.model_dump(), motion={kind: [(x, y, z) for x, y, z in felt[kind]] for kind in kinds})
+        AttachedPart(**part.model_dump(), motion={kind: [(x, y, z) for x, y, z in felt[kind]] for kind in kinds})
         for part, kinds in zip(board.imu[0].parts, (("acc", "gyro"), ("mag",)), strict=True)
     ]
     return World(parts=tuple(parts), rate_hz=inputs.rate_hz, repeat=True)

@@ -21,7 +21,7 @@ import imuforge
 from imuforge import Model, TrainOptions
 from imuforge.learning.data.corpus import Corpus, read_labelled, to_corpus
 from imuforge.learning.features.examples import Examples, to_examples
-from imuforge.learning.training import fit
+from imuforge.learning.training import train_on
 from imuforge.learning.workers import INLINE
 from imuforge_codegen import reference
 from imuforge_codegen.base import Ints, Table
@@ -45,7 +45,7 @@ def prepared(position: str) -> tuple[Corpus, Examples]:
 def trained(options: TrainOptions, people_out: Sequence[int], class_out: int = -1) -> Model:
     examples = prepared(options.sensors[0])[1]
     kept = ~np.isin(examples.index.people, people_out) & (examples.index.classes != class_out)
-    return fit(examples, np.flatnonzero(kept), options, INLINE).model
+    return train_on(examples, np.flatnonzero(kept), options, INLINE).model
 
 
 def seconds_before(corpus: Corpus) -> NDArray[np.float64]:

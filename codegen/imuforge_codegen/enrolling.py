@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 from .base import Table, require
 from .model import Model
-from .refinements.enrolment import LEAST_WINDOWS, Enrolment, Lesson
+from .refinements.enrolment import LEAST_WINDOWS, ClassMean, Enrolment
 
-__all__ = ["LEAST_WINDOWS", "RECORD_MARK", "record_words", "teach", "wearer_bytes", "with_wearer"]
+__all__ = ["LEAST_WINDOWS", "RECORD_MARK", "enrolment_bytes", "record_words", "with_class_mean", "with_enrolment_bytes"]
 
 RECORD_MARK = b"IFE\x01"
 """The first word of a stored record. Its last byte is the format's version."""
 
 
-def teach(model: Model, index: int, features: Table) -> Model:
+def with_class_mean(model: Model, index: int, features: Table) -> Model:
     """The model with these windows as its lesson in one class."""
     enrolment = _enrolment(model)
     require(len(features) >= LEAST_WINDOWS, f"a lesson needs {LEAST_WINDOWS} windows")
@@ -20,7 +20,7 @@ def teach(model: Model, index: int, features: Table) -> Model:
     return _with_lessons(model, [*others, enrolment.lesson(index, features)])
 
 
-def wearer_bytes(model: Model) -> bytes:
+def enrolment_bytes(model: Model) -> bytes:
     """For each class its count of windows, or 0 if it is not enrolled, and its centre; then zeros to a whole word."""
     enrolment = _enrolment(model)
     rows = {lesson.index: bytes([lesson.windows, *lesson.centre]) for lesson in enrolment.lessons}
@@ -28,17 +28,19 @@ def wearer_bytes(model: Model) -> bytes:
     return data + bytes(-len(data) % 4)
 
 
-def with_wearer(model: Model, data: bytes) -> Model:
+def with_enrolment_bytes(model: Model, data: bytes) -> Model:
     """The model with the enrolment that a device holds."""
-    require(len(data) == len(wearer_bytes(model)), "the enrolment has another size than the model's")
+    require(len(data) == len(enrolment_bytes(model)), "the enrolment has another size than the model's")
     size = 1 + len(_enrolment(model).gauges.features)
     rows = enumerate(data[at * size : (at + 1) * size] for at in range(len(model.labels)))
-    return _with_lessons(model, (Lesson(index=at, windows=row[0], centre=tuple(row[1:])) for at, row in rows if row[0]))
+    return _with_lessons(
+        model, (ClassMean(index=at, windows=row[0], centre=tuple(row[1:])) for at, row in rows if row[0])
+    )
 
 
 def record_words(model: Model) -> int:
     """The mark, the model's hash, a sequence number, the enrolment and a checksum."""
-    return 4 + len(wearer_bytes(model)) // 4
+    return 4 + len(enrolment_bytes(model)) // 4
 
 
 def _enrolment(model: Model) -> Enrolment:
@@ -47,6 +49,6 @@ def _enrolment(model: Model) -> Enrolment:
     return model.enrolment
 
 
-def _with_lessons(model: Model, lessons: Iterable[Lesson]) -> Model:
+def _with_lessons(model: Model, lessons: Iterable[ClassMean]) -> Model:
     ordered = tuple(sorted(lessons, key=lambda lesson: lesson.index))
     return model.replace(enrolment=_enrolment(model).model_copy(update={"lessons": ordered}))

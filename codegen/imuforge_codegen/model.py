@@ -64,14 +64,14 @@ class Model(Schema):
         return len(self.labels) - (self.enrolment.spare if self.enrolment else 0)
 
     @property
-    def taught_classes(self) -> set[int]:
+    def enrolled_classes(self) -> set[int]:
         """Those of which it holds a wearer's lesson."""
         return {lesson.index for lesson in self.enrolment.lessons} if self.enrolment else set()
 
     @property
     def known_labels(self) -> list[str]:
         """All but the spare ones that nobody has taught it."""
-        return [self.labels[index] for index in sorted(self.taught_classes.union(range(self.trained_classes)))]
+        return [self.labels[index] for index in sorted(self.enrolled_classes.union(range(self.trained_classes)))]
 
     @property
     def always_computed(self) -> int:

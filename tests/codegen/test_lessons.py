@@ -109,22 +109,22 @@ def device(request, tmp_path_factory):
 def taught(index, *hops, model=MODEL):
     """The host's model after a lesson on these stretches, each given by its first hop and its end."""
     runs = [COUNTS[4 * start : 4 * end] for start, end in hops]
-    return enrolling.teach(model, index, reference.compute_features(model.inputs, model.features, runs))
+    return enrolling.with_class_mean(model, index, reference.compute_features(model.inputs, model.features, runs))
 
 
 def record(model, sequence, mark=enrolling.RECORD_MARK):
-    body = b"".join(n.to_bytes(4, "little") for n in (model.general_hash, sequence)) + enrolling.wearer_bytes(model)
+    body = b"".join(n.to_bytes(4, "little") for n in (model.general_hash, sequence)) + enrolling.enrolment_bytes(model)
     return mark + body + zlib.crc32(body).to_bytes(4, "little")
 
 
 def held(model):
-    return enrolling.wearer_bytes(model)
+    return enrolling.enrolment_bytes(model)
 
 
 def test_lessons_give_the_hosts_bits_over_gaps_and_beyond_255_windows(device):
     expected = taught(5, (21, 321), model=taught(1, (5, 14), (14, 21)))
     assert device("p5 b1 p9 r p7 n e b5 p200 p100 e w") == bytes([OK, 12, OK, OK, OK]) + held(expected)
-    assert enrolling.with_wearer(MODEL, held(expected)) == expected
+    assert enrolling.with_enrolment_bytes(MODEL, held(expected)) == expected
 
 
 def test_a_lesson_that_fails_leaves_the_enrolment(device):

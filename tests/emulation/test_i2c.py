@@ -7,7 +7,7 @@ import pytest
 
 from imuforge import ImuforgeError
 from imuforge.emulation.i2c import Bus
-from imuforge.emulation.world import Fault, Fitted, World
+from imuforge.emulation.world import AttachedPart, Fault, World
 from imuforge.hardware.boards import Multiplexer
 
 G, DEGREE = 9.80665, math.pi / 180
@@ -20,7 +20,7 @@ class Controller:
 
     def __init__(self, name=None, motion=STILL, axes="x,y,z", booted=True, **world):
         self.address = 0x20
-        parts = world.pop("parts", None) or (Fitted(part=name, address=self.address, axes=axes, motion=motion),)
+        parts = world.pop("parts", None) or (AttachedPart(part=name, address=self.address, axes=axes, motion=motion),)
         self.bus = Bus(World(parts=parts, **world))
         self.now_us = 100_000 * booted
 
@@ -225,7 +225,7 @@ def test_without_power_nothing_answers_and_with_it_a_part_boots_afresh():
 
 def test_a_multiplexer_connects_its_channels_at_the_stop():
     parts = tuple(
-        Fitted(part=name, address=0x20, multiplexer=Multiplexer(channel=channel), motion={})
+        AttachedPart(part=name, address=0x20, multiplexer=Multiplexer(channel=channel), motion={})
         for name, channel in (("mpu6050", 0), ("mpu6886", 5))
     )
     controller = Controller(parts=parts)

@@ -13,7 +13,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 import imuforge
 from imuforge.exporting.estimators import MAX_DEPTH, rebuild
-from imuforge.learning.heads import Sample, Setting
+from imuforge.learning.heads import HeadConfig, HeadData
 from imuforge.learning.heads.fitted import Standardiser
 from imuforge_codegen import reference
 from imuforge_codegen.heads import CentroidHead, TreeHead
@@ -65,9 +65,9 @@ def trained(method, strength, classes, kind, monkeypatch):
     labels = rng.integers(0, classes, 2000)
     sizes = 10.0 ** np.linspace(1, 6, 6)
     table = ((rng.normal(size=(2000, 6)) + rng.normal(size=(classes, 6))[labels] - 2) * sizes).astype(np.int32)
-    sample, estimators, fit = Sample(table[:1500], labels[:1500], np.ones(1500)), [], kind.fit
+    sample, estimators, fit = HeadData(table[:1500], labels[:1500], np.ones(1500)), [], kind.fit
     monkeypatch.setattr(kind, "fit", lambda self, *given: estimators.append(self) or fit(self, *given))
-    head = Setting(method, strength).fit(sample, seed=0).quantise()
+    head = HeadConfig(method, strength).fit(sample, seed=0).quantise()
     return with_head(head, 6, classes), sample, table[1500:], estimators
 
 

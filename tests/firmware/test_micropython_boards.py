@@ -8,12 +8,13 @@ import pytest
 import imuforge
 from imuforge.device.building.micropython import micropython_files
 from imuforge.device.frames import FrameFormat
-from imuforge.device.serial.link import LinkError, open_link
+from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import BAUD
 from imuforge.device.serial.session import Session
 from imuforge.emulation.micropython import interpreter
 from imuforge.emulation.world import World
 from imuforge.hardware.boards import boards, load_board
+from imuforge.hardware.errors import LinkError
 from support import built, made_up, micropython, rigs
 from support.repl_board import repl_board, require_interpreter
 

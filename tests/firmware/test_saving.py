@@ -31,7 +31,9 @@ def teaching(seed):
     samples = pupils.counts(seed, 12).tobytes()
     requests = [enrol(Action.OPEN), (Request.RESET, b""), enrol(Action.BEGIN), (Request.SAMPLES, samples)]
     taught = imuforge.enrol(MODEL, [pupils.lesson("a", seed, 12)])
-    return b"".join(pupils.frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), enrolling.wearer_bytes(taught)
+    return b"".join(pupils.frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), enrolling.enrolment_bytes(
+        taught
+    )
 
 
 @cache

@@ -10,11 +10,11 @@ from imuforge.emulation.booting import boot
 from imuforge.emulation.world import World
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.refinements import Enrolment, Unknown
-from imuforge_codegen.refinements.scaled_features import Gauges
+from imuforge_codegen.refinements.scaled_features import ScaledFeatures
 
 from . import live, rigs
 
-_GAUGES = Gauges(features=(0, 1, 2), scaling=Scaling(offsets=(0,) * 3, shifts=(9,) * 3, gains=(16,) * 3))
+_GAUGES = ScaledFeatures(features=(0, 1, 2), scaling=Scaling(offsets=(0,) * 3, shifts=(9,) * 3, gains=(16,) * 3))
 PLAIN = live.model_of("acc")
 
 # A window whose mean x is beyond 2 g is unknown.

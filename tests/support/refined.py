@@ -7,7 +7,7 @@ from imuforge_codegen.heads import CentroidHead, LinearHead, StagedHead, TreeHea
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.heads.stages import Group
 from imuforge_codegen.refinements import Enrolment, Smoothing, Unknown
-from imuforge_codegen.refinements.scaled_features import Gauges
+from imuforge_codegen.refinements.scaled_features import ScaledFeatures
 from support import built, made_up
 
 ALL = {"lessons": True, "on_device": True, "unknown": True, "smooth": True}
@@ -26,7 +26,7 @@ def scaling(table, steps=100):
 
 
 def gauges(table, steps=100):
-    return Gauges(features=tuple(range(table.shape[1]))[::-1], scaling=scaling(table[:, ::-1], steps))
+    return ScaledFeatures(features=tuple(range(table.shape[1]))[::-1], scaling=scaling(table[:, ::-1], steps))
 
 
 def _rows(values):
@@ -68,7 +68,7 @@ def model(head="linear", window=12, hop=4, spare=None, lessons=False, on_device=
         enrolment = Enrolment(gauges=gauges(table[:, :9], 20), near=60, spare=spare, on_device=on_device)
         made = made.replace(enrolment=enrolment, labels=(*LABELS, "new", "unused")[: 5 + spare])
     for index, start in ((0, 8), (3, 70), (5, 46)) if lessons else ():
-        made = enrolling.teach(made, index, table[start : start + 3])
+        made = enrolling.with_class_mean(made, index, table[start : start + 3])
     if unknown:
         terms = rng.integers((0, 0, -127, -127, -900), (12, 12, 128, 128, 900), (5, 6, 5))
         terms[:, 2:, 2:] //= 16  # so that these often stay within their limit

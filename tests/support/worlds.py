@@ -4,7 +4,7 @@ import numpy as np
 
 from imuforge.device.frames import FrameFormat
 from imuforge.emulation.i2c.parts import PARTS
-from imuforge.emulation.world import Fitted, World
+from imuforge.emulation.world import AttachedPart, World
 from imuforge.recordings.counts import counts_per_si
 from imuforge.recordings.recording import Sensor
 
@@ -39,7 +39,7 @@ def _world(board, motions, fitted, settings):
         felt = {kind: [tuple(row) for row in rows.tolist()] for (at, kind), rows in motions.items() if at == position}
         for part, chip in _chosen(imu.parts, fitted):
             motion = {kind: rows for kind, rows in felt.items() if kind in PARTS[chip].OUTPUTS}
-            parts.append(Fitted(**part.model_dump(), multiplexer=imu.multiplexer, revision=chip, motion=motion))
+            parts.append(AttachedPart(**part.model_dump(), multiplexer=imu.multiplexer, revision=chip, motion=motion))
     return World(parts=tuple(parts), **settings)
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .. import fixed_point
-from ..enrolling import RECORD_MARK, record_words, wearer_bytes
+from ..enrolling import RECORD_MARK, enrolment_bytes, record_words
 from ..heads import LinearHead
 from ..heads.odds import WORST_ODDS
 from ..heads.scaling import GAIN_BITS, INPUT_LIMIT
@@ -97,7 +97,7 @@ def _refinements(model: Model) -> dict[str, object]:
     }
     if model.enrolment and model.is_personal:
         context |= {
-            "wearer": wearer_bytes(model),
+            "wearer": enrolment_bytes(model),
             "row_size": 1 + len(model.enrolment.gauges.features),
             "record_words": record_words(model),
             "record_mark": int.from_bytes(RECORD_MARK, "little"),

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..c.emit import _DESCRIPTIONS
 from ..c.text import comment
-from ..enrolling import LEAST_WINDOWS, RECORD_MARK, record_words, wearer_bytes
+from ..enrolling import LEAST_WINDOWS, RECORD_MARK, enrolment_bytes, record_words
 from ..inputs import FULL_SCALE_COUNTS
 from ..model import Model
 from .kernels import Kernel, runtime, with_callees
@@ -63,7 +63,7 @@ def _refinements(model: Model) -> dict[str, object]:
             "axes": len(model.enrolment.gauges.features),
             "least_windows": LEAST_WINDOWS,
             "record_words": record_words(model),
-            "wearer_size": len(wearer_bytes(model)),
+            "wearer_size": len(enrolment_bytes(model)),
             "record_header": RECORD_MARK + model.general_hash.to_bytes(4, "little"),
         }
     return context

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from .. import fixed_point
-from ..enrolling import wearer_bytes
+from ..enrolling import enrolment_bytes
 from ..fixed_point import Q12
 from ..heads import CentroidHead, LinearHead, TreeHead
 from ..heads.linear import MIN_SCORE_BITS
@@ -125,7 +125,7 @@ def _refinements(model: Model) -> dict[str, int | Table]:
     if model.enrolment and model.is_personal:
         found |= {"_AXES": len(model.enrolment.gauges.features), "_NEAR": model.enrolment.near}
         found["_ENROLLED"] = Table.of(
-            "For each class: windows learnt from, then their mean place.", wearer_bytes(model)
+            "For each class: windows learnt from, then their mean place.", enrolment_bytes(model)
         )
     if model.unknown:
         terms = list(chain(*model.unknown.terms))

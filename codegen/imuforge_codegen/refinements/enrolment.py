@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ..base import Ints, Schema, Table, require
 from ..fixed_point import log2_q12
-from .scaled_features import Gauges
+from .scaled_features import ScaledFeatures
 
 LEAST_WINDOWS, MOST_WINDOWS = 2, 65535
 BYTE_LIMIT = 127
@@ -21,7 +21,7 @@ NEVER = -(1 << 20)
 Byte = Annotated[int, Field(ge=0, le=255)]
 
 
-class Lesson(Schema):
+class ClassMean(Schema):
     """The mean place of the wearer's windows of one class, and how many there were, up to 255."""
 
     index: Byte
@@ -35,11 +35,11 @@ class Enrolment(Schema):
     A window within `near` of a centre is like the wearer's own. The last `spare` labels are unknown to the head.
     """
 
-    gauges: Gauges
+    gauges: ScaledFeatures
     near: int = Field(ge=1, le=65535)
     spare: Byte = 0
     on_device: bool = False
-    lessons: tuple[Lesson, ...] = ()
+    lessons: tuple[ClassMean, ...] = ()
 
     @property
     def active(self) -> bool:
@@ -57,10 +57,10 @@ class Enrolment(Schema):
     def places(self, features: Table) -> Ints:
         return self.gauges.read(features, BYTE_LIMIT) + BYTE_LIMIT + 1
 
-    def lesson(self, index: int, features: Table) -> Lesson:
+    def lesson(self, index: int, features: Table) -> ClassMean:
         places = self.places(features[:MOST_WINDOWS])
         centre = (places.sum(axis=0) + len(places) // 2) // len(places)
-        return Lesson(index=index, windows=min(len(places), 255), centre=tuple(centre.tolist()))
+        return ClassMean(index=index, windows=min(len(places), 255), centre=tuple(centre.tolist()))
 
     def distances(self, features: Table, classes: int) -> Ints:
         """1 + the city-block distance to each class's centre; 0 where it has none."""

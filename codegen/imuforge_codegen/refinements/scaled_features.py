@@ -9,7 +9,7 @@ from ..base import Ints, Schema, Table, require
 from ..heads.scaling import Scaling
 
 
-class Gauges(Schema):
+class ScaledFeatures(Schema):
     """`features` are indices into the model's."""
 
     features: tuple[Annotated[int, Field(ge=0)], ...] = Field(min_length=1, max_length=255)

@@ -8,7 +8,7 @@ from pydantic import Field
 from ..base import Ints, Schema, Table, require
 from ..heads.scaling import INPUT_LIMIT, Int16
 from ..ranges import WORD
-from .scaled_features import Gauges
+from .scaled_features import ScaledFeatures
 
 UNKNOWN = -2
 
@@ -28,7 +28,7 @@ class Unknown(Schema):
     A window is strange if the squares of its class's deviations add up to more than `limit`.
     """
 
-    gauges: Gauges
+    gauges: ScaledFeatures
     terms: tuple[tuple[Term, ...], ...]
     limit: int = Field(ge=0, le=WORD.high)
 

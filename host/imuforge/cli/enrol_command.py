@@ -77,7 +77,7 @@ def _check(arguments: Namespace) -> None:
 
 
 def _written(model: imuforge.Model, output: Path | None, result: dict[str, Any], rows: list[Row]) -> Outcome:
-    enrolled = [model.labels[index] for index in sorted(model.taught_classes)]
+    enrolled = [model.labels[index] for index in sorted(model.enrolled_classes)]
     rows.append(
         ("Enrolled", f"{len(enrolled)} of {len(model.labels)}: {', '.join(enrolled)}" if enrolled else "nothing")
     )

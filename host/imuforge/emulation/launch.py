@@ -14,8 +14,8 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ..device.building.bare_metal import image_files
-from ..device.serial.link import LinkError
 from ..hardware.boards import Board
+from ..hardware.errors import LinkError
 from ..recordings.counts import Run
 from ..toolchain import footprint
 from ..toolchain.elf import Elf

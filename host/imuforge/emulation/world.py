@@ -7,7 +7,7 @@ from imuforge_codegen.base import Schema
 from ..hardware.boards import Multiplexer, Part
 
 
-class Fitted(Part):
+class AttachedPart(Part):
     """A part on the bus. `motion` gives, for `acc`, `gyro` or `mag`, rows of the board's x, y, z in SI units.
 
     `revision` picks among chips that go by one name, such as `lsm6ds3tr-c` for `lsm6ds3`.
@@ -50,7 +50,7 @@ class World(Schema):
     `storage` is a folder that keeps what the board writes, for the next board that is given it.
     """
 
-    parts: tuple[Fitted, ...] = ()
+    parts: tuple[AttachedPart, ...] = ()
     rate_hz: float = 1.0
     repeat: bool = False
     faults: tuple[Fault, ...] = ()

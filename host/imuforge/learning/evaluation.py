@@ -12,13 +12,13 @@ from imuforge_codegen.errors import ImuforgeError
 from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter
 from .data.blocks import warn_of_thin_data
-from .data.corpus import Corpus, Index, read_labelled, to_corpus
+from .data.corpus import Corpus, WindowIndex, read_labelled, to_corpus
 from .data.folds import SPLITS, Fold
 from .features.examples import Examples, to_examples
-from .fitting.one_stage import Trained
+from .fitting.one_stage import FittedModel
 from .options import TrainOptions
 from .scoring.changes import Changes, score_changes
-from .training import fit
+from .training import train_on
 from .workers import INLINE, Workers, start_workers
 
 _CONFUSED_PAIRS = 5
@@ -94,16 +94,16 @@ def cross_validate(
 ) -> Evaluation:
     rows = [examples.rows_among(fold.train) for fold in folds]
     if len(folds) == 1:
-        models = [fit(examples, rows[0], options, workers)]
+        models = [train_on(examples, rows[0], options, workers)]
     else:
         models = list(workers.map(_fit_fold, (examples, options), rows, "Cross-validating"))
     # Training thins overlapping windows, but every held-out window is scored.
     decisions, rejected = [], 0
-    for trained, fold in zip(models, folds, strict=True):
-        table = corpus.compute(trained.selected, fold.test, workers, "Scoring")
-        decisions.append(trained.decide(table))
+    for fitted_model, fold in zip(models, folds, strict=True):
+        table = corpus.compute(fitted_model.selected, fold.test, workers, "Scoring")
+        decisions.append(fitted_model.decide(table))
         if options.unknown:
-            unsmoothed = reference.decide(trained.model.replace(smoothing=None), table[:, trained.used])
+            unsmoothed = reference.decide(fitted_model.model.replace(smoothing=None), table[:, fitted_model.used])
             rejected += int(np.count_nonzero(unsmoothed.classes < 0))
     decided, in_float = map(np.concatenate, zip(*decisions, strict=True))
     return replace(
@@ -113,11 +113,11 @@ def cross_validate(
     )
 
 
-def _fit_fold(shared: tuple[Examples, TrainOptions], rows: Ints) -> Trained:
-    return fit(shared[0], rows, shared[1], INLINE)
+def _fit_fold(shared: tuple[Examples, TrainOptions], rows: Ints) -> FittedModel:
+    return train_on(shared[0], rows, shared[1], INLINE)
 
 
-def score_decisions(split: str, tested: Index, decided: Ints, in_float: Ints) -> Evaluation:
+def score_decisions(split: str, tested: WindowIndex, decided: Ints, in_float: Ints) -> Evaluation:
     truth, labels = tested.classes, tested.labels
     right = decided == truth
     confusion = confusion_matrix(truth, decided, labels=np.arange(len(labels)))

@@ -12,7 +12,7 @@ from imuforge_codegen.model import Model
 from ..learning.data.folds import Fold
 from ..learning.features.examples import to_examples
 from ..learning.options import TrainOptions
-from ..learning.training import fit
+from ..learning.training import train_on
 from ..learning.workers import INLINE
 from ..toolchain.footprint import footprint
 from .job import Findings, Job, Result
@@ -39,7 +39,7 @@ class IntegerRows:
         options = TrainOptions(seed=self.job.seed, model="lda" if self.job.quick else "auto")
 
         def train(rows: Ints) -> Model:
-            return fit(examples, examples.rows_among(rows), options, INLINE).model
+            return train_on(examples, examples.rows_among(rows), options, INLINE).model
 
         return self._add(OWN + detail, "imuforge.json", train)
 

@@ -105,7 +105,7 @@ def test_it_learns_from_its_own_sensor_across_a_gap(board, tmp_path):
     for label, windows in done.windows.items():
         assert windows >= 11
         features = reference.run(MODEL, np.tile(SWAYING, (windows + 1, 1))).features
-        expected = enrolling.teach(expected, MODEL.labels.index(label), features)
+        expected = enrolling.with_class_mean(expected, MODEL.labels.index(label), features)
     assert done.model == expected != MODEL
 
 
@@ -167,7 +167,7 @@ def test_each_refusal_gives_its_cause_and_leaves_the_enrolment(enrolled, monkeyp
             )
         assert listener.told[-1] == "Stopped before saving, so the previous enrolment stays"
         # Asked directly, since a new command would itself drop what is unsaved.
-        assert link.ask(*pupils.enrol(Action.READ))[EnrolState.SIZE :] == enrolling.wearer_bytes(MINE)
+        assert link.ask(*pupils.enrol(Action.READ))[EnrolState.SIZE :] == enrolling.enrolment_bytes(MINE)
 
 
 def test_a_sensor_that_fails_during_a_lesson_is_named(tmp_path, monkeypatch):

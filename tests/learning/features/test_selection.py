@@ -8,10 +8,10 @@ from imuforge import Reporter, TrainOptions
 from imuforge.emulation.launch import measure_cost
 from imuforge.learning.data.corpus import to_corpus
 from imuforge.learning.features.examples import to_examples
-from imuforge.learning.features.prices import Allowance, Prices
+from imuforge.learning.features.prices import CostBudget, FeatureCosts
 from imuforge.learning.features.selection import select_features
-from imuforge.learning.heads import Sample
-from imuforge.learning.training import fit
+from imuforge.learning.heads import HeadData
+from imuforge.learning.training import train_on
 from imuforge.learning.workers import INLINE
 from imuforge.recordings.counts import to_runs
 from imuforge_codegen.c.costs import Cost
@@ -25,10 +25,10 @@ def chosen(columns, most):
     """`columns` gives, for each kind of feature, the values that it is supposed to have."""
     kinds, shape = list(columns), built.inputs()
     table = np.column_stack(list(columns.values())).astype(np.int32)
-    prices = Prices([Feature(kind=kind, signals=(built.X,)) for kind in kinds], shape)
-    pooled = Sample(table, CLASSES, np.ones(len(table))).pooled
+    prices = FeatureCosts([Feature(kind=kind, signals=(built.X,)) for kind in kinds], shape)
+    pooled = HeadData(table, CLASSES, np.ones(len(table))).pooled
     order = select_features(
-        pooled, np.arange(len(kinds)), prices, Allowance.of(shape, None, None), Cost(), Cost(), most
+        pooled, np.arange(len(kinds)), prices, CostBudget.of(shape, None, None), Cost(), Cost(), most
     )
     return [kinds[column] for column in order.features]
 
@@ -54,7 +54,7 @@ def test_estimates_are_near_the_compiled_models_costs(smartwatch, more):
     options = TrainOptions(model="lda", **more)
     three = [recording for recording in smartwatch if recording.subject <= "person03"]
     examples = to_examples(to_corpus(three, options, Reporter()), INLINE)
-    trained = fit(examples, np.arange(len(examples.index)), options, INLINE)
+    trained = train_on(examples, np.arange(len(examples.index)), options, INLINE)
     size = imuforge.footprint(trained.model)
     cost = measure_cost(trained.model, to_runs(three, trained.model.inputs, Reporter()))
     assert trained.estimate == pytest.approx((size.flash, size.ram, cost.instructions), rel=0.15)

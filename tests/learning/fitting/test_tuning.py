@@ -9,13 +9,13 @@ from scipy.spatial.transform import Rotation
 
 import imuforge
 from imuforge import DataWarning, Reporter, TrainOptions
-from imuforge.learning.data.blocks import cut
+from imuforge.learning.data.blocks import split_into_blocks
 from imuforge.learning.data.corpus import to_corpus
 from imuforge.learning.features.examples import to_examples
 from imuforge.learning.features.split import SIZES
 from imuforge.learning.fitting.tuning import best_features
 from imuforge.learning.heads import SHRINKAGES
-from imuforge.learning.training import fit
+from imuforge.learning.training import train_on
 from imuforge.learning.workers import INLINE
 from support import made_up
 
@@ -52,7 +52,7 @@ def test_a_default_stands_against_a_lead_from_one_block_but_not_against_a_steady
 def test_nothing_of_a_held_out_person_shapes_the_model(smartwatch):
     def model_without_the_first(recordings):
         examples = to_examples(to_corpus(recordings, TrainOptions(), Reporter()), INLINE)
-        return fit(examples, np.flatnonzero(examples.index.people != 0), TrainOptions(), INLINE).model
+        return train_on(examples, np.flatnonzero(examples.index.people != 0), TrainOptions(), INLINE).model
 
     three = [r for r in smartwatch if r.subject <= "person03"]
     altered = [replace(r, samples=-2 * r.samples[:600, ::-1]) if r.subject == "person01" else r for r in three]
@@ -64,7 +64,7 @@ def test_one_persons_choices_are_validated_in_time_with_a_window_between_blocks(
     with pytest.warns(DataWarning, match="p1 is the only person recorded, so choices are validated on other stretches"):
         imuforge.train(alone)
     corpus = to_corpus(alone, TrainOptions(), Reporter())
-    blocks = cut(corpus.index, np.arange(len(corpus.index)), corpus.inputs, most=5)
+    blocks = split_into_blocks(corpus.index, np.arange(len(corpus.index)), corpus.inputs, most=5)
     assert not blocks.by_person and len(blocks.tests) == 4
     for run in range(3):
         hops = [corpus.index.hops[rows[corpus.index.runs[rows] == run]] for rows in blocks.rows]

@@ -5,7 +5,7 @@ import pytest
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from imuforge.learning.data.moments import Moments, Pooled, cell_weights
-from imuforge.learning.heads import Sample, Setting
+from imuforge.learning.heads import HeadConfig, HeadData
 
 
 def correlated(rng, classes):
@@ -32,7 +32,7 @@ def test_unshrunk_lda_decides_as_scikit_learns_does():
     classes = np.repeat(np.arange(4), 500)
     table = correlated(np.random.default_rng(1), classes)
     theirs = LinearDiscriminantAnalysis().fit(table, classes).predict(table)
-    ours = Setting("lda", 0).fit(Sample(table, classes, np.ones(2000)), seed=0)
+    ours = HeadConfig("lda", 0).fit(HeadData(table, classes, np.ones(2000)), seed=0)
     assert np.mean(theirs == classes) < 0.99
     assert np.mean(ours.predict_float(table) == theirs) > 0.998
     assert np.mean(ours.quantise().scores(table).argmax(axis=1) == theirs) > 0.995
@@ -49,7 +49,7 @@ def test_int16_weights_stand_in_when_int8_would_change_decisions():
     classes = np.repeat([0, 1, 2], 1000)
     table = rng.normal(0, 20, (3000, 3)) + np.array([[0, 0, 0], [9, -7, 5], [9000, 7000, -8000]])[classes]
     table = table.astype(np.int32)
-    fitted = Setting("lda", 0.1).fit(Sample(table, classes, np.ones(3000)), seed=0)
+    fitted = HeadConfig("lda", 0.1).fit(HeadData(table, classes, np.ones(3000)), seed=0)
     head = fitted.quantise()
     assert np.abs(head.weights).max() > 127
     assert np.mean(head.scores(table).argmax(axis=1) == fitted.predict_float(table)) > 0.9

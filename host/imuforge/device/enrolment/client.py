@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
-from imuforge_codegen.enrolling import wearer_bytes, with_wearer
+from imuforge_codegen.enrolling import enrolment_bytes, with_enrolment_bytes
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
+from ...hardware.errors import LinkError
 from ...reporter import Reporter
-from ..serial.link import LOAD_OUR_IMAGE, Link, LinkError, OutOfStep, Unsupported
+from ..serial.link import LOAD_OUR_IMAGE, Link, OutOfStep, Unsupported
 from ..serial.protocol import Action, EnrolState, Hello, Request, Result
 from ..validation.comparison import other_model
 
@@ -19,7 +20,7 @@ STAYS = "the previous enrolment stays"
 _CANCEL_PATIENCE_S = 2.0
 
 
-class Learner:
+class EnrolmentClient:
     """Making one drops any changes that an earlier host left unsaved. `found` is the device's state then."""
 
     def __init__(self, link: Link, reporter: Reporter) -> None:
@@ -38,11 +39,11 @@ class Learner:
 
     def read(self, model: Model) -> Model:
         """The model with the device's enrolment in place of its own."""
-        size, content = len(wearer_bytes(model)), b""
+        size, content = len(enrolment_bytes(model)), b""
         while len(content) < size and (part := self.ask(Action.READ, len(content)).content):
             content += part
         try:
-            return with_wearer(model, content)
+            return with_enrolment_bytes(model, content)
         except ValueError:
             raise self._malformed() from None
 
@@ -76,7 +77,7 @@ class Learner:
         try:
             result = self.ask(Action.SAVE).result
         except OutOfStep:  # it has restarted, perhaps with the last word written
-            if wearer_bytes(self.read(model)) == wearer_bytes(model):
+            if enrolment_bytes(self.read(model)) == enrolment_bytes(model):
                 return
             raise
         if result != Result.OK:
@@ -94,14 +95,14 @@ class Match:
     """`model` has the device's own enrolment, if it has a `learner`. `difference` says how it is another model."""
 
     model: Model
-    learner: Learner | None
+    learner: EnrolmentClient | None
     difference: str | None
 
 
 def match_general(model: Model, link: Link, hello: Hello, reporter: Reporter) -> Match:
     """Compare a device with a model, whatever either has learnt of a wearer."""
     try:
-        learner = Learner(link, reporter) if model.learns_on_device else None
+        learner = EnrolmentClient(link, reporter) if model.learns_on_device else None
     except Unsupported:
         learner = None
     if not learner or learner.found.general_hash != model.general_hash:
@@ -116,7 +117,7 @@ def match_general(model: Model, link: Link, hello: Hello, reporter: Reporter) ->
 def match(model: Model, link: Link, hello: Hello, reporter: Reporter) -> Match:
     """As `match_general`, but a model that is enrolled must have the device's enrolment."""
     found = match_general(model, link, hello, reporter)
-    if not found.learner or wearer_bytes(found.model) == wearer_bytes(model):
+    if not found.learner or enrolment_bytes(found.model) == enrolment_bytes(model):
         return found
     if not (model.enrolment and model.enrolment.lessons):
         reporter.tell("The device is enrolled, so its own enrolment is used")

@@ -11,7 +11,7 @@ from ...reporter import Reporter
 from ..serial.link import Link
 from ..serial.protocol import Action, Request, Result
 from ..serial.session import Session
-from .client import STAYS, Learner
+from .client import STAYS, EnrolmentClient
 
 SILENCE_S = 5.0
 """How long a device may go without a window, beyond the time that one takes."""
@@ -22,7 +22,7 @@ _ASK_EVERY_S = 0.1
 class Teacher:
     """Each method gives one lesson in the class `index`, and returns how many windows the device took."""
 
-    def __init__(self, link: Link, session: Session, learner: Learner, reporter: Reporter) -> None:
+    def __init__(self, link: Link, session: Session, learner: EnrolmentClient, reporter: Reporter) -> None:
         self._link, self._session, self._learner, self._reporter = link, session, learner, reporter
 
     def replay(self, index: int, label: str, runs: Sequence[Run]) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-from imuforge_codegen.enrolling import LEAST_WINDOWS, teach, wearer_bytes
+from imuforge_codegen.enrolling import LEAST_WINDOWS, enrolment_bytes, with_class_mean
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 from imuforge_codegen.reference import compute_features
@@ -13,7 +13,7 @@ from imuforge_codegen.reference import compute_features
 from ...emulation.booting import boot
 from ...files import PathLike
 from ...hardware.boards import load_board
-from ...learning.wearer.enrolment import lessons, with_labels
+from ...learning.wearer.enrolment import runs_by_class, with_labels
 from ...recordings.counts import Run
 from ...recordings.reading import Data
 from ...reporter import DEFAULT_REPORTER, Reporter, counted, some
@@ -22,7 +22,7 @@ from ..serial.link import LOAD_OUR_IMAGE, Link, open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Action, Request
 from ..serial.session import Session
-from .client import STAYS, Learner, match_general
+from .client import STAYS, EnrolmentClient, match_general
 from .enrol_class import Teacher
 
 _USUAL_S, _LONGEST_S, _MOST_WINDOWS = 15.0, 3600, 60_000
@@ -44,7 +44,7 @@ class _Device:
 
     link: Link
     session: Session
-    learner: Learner
+    learner: EnrolmentClient
     model: Model
 
 
@@ -93,7 +93,7 @@ def enrol_device(
             asked = named_labels or named.labels[: named.trained_classes]
             taught, windows = _live(device, named, asked, lesson_s, countdown_s, ready, reporter)
         else:
-            found = lessons(named, data, subjects=subjects, seconds=seconds, reporter=reporter)
+            found = runs_by_class(named, data, subjects=subjects, seconds=seconds, reporter=reporter)
             if missing := [label for label in named_labels if named.labels.index(label) not in found]:
                 raise ImuforgeError(f"the recordings have none of {some(missing)}; record it, or leave it out")
             chosen = {index: runs for index, runs in found.items() if not labels or named.labels[index] in named_labels}
@@ -152,8 +152,10 @@ def _replayed(
         for index, runs in reporter.track(list(chosen.items()), "Replaying"):
             label = model.labels[index]
             windows[label] = teacher.replay(index, label, runs)
-            model = teach(model, index, compute_features(model.inputs, model.features, [run.counts for run in runs]))
-        if wearer_bytes(device.learner.read(model)) != wearer_bytes(model):
+            model = with_class_mean(
+                model, index, compute_features(model.inputs, model.features, [run.counts for run in runs])
+            )
+        if enrolment_bytes(device.learner.read(model)) != enrolment_bytes(model):
             raise ImuforgeError(
                 f"the device learnt other bytes than the host did, so {STAYS}; `imuforge validate` may show where"
             )

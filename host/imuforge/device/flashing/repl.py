@@ -6,7 +6,8 @@ from itertools import count
 from pathlib import Path
 
 from ...files import write_files
-from ..serial.link import LinkError, open_link
+from ...hardware.errors import LinkError
+from ..serial.link import open_link
 from ..serial.protocol import BAUD, Request
 from . import programs
 from .job import Route

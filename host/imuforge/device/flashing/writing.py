@@ -10,10 +10,11 @@ from imuforge_codegen.model import Model
 
 from ...files import PathLike, write_files
 from ...hardware.boards import Board, load_board
+from ...hardware.errors import LinkError
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..building.image import Firmware, firmware_for
 from ..enrolment.client import match_general
-from ..serial.link import Link, LinkError, open_link
+from ..serial.link import Link, open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Hello, Status
 from ..serial.session import Session

@@ -10,6 +10,7 @@ import serial
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ...hardware.errors import LinkError
 from .protocol import BAUD, FRAME_OVERHEAD, OUT_OF_STEP, REFUSAL, REPLY, UNKNOWN_REQUEST, Frame, Request, Splitter
 
 PATIENCE_S = 6.0
@@ -25,10 +26,6 @@ _ON_WINDOWS = os.name == "nt"
 
 _FIRST_SEQUENCE = 0x1011
 """With this, the first request holds no Ctrl-C, which would stop a MicroPython board that is still starting."""
-
-
-class LinkError(ImuforgeError):
-    """The device cannot be reached or understood. This says nothing about its model."""
 
 
 class OutOfStep(LinkError):

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from imuforge_codegen.base import Counts
 
-from .link import LOAD_OUR_IMAGE, Link, LinkError, OutOfStep, Unsupported
+from ...hardware.errors import LinkError
+from .link import LOAD_OUR_IMAGE, Link, OutOfStep, Unsupported
 from .protocol import VERSION, Decision, Hello, Request, Status
 
 _RESTARTS = 3

@@ -9,8 +9,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from imuforge_codegen.inputs import ScaledSensor
 
+from ...hardware.errors import LinkError
 from ..frames import FrameFormat
-from .link import Link, LinkError, Unsupported
+from .link import Link, Unsupported
 from .protocol import SAMPLE, Frame, Request
 from .session import Session
 

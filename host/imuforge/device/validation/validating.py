@@ -13,13 +13,14 @@ from ...emulation.booting import boot
 from ...emulation.launch import measure_cost
 from ...files import PathLike, write_files
 from ...hardware.boards import load_board
+from ...hardware.errors import LinkError
 from ...recordings.counts import Run, to_runs
 from ...recordings.reading import Data, as_recordings
 from ...reporter import DEFAULT_REPORTER, Reporter, some
 from ..building.bare_metal import read_image
 from ..building.image import make_firmware
 from ..enrolment.client import match
-from ..serial.link import LinkError, open_link
+from ..serial.link import open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD
 from ..serial.session import Session

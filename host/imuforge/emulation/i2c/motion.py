@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ..world import Fitted, World
+from ..world import AttachedPart, World
 
 STANDARD_GRAVITY = 9.80665
 DEGREE = math.pi / 180
@@ -19,7 +19,7 @@ class Motion:
     any other rate does not.
     """
 
-    def __init__(self, part: Fitted, kind: str, world: World) -> None:
+    def __init__(self, part: AttachedPart, kind: str, world: World) -> None:
         self._rows: Sequence[Sequence[float]] = part.motion.get(kind) or [(0.0, 0.0, 0.0)]
         own = {axis[-1]: (index, -1 if axis[0] == "-" else 1) for index, axis in enumerate(part.axes.split(","))}
         self._axes = [own[axis] for axis in "xyz"]

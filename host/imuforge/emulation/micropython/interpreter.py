@@ -20,9 +20,9 @@ from typing import IO
 from imuforge_codegen.errors import ImuforgeError
 
 from ...device.building.micropython import port_of
-from ...device.serial.link import LinkError
 from ...files import shipped
 from ...hardware.boards import Board
+from ...hardware.errors import LinkError
 from ..line import Line
 from ..world import World
 from .calls import Call, Calls

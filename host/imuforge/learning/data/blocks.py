@@ -9,7 +9,7 @@ from imuforge_codegen.base import Ints
 from imuforge_codegen.inputs import Inputs
 
 from ...reporter import Reporter, counted, some
-from .corpus import Index
+from .corpus import WindowIndex
 
 _TIME_BLOCKS = 4
 _LEAST_WINDOWS = 10
@@ -30,13 +30,13 @@ class Blocks:
     by_person: bool
 
 
-def too_near(index: Index, later: Ints, earlier: int, inputs: Inputs) -> NDArray[np.bool_]:
+def too_near(index: WindowIndex, later: Ints, earlier: int, inputs: Inputs) -> NDArray[np.bool_]:
     """Which of some later windows start less than a whole window after an earlier one ends."""
     near = (index.runs[later] == index.runs[earlier]) & (index.hops[later] - index.hops[earlier] < 2 * inputs.hops)
     return np.asarray(near)
 
 
-def cut(index: Index, rows: Ints, inputs: Inputs, most: int) -> Blocks:
+def split_into_blocks(index: WindowIndex, rows: Ints, inputs: Inputs, most: int) -> Blocks:
     """Blocks of whole people, at most `most`. With too few windows to validate on in any way, `tests` is empty."""
     people, person = np.unique(index.people[rows], return_inverse=True)
     groups = [rows[person % most == group] for group in range(min(most, len(people)))]
@@ -46,7 +46,7 @@ def cut(index: Index, rows: Ints, inputs: Inputs, most: int) -> Blocks:
     return Blocks(stretches, _tests(index, stretches), np.setdiff1d(rows, np.concatenate(stretches)), by_person=False)
 
 
-def _in_time(index: Index, rows: Ints, inputs: Inputs) -> list[Ints]:
+def _in_time(index: WindowIndex, rows: Ints, inputs: Inputs) -> list[Ints]:
     blocks: list[list[Ints]] = [[] for _ in range(_TIME_BLOCKS)]
     cells = index.cells[rows]
     for cell in np.unique(cells):
@@ -57,7 +57,7 @@ def _in_time(index: Index, rows: Ints, inputs: Inputs) -> list[Ints]:
     return [joined for block in blocks if len(joined := np.sort(np.concatenate(block)))]
 
 
-def _tests(index: Index, blocks: list[Ints]) -> dict[int, Ints]:
+def _tests(index: WindowIndex, blocks: list[Ints]) -> dict[int, Ints]:
     counts = np.array([np.bincount(index.classes[block], minlength=len(index.labels)) for block in blocks])
     tests = {}
     for number, block in enumerate(blocks):
@@ -67,7 +67,7 @@ def _tests(index: Index, blocks: list[Ints]) -> dict[int, Ints]:
     return tests if sum(map(len, tests.values())) >= _LEAST_WINDOWS else {}
 
 
-def warn_of_thin_data(index: Index, inputs: Inputs, reporter: Reporter, *, by_person: bool = True) -> None:
+def warn_of_thin_data(index: WindowIndex, inputs: Inputs, reporter: Reporter, *, by_person: bool = True) -> None:
     """Name what makes validation weak: few windows and, if people are to be held out, few people."""
     windows = np.bincount(index.classes)
     if scarce := [label for label, count in zip(index.labels, windows, strict=True) if count < _LEAST_WINDOWS]:
@@ -75,7 +75,7 @@ def warn_of_thin_data(index: Index, inputs: Inputs, reporter: Reporter, *, by_pe
             f"too few windows to validate on (under {_LEAST_WINDOWS}) of {some(scarce)}; "
             "record for longer, or use a shorter --window"
         )
-    if not cut(index, np.arange(len(index)), inputs, len(index.subjects)).tests:
+    if not split_into_blocks(index, np.arange(len(index)), inputs, len(index.subjects)).tests:
         reporter.warn(
             f"the {counted(len(index), 'window')} of {some(index.labels)} are too few or too close together to "
             "validate a choice of features and head, so the defaults stand; record for longer"

@@ -29,7 +29,7 @@ _Piece: TypeAlias = tuple[list[Counts], list[Ints]]
 
 
 @dataclass(frozen=True)
-class Index:
+class WindowIndex:
     """A row per window, in order of time within each unbroken run: its class, person, run, and hop within the run.
 
     `classes` point into `labels`, and `people` into `subjects`, where recordings that name nobody are "".
@@ -45,9 +45,9 @@ class Index:
     def __len__(self) -> int:
         return len(self.classes)
 
-    def take(self, rows: Ints | NDArray[np.bool_]) -> "Index":
+    def take(self, rows: Ints | NDArray[np.bool_]) -> "WindowIndex":
         columns = (self.classes, self.people, self.runs, self.hops)
-        return Index(self.labels, self.subjects, *(column[rows] for column in columns))
+        return WindowIndex(self.labels, self.subjects, *(column[rows] for column in columns))
 
     @property
     def cells(self) -> Ints:
@@ -60,7 +60,7 @@ class Corpus:
     """`sources` and `counts` have an entry for each run."""
 
     inputs: Inputs
-    index: Index
+    index: WindowIndex
     sources: list[str]
     counts: list[Spooled[np.int16]]
 
@@ -141,4 +141,4 @@ def to_corpus(recordings: Sequence[Recorded], options: TrainOptions, reporter: R
     run_of = np.repeat(np.arange(len(runs)), list(map(len, hops)))
     classes = np.array([labels.index(label) for label in run_labels])[run_of]
     people = np.array([subjects.index(subject) for subject in run_subjects])[run_of]
-    return Corpus(inputs, Index(labels, subjects, classes, people, run_of, np.concatenate(hops)), sources, counts)
+    return Corpus(inputs, WindowIndex(labels, subjects, classes, people, run_of, np.concatenate(hops)), sources, counts)

@@ -9,10 +9,10 @@ from imuforge_codegen.base import Ints, Table
 from imuforge_codegen.features import Feature
 from imuforge_codegen.inputs import Inputs
 
-from ..data.corpus import Corpus, Index
+from ..data.corpus import Corpus, WindowIndex
 from ..workers import Workers
 from .candidates import FAMILIES, candidates
-from .prices import Prices
+from .prices import FeatureCosts
 
 _KEPT_PER_RUN = 32
 """Overlapping windows say much the same, so a run with more than this many is thinned, at most until they abut."""
@@ -27,11 +27,11 @@ class Examples:
     """
 
     inputs: Inputs
-    index: Index
+    index: WindowIndex
     windows: Ints
     table: Table
     candidates: list[Feature]
-    prices: Prices
+    prices: FeatureCosts
     sensor_pairs: list[tuple[str, str]]
     families: dict[str, Ints]
 
@@ -60,7 +60,7 @@ def to_examples(corpus: Corpus, workers: Workers) -> Examples:
         windows=windows,
         table=corpus.compute(offered, windows, workers, "Computing features"),
         candidates=offered,
-        prices=Prices(offered, inputs),
+        prices=FeatureCosts(offered, inputs),
         sensor_pairs=[(f.signals[0].rpartition(".")[0], f.signals[-1].rpartition(".")[0]) for f in offered],
         families={name: np.flatnonzero(list(map(belongs, offered))) for name, belongs in FAMILIES.items()},
     )

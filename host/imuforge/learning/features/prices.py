@@ -39,7 +39,7 @@ _BASE_PRICE = 1 / 32
 _BASE_PRICE_IN_BUDGET = 1 / 64
 
 
-class Prices:
+class FeatureCosts:
     """The parts that the candidates need, such as running sums and runtime functions.
 
     `costs` has a row of flash, RAM and instructions for each part, and `needs` a row for each candidate.
@@ -55,10 +55,10 @@ class Prices:
         self.needs = csr_array((np.ones(len(needed)), needed, np.cumsum([0, *map(len, by_candidate)])))
 
 
-class Bill:
+class CostTally:
     """The features bought so far. A part that one of them needs is free to the rest."""
 
-    def __init__(self, prices: Prices) -> None:
+    def __init__(self, prices: FeatureCosts) -> None:
         self._needs, self._unpaid = prices.needs, prices.costs.copy()
         self._total = np.zeros(3)
 
@@ -80,7 +80,7 @@ class Bill:
 
 
 @dataclass(frozen=True)
-class Allowance:
+class CostBudget:
     """`limit` is the most that a model may cost, by estimate. Against `scale`, a feature's costs add up to a price."""
 
     limit: Cost
@@ -88,7 +88,7 @@ class Allowance:
     base_price: float
 
     @classmethod
-    def of(cls, inputs: Inputs, flash: float | None, ram: float | None) -> "Allowance":
+    def of(cls, inputs: Inputs, flash: float | None, ram: float | None) -> "CostBudget":
         """With no budget, a model that suits the smallest boards. With one, instructions go with the flash."""
         growth = max(1, inputs.window / 100) ** 2 * max(1, len(inputs.sensors) / 3)
         usual = Cost(_USUAL_FLASH, _USUAL_RAM, min(_USUAL_INSTRUCTIONS * growth, _MOST_INSTRUCTIONS))
@@ -98,7 +98,7 @@ class Allowance:
         scale = Cost(flash or usual.flash, ram or usual.ram, usual.instructions * share)
         return cls(scale._replace(flash=flash or np.inf), scale, _BASE_PRICE_IN_BUDGET)
 
-    def pricings(self) -> list["Allowance"]:
+    def pricings(self) -> list["CostBudget"]:
         """Ways to price the same limits. Which of bytes and instructions will run out is not known beforehand."""
         if np.isinf(self.limit.flash):
             return [self]

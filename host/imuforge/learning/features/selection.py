@@ -16,7 +16,7 @@ from imuforge_codegen.c.costs import Cost
 
 from ...recordings.recording import Floats
 from ..data.moments import Pooled, Singles
-from .prices import MOST_FEATURES, Allowance, Bill, Prices
+from .prices import MOST_FEATURES, CostBudget, CostTally, FeatureCosts
 
 SHRINKAGE = 0.1
 """How far correlations are drawn toward zero. People differ in ways that overlapping windows do not show."""
@@ -35,7 +35,7 @@ _RIVALS = 20
 
 
 @dataclass(frozen=True)
-class Order:
+class FeatureRanking:
     """Features in the order chosen, as indices into the columns offered, and the model's cost with each added.
 
     `bound` is the error bound with them all. The costs leave out the head.
@@ -56,30 +56,30 @@ class Order:
 def select_features(
     pooled: Pooled,
     columns: Ints,
-    prices: Prices,
-    allowance: Allowance,
+    prices: FeatureCosts,
+    budget: CostBudget,
     fixed: Cost,
     each: Cost,
     most: int = MOST_FEATURES,
     group_of: Ints | None = None,
-) -> Order:
+) -> FeatureRanking:
     """Choose among `columns`, which `pooled` describes. The rest of the model costs `fixed`, and `each` a feature.
 
     With `group_of`, which has an entry for each class of the corpus, only different groups need telling apart.
     """
-    one, other = rivals(pooled.means, None if group_of is None else group_of[pooled.classes])
+    one, other = class_pairs(pooled.means, None if group_of is None else group_of[pooled.classes])
     left = _Unexplained(
         apart=(pooled.means[one] - pooled.means[other]).astype(np.float32),
         variance=np.ones(len(columns), dtype=np.float32),
         reach=np.full(len(one), 4, dtype=np.float32),
     )
     factor = np.zeros((0, len(columns)), dtype=np.float32)  # the rows of a pivoted Cholesky factor
-    bill, room = Bill(prices), np.subtract(allowance.limit, fixed)
+    bill, room = CostTally(prices), np.subtract(budget.limit, fixed)
     chosen: list[int] = []
     spent: list[Floats] = []
     while len(chosen) < most:
         costs = bill.extras()[columns] + each
-        price = (costs / allowance.scale).sum(axis=1) + allowance.base_price
+        price = (costs / budget.scale).sum(axis=1) + budget.base_price
         price[chosen] = np.inf
         merits = left.gains(picky=bool(chosen)) / price * (costs <= room).all(axis=1)
         ranked = np.argsort(-merits, kind="stable")[: np.count_nonzero(merits)]
@@ -106,7 +106,7 @@ def select_features(
         factor = np.vstack([factor, whiten @ rows])
         left.remove(left.apart[:, new] @ whiten.T, factor[-len(new) :])
         chosen += taken
-    return Order(np.array(chosen, dtype=np.int64), np.reshape(spent, (-1, 3)), float((4 / left.reach).sum()))
+    return FeatureRanking(np.array(chosen, dtype=np.int64), np.reshape(spent, (-1, 3)), float((4 / left.reach).sum()))
 
 
 @dataclass
@@ -157,7 +157,7 @@ def _shrunk(correlations: Floats | Singles) -> Singles:
     return np.asarray(correlations * (1 - SHRINKAGE), dtype=np.float32)
 
 
-def rivals(means: Floats, groups: Ints | None = None) -> tuple[Ints, Ints]:
+def class_pairs(means: Floats, groups: Ints | None = None) -> tuple[Ints, Ints]:
     """The pairs of classes to hold apart."""
     products = means @ means.T
     distances = products.diagonal() + products.diagonal()[:, None] - 2 * products

@@ -10,20 +10,20 @@ from imuforge_codegen.c import costs
 from imuforge_codegen.c.costs import Cost
 
 from ...recordings.recording import Floats
-from ..data.blocks import Blocks, cut
+from ..data.blocks import Blocks, split_into_blocks
 from ..data.moments import Moments, Pooled, cell_weights, discriminant
-from ..heads import SHRINKAGES, HeadCost, Sample, Setting
+from ..heads import SHRINKAGES, HeadConfig, HeadCost, HeadData
 from ..options import TrainOptions
 from ..workers import Workers
 from .examples import Examples
-from .prices import MOST_FEATURES, Allowance
-from .selection import Order, select_features
+from .prices import MOST_FEATURES, CostBudget
+from .selection import FeatureRanking, select_features
 
 SIZES = (16, 32, 48, 64, 96, 128, MOST_FEATURES)
 
 
 @dataclass(frozen=True)
-class Study:
+class TrainingSplit:
     """Nothing in it comes from a window outside `rows`.
 
     `moments` covers `columns`, and has an entry for each block, then one for the gaps if there are any.
@@ -42,60 +42,61 @@ class Study:
     group_of: Ints | None = None
 
     @classmethod
-    def of(cls, examples: Examples, rows: Ints, options: TrainOptions, most_blocks: int, workers: Workers) -> "Study":
+    def of(
+        cls, examples: Examples, rows: Ints, options: TrainOptions, most_blocks: int, workers: Workers
+    ) -> "TrainingSplit":
         index = examples.index
-        blocks = cut(index, rows, examples.inputs, most_blocks)
+        blocks = split_into_blocks(index, rows, examples.inputs, most_blocks)
         weights, units = np.zeros(len(index)), np.zeros(len(index), dtype=np.int64)
         weights[rows] = cell_weights(index.cells[rows])
         for number, block in enumerate(blocks.rows):
             units[block] = index.people[block] if blocks.by_person else number
-        study = cls(examples, options, rows, weights, units, blocks, examples.families["all"], [])
+        training = cls(examples, options, rows, weights, units, blocks, examples.families["all"], [])
         parts = [part for part in (*blocks.rows, blocks.gaps) if len(part)]
-        return replace(study, moments=list(workers.map(_summarise, study, parts, "Summarising")))
+        return replace(training, moments=list(workers.map(_summarise, training, parts, "Summarising")))
 
     @property
-    def allowance(self) -> Allowance:
-        return Allowance.of(self.examples.inputs, self.options.flash, self.options.ram)
+    def budget(self) -> CostBudget:
+        return CostBudget.of(self.examples.inputs, self.options.flash, self.options.ram)
 
     def pool(self, columns: Ints, without: int | None = None) -> Pooled:
         """Of all the windows, or of the blocks other than one."""
         others = [self.moments[block] for block in range(len(self.blocks.rows)) if block != without]
         return Pooled(self.moments if without is None else others, np.searchsorted(self.columns, columns))
 
-    def cost(self, setting: Setting) -> HeadCost:
+    def cost(self, config: HeadConfig) -> HeadCost:
         """Of all of a model but its features."""
         labels = [self.examples.index.labels[number] for number in np.unique(self.examples.index.classes[self.rows])]
-        head = setting.cost(len(labels))
+        head = config.cost(len(labels))
         return HeadCost(Cost(*np.add(head.fixed, costs.of_frame(self.examples.inputs, labels))), head.each)
 
-    def order(self, family: str, setting: Setting, allowance: Allowance, most: int) -> Order:
+    def rank_features(self, family: str, config: HeadConfig, budget: CostBudget, most: int) -> FeatureRanking:
         """Features chosen on all the windows, as columns of the examples."""
         columns = self.examples.families[family]
-        pooled, prices, head = self.pool(columns), self.examples.prices, self.cost(setting)
-        orders = (
-            select_features(pooled, columns, prices, priced, *head, most, self.group_of)
-            for priced in allowance.pricings()
+        pooled, prices, head = self.pool(columns), self.examples.prices, self.cost(config)
+        rankings = (
+            select_features(pooled, columns, prices, priced, *head, most, self.group_of) for priced in budget.pricings()
         )
-        order = min(orders, key=lambda order: order.bound)
-        return replace(order, features=columns[order.features])
+        ranking = min(rankings, key=lambda ranking: ranking.bound)
+        return replace(ranking, features=columns[ranking.features])
 
-    def sample(self, rows: Ints, columns: Ints) -> tuple[Sample, Ints]:
+    def head_data(self, rows: Ints, columns: Ints) -> tuple[HeadData, Ints]:
         """Some of the table, to fit a head to, and the class that each of the head's own stands for."""
         present, classes = np.unique(self.examples.index.classes[rows], return_inverse=True)
-        return Sample(self.examples.take(rows, columns), classes, self.weights[rows]), present
+        return HeadData(self.examples.take(rows, columns), classes, self.weights[rows]), present
 
 
-def _summarise(study: Study, rows: Ints) -> Moments:
-    table, index = study.examples.table, study.examples.index
-    return Moments.of(table, rows, study.columns, index.classes[rows], study.weights[rows], len(index.labels))
+def _summarise(training: TrainingSplit, rows: Ints) -> Moments:
+    table, index = training.examples.table, training.examples.index
+    return Moments.of(table, rows, training.columns, index.classes[rows], training.weights[rows], len(index.labels))
 
 
-class Attempt(NamedTuple):
+class TrialPlan(NamedTuple):
     """A family of features to try with one block held out, priced for a head."""
 
     family: str
     block: int
-    setting: Setting
+    config: HeadConfig
     most: int = MOST_FEATURES
 
 
@@ -106,31 +107,31 @@ class Trial:
     `right` counts the windows decided correctly, by shrinkage, size, unit and class.
     """
 
-    order: Order
+    ranking: FeatureRanking
     right: Ints
 
 
-def count(study: Study, rows: Ints) -> Ints:
+def count_by_unit(training: TrainingSplit, rows: Ints) -> Ints:
     """How many of these rows each unit has of each class."""
-    classes, units = len(study.examples.index.labels), int(study.units.max()) + 1
-    cells = study.units[rows] * classes + study.examples.index.classes[rows]
+    classes, units = len(training.examples.index.labels), int(training.units.max()) + 1
+    cells = training.units[rows] * classes + training.examples.index.classes[rows]
     return np.bincount(cells, minlength=units * classes).reshape(units, classes)
 
 
-def try_features(study: Study, attempt: Attempt) -> Trial:
-    examples, columns = study.examples, study.examples.families[attempt.family]
-    pooled = study.pool(columns, without=attempt.block)
-    head = study.cost(attempt.setting)
-    order = select_features(pooled, columns, examples.prices, study.allowance, *head, attempt.most)
-    chosen, test = order.features, study.blocks.tests[attempt.block]
+def run_trial(training: TrainingSplit, plan: TrialPlan) -> Trial:
+    examples, columns = training.examples, training.examples.families[plan.family]
+    pooled = training.pool(columns, without=plan.block)
+    head = training.cost(plan.config)
+    ranking = select_features(pooled, columns, examples.prices, training.budget, *head, plan.most)
+    chosen, test = ranking.features, training.blocks.tests[plan.block]
     standardised = (examples.take(test, columns[chosen]) - pooled.centre[chosen]) / pooled.spread[chosen]
     correlations = pooled.correlations_among(chosen)
 
     def right(shrinkage: float, size: int) -> Ints:
         weights, biases = discriminant(pooled.means[:, chosen[:size]], correlations[:size, :size], shrinkage)
         decided = pooled.classes[(standardised[:, :size] @ weights.T + biases).argmax(axis=1)]
-        return count(study, test[decided == examples.index.classes[test]])
+        return count_by_unit(training, test[decided == examples.index.classes[test]])
 
     sizes, repeats = np.unique(np.minimum(SIZES, len(chosen)), return_counts=True)
     counts = np.array([[right(shrinkage, size) for size in sizes] for shrinkage in SHRINKAGES])
-    return Trial(replace(order, features=columns[chosen]), counts.repeat(repeats, axis=1))
+    return Trial(replace(ranking, features=columns[chosen]), counts.repeat(repeats, axis=1))

@@ -9,56 +9,56 @@ from imuforge_codegen.errors import BudgetError
 
 from ...recordings.recording import Floats
 from ...toolchain.footprint import footprint
-from ..features.prices import Allowance, Bill
-from ..features.split import Study
-from .making import make
-from .one_stage import Trained
-from .tuning import Recipe, leanest
+from ..features.prices import CostBudget, CostTally
+from ..features.split import TrainingSplit
+from .making import fit_to_estimate
+from .one_stage import FittedModel
+from .tuning import Hyperparameters, smallest_head
 
 _TRIES_TO_GROW = 2
 """Once a model fits, how often to try for a better one in the room that is left."""
 
 
-def make_within_budget(study: Study, recipe: Recipe) -> Trained | None:
+def fit_within_budget(training: TrainingSplit, params: Hyperparameters) -> FittedModel | None:
     """The best model found that compiles within the budget. None if no feature is of any use."""
-    options, allowance = study.options, study.allowance
-    budget = np.array([options.flash or np.inf, options.ram or np.inf])
-    best: Trained | None = None
+    options, budget = training.options, training.budget
+    limits = np.array([options.flash or np.inf, options.ram or np.inf])
+    best: FittedModel | None = None
     seen: set[int] = set()
     misses = tries = 0
-    while tries <= _TRIES_TO_GROW and (trained := make(study, recipe, allowance)):
-        if best and (trained.model.hash in seen or trained.bound >= best.bound):
+    while tries <= _TRIES_TO_GROW and (fitted_model := fit_to_estimate(training, params, budget)):
+        if best and (fitted_model.model.hash in seen or fitted_model.bound >= best.bound):
             break
-        seen.add(trained.model.hash)
-        spare = _spare(trained, budget)
+        seen.add(fitted_model.model.hash)
+        spare = _spare(fitted_model, limits)
         if (spare >= 0).all():
-            best = trained
-            if len(trained.selected) == recipe.size:
+            best = fitted_model
+            if len(fitted_model.selected) == params.size:
                 break
         else:
             misses += 1
         tries += bool(best)
         # Move each limit by the estimate's error, and back off ever faster while nothing fits.
-        corrected = np.array(trained.estimate[:2]) + np.where(spare < 0, spare * 2.0 ** max(0, misses - 2), spare)
-        flash, ram = np.where(np.isfinite(budget), corrected, allowance.limit[:2])
-        allowance = replace(allowance, limit=allowance.limit._replace(flash=flash, ram=ram))
-    return best or _smallest(study, budget)
+        corrected = np.array(fitted_model.estimate[:2]) + np.where(spare < 0, spare * 2.0 ** max(0, misses - 2), spare)
+        flash, ram = np.where(np.isfinite(limits), corrected, budget.limit[:2])
+        budget = replace(budget, limit=budget.limit._replace(flash=flash, ram=ram))
+    return best or _smallest(training, limits)
 
 
-def _spare(trained: Trained, budget: Floats) -> Floats:
-    size = footprint(trained.model)
-    return np.asarray(budget - (size.flash, size.ram))
+def _spare(fitted_model: FittedModel, limits: Floats) -> Floats:
+    size = footprint(fitted_model.model)
+    return np.asarray(limits - (size.flash, size.ram))
 
 
-def _smallest(study: Study, budget: Floats) -> Trained | None:
+def _smallest(training: TrainingSplit, limits: Floats) -> FittedModel | None:
     """One of the cheapest features under the leanest head. It owes nothing to the budget, so its size will do."""
-    recipe, examples = Recipe("all", 1, leanest(study.options)), study.examples
-    unlimited = replace(Allowance.of(examples.inputs, None, None), limit=Cost(np.inf, np.inf, np.inf))
-    cheapest = np.sum([*study.cost(recipe.setting), 1.2 * Bill(examples.prices).extras().min(axis=0)], axis=0)
+    params, examples = Hyperparameters("all", 1, smallest_head(training.options)), training.examples
+    unlimited = replace(CostBudget.of(examples.inputs, None, None), limit=Cost(np.inf, np.inf, np.inf))
+    cheapest = np.sum([*training.cost(params.config), 1.2 * CostTally(examples.prices).extras().min(axis=0)], axis=0)
     frugal = replace(unlimited, limit=Cost(cheapest[0], cheapest[1], np.inf))
-    if not (trained := make(study, recipe, frugal) or make(study, recipe, unlimited)):
+    if not (fitted_model := fit_to_estimate(training, params, frugal) or fit_to_estimate(training, params, unlimited)):
         return None
-    size = footprint(trained.model)
-    if (budget >= (size.flash, size.ram)).all():
-        return trained
-    raise BudgetError.of(study.options.flash, study.options.ram, size.flash, size.ram)
+    size = footprint(fitted_model.model)
+    if (limits >= (size.flash, size.ram)).all():
+        return fitted_model
+    raise BudgetError.of(training.options.flash, training.options.ram, size.flash, size.ram)

@@ -10,13 +10,13 @@ from imuforge_codegen.c.costs import Cost
 from imuforge_codegen.features import Feature
 from imuforge_codegen.model import Model
 
-from ..features.prices import Allowance
-from ..features.split import Study
-from .tuning import Recipe
+from ..features.prices import CostBudget
+from ..features.split import TrainingSplit
+from .tuning import Hyperparameters
 
 
 @dataclass(frozen=True)
-class Trained:
+class FittedModel:
     """A model, with what is needed to score it and to weigh it against another.
 
     `selected` are the features that the float head takes, of which the model has those at `used`. `classes` gives
@@ -37,22 +37,22 @@ class Trained:
         return self.classes[decided], self.classes[self.predict_float(table)]
 
 
-def make_flat(study: Study, recipe: Recipe, allowance: Allowance) -> Trained | None:
+def fit_one_stage(training: TrainingSplit, params: Hyperparameters, budget: CostBudget) -> FittedModel | None:
     """Select features, fit the head and quantise it. None if no feature is both useful and affordable."""
-    order = study.order(recipe.family, recipe.setting, allowance, recipe.size)
-    if not len(order.features):
+    ranking = training.rank_features(params.family, params.config, budget, params.size)
+    if not len(ranking.features):
         return None
-    examples, columns = study.examples, np.sort(order.features)
-    sample, present = study.sample(study.rows, columns)
-    fitted = recipe.setting.fit(sample, study.options.seed)
+    examples, columns = training.examples, np.sort(ranking.features)
+    data, present = training.head_data(training.rows, columns)
+    fitted = params.config.fit(data, training.options.seed)
     selected = [examples.candidates[column] for column in columns]
     used = list(range(len(columns))) if fitted.used is None else fitted.used
     model = Model(
         labels=tuple(examples.index.labels[number] for number in present),
-        method=recipe.setting.method,
+        method=params.config.method,
         inputs=examples.inputs,
         features=tuple(selected[number] for number in used),
         head=fitted.quantise(),
     )
-    estimate = Cost(*order.with_head(*study.cost(recipe.setting))[-1])
-    return Trained(model, selected, used, fitted.predict_float, present, estimate, order.bound)
+    estimate = Cost(*ranking.with_head(*training.cost(params.config))[-1])
+    return FittedModel(model, selected, used, fitted.predict_float, present, estimate, ranking.bound)

@@ -17,15 +17,15 @@ from imuforge_codegen.base import Ints
 from ...recordings.recording import Floats
 from ...reporter import T
 from ..features.candidates import FAMILIES
-from ..features.selection import Order
-from ..features.split import SIZES, Attempt, Study, try_features
-from ..heads import METHODS, SHRINKAGES, Setting
+from ..features.selection import FeatureRanking
+from ..features.split import SIZES, TrainingSplit, TrialPlan, run_trial
+from ..heads import METHODS, SHRINKAGES, HeadConfig
 from ..options import TrainOptions
 from ..workers import Workers
 
 BLOCKS = 5
 
-_AUTO_RIVALS = (Setting("logistic", 0.003), Setting("kmeans", 3), Setting("forest", 16))
+_AUTO_RIVALS = (HeadConfig("logistic", 0.003), HeadConfig("kmeans", 3), HeadConfig("forest", 16))
 
 _CLEAR_LEAD = 0.005
 """How much more accurate than the default a head or a shrinkage must be. A family needs half of it."""
@@ -47,32 +47,32 @@ _TRIAL_ROWS_PER_CLASS, _LEAST_TRIAL_ROWS = 150, 1500
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Hyperparameters:
     """All that validation chooses. `size` is the most features to take."""
 
     family: str
     size: int
-    setting: Setting
+    config: HeadConfig
 
 
-def menu(options: TrainOptions, shrinkage: float = SHRINKAGES[0]) -> list[Setting]:
+def candidate_heads(options: TrainOptions, shrinkage: float = SHRINKAGES[0]) -> list[HeadConfig]:
     """The heads that the options allow, with the default first."""
     if options.model in ("blend", "lda"):
-        return [Setting(options.model, shrinkage)]
+        return [HeadConfig(options.model, shrinkage)]
     if options.model == "auto" and options.groups:
-        return [Setting("blend", shrinkage)]
+        return [HeadConfig("blend", shrinkage)]
     if options.model == "auto":
-        lean = [Setting("tree", scale) for scale in (1, 0.5, 0.25)] if options.flash else []
-        return [Setting("blend", shrinkage), Setting("lda", shrinkage), *_AUTO_RIVALS, *lean]
+        lean = [HeadConfig("tree", scale) for scale in (1, 0.5, 0.25)] if options.flash else []
+        return [HeadConfig("blend", shrinkage), HeadConfig("lda", shrinkage), *_AUTO_RIVALS, *lean]
     method = METHODS[options.model]
     lean_strengths = method.lean if options.flash or options.ram else ()
-    return [Setting(options.model, strength) for strength in (*method.strengths, *lean_strengths)]
+    return [HeadConfig(options.model, strength) for strength in (*method.strengths, *lean_strengths)]
 
 
-def leanest(options: TrainOptions) -> Setting:
+def smallest_head(options: TrainOptions) -> HeadConfig:
     """The head that leaves the most room for features; for `auto`, its default."""
-    settings = menu(options)
-    return settings[-1] if options.model != "auto" and (options.flash or options.ram) else settings[0]
+    configs = candidate_heads(options)
+    return configs[-1] if options.model != "auto" and (options.flash or options.ram) else configs[0]
 
 
 def best_features(right: Ints, windows: Ints) -> tuple[int, int, int]:
@@ -106,70 +106,72 @@ def _clear_winner(leads: Mapping[T, ArrayLike], windows: Ints, default: T) -> T:
     return max(clear, key=clear.__getitem__, default=default)
 
 
-def choose(study: Study, workers: Workers) -> Recipe:
-    tests, families = study.blocks.tests, list(FAMILIES)
+def tune(training: TrainingSplit, workers: Workers) -> Hyperparameters:
+    tests, families = training.blocks.tests, list(FAMILIES)
     if not tests:
-        return Recipe(families[0], _UNVALIDATED_SIZE, leanest(study.options))
-    attempts = [Attempt(family, block, leanest(study.options)) for family in families for block in tests]
-    trials = dict(zip(attempts, workers.map(try_features, study, attempts, "Choosing features"), strict=True))
+        return Hyperparameters(families[0], _UNVALIDATED_SIZE, smallest_head(training.options))
+    plans = [TrialPlan(family, block, smallest_head(training.options)) for family in families for block in tests]
+    trials = dict(zip(plans, workers.map(run_trial, training, plans, "Choosing features"), strict=True))
     right = np.array([trial.right.sum(axis=(2, 3)) for trial in trials.values()])
     right = right.reshape(len(families), len(tests), len(SHRINKAGES), len(SIZES)).transpose(0, 2, 3, 1)
     windows = np.array([len(test) for test in tests.values()])
     family, shrinkage, size = best_features(right, windows)
 
-    orders = {attempt.block: trial.order for attempt, trial in trials.items() if attempt.family == families[family]}
+    rankings = {plan.block: trial.ranking for plan, trial in trials.items() if plan.family == families[family]}
     # Where the allowance ended every order, it may as well end the final one.
-    most = SIZES[size] if any(len(order.features) > SIZES[size] for order in orders.values()) else SIZES[-1]
+    most = SIZES[size] if any(len(ranking.features) > SIZES[size] for ranking in rankings.values()) else SIZES[-1]
     by_block = right[family, shrinkage, size] / windows
     hardest_first = [list(tests)[number] for number in np.argsort(by_block, kind="stable")]
-    settings = menu(study.options, SHRINKAGES[shrinkage])
-    if study.options.model == "auto" and by_block.min() == 1:
-        settings = settings[:1]
-    setting = _race(study, settings, {block: orders[block] for block in hardest_first}, most, workers)
-    return Recipe(families[family], most, setting)
+    configs = candidate_heads(training.options, SHRINKAGES[shrinkage])
+    if training.options.model == "auto" and by_block.min() == 1:
+        configs = configs[:1]
+    config = _best_head(training, configs, {block: rankings[block] for block in hardest_first}, most, workers)
+    return Hyperparameters(families[family], most, config)
 
 
-class _Heat(NamedTuple):
-    setting: Setting
+class _ValidationRun(NamedTuple):
+    config: HeadConfig
     block: int
     columns: Ints
 
 
-def _race(study: Study, settings: list[Setting], orders: dict[int, Order], most: int, workers: Workers) -> Setting:
+def _best_head(
+    training: TrainingSplit, configs: list[HeadConfig], rankings: dict[int, FeatureRanking], most: int, workers: Workers
+) -> HeadConfig:
     """Score the heads a block at a time, dropping those that fall behind the first."""
 
-    def columns(setting: Setting, block: int) -> Ints:
-        affordable = orders[block].affordable(*study.cost(setting), study.allowance.limit)
-        return orders[block].features[: min(affordable, most)]
+    def columns(config: HeadConfig, block: int) -> Ints:
+        affordable = rankings[block].affordable(*training.cost(config), training.budget.limit)
+        return rankings[block].features[: min(affordable, most)]
 
-    feasible = [setting for setting in settings if all(len(columns(setting, block)) for block in orders)]
+    feasible = [config for config in configs if all(len(columns(config, block)) for block in rankings)]
     if not feasible:
-        return leanest(study.options)
+        return smallest_head(training.options)
     default = feasible[0]
-    leads: dict[Setting, list[int]] = {setting: [] for setting in feasible[1:]}
+    leads: dict[HeadConfig, list[int]] = {config: [] for config in feasible[1:]}
     windows = 0
-    for heats_run, block in enumerate(orders):
+    for blocks_done, block in enumerate(rankings):
         if not leads:
             break
-        heats = [_Heat(setting, block, columns(setting, block)) for setting in (default, *leads)]
-        to_beat, *others = workers.map(_run_heat, study, heats, "Choosing a head")
-        windows += len(study.blocks.tests[block])
+        runs = [_ValidationRun(config, block, columns(config, block)) for config in (default, *leads)]
+        to_beat, *others = workers.map(_count_correct, training, runs, "Choosing a head")
+        windows += len(training.blocks.tests[block])
         for lead, right in zip(leads.values(), others, strict=True):
             lead.append(right - to_beat)
-        least = _CLEAR_LEAD if heats_run else -_HOPELESS
-        leads = {setting: lead for setting, lead in leads.items() if sum(lead) > least * windows}
-    return _clear_winner(leads, np.array([len(study.blocks.tests[block]) for block in orders]), default)
+        least = _CLEAR_LEAD if blocks_done else -_HOPELESS
+        leads = {config: lead for config, lead in leads.items() if sum(lead) > least * windows}
+    return _clear_winner(leads, np.array([len(training.blocks.tests[block]) for block in rankings]), default)
 
 
-def _run_heat(study: Study, heat: _Heat) -> int:
+def _count_correct(training: TrainingSplit, run: _ValidationRun) -> int:
     """How many windows of the held-out block a head gets right, once fitted to a spread of the others'."""
-    index = study.examples.index
-    rows = np.concatenate([block for number, block in enumerate(study.blocks.rows) if number != heat.block])
+    index = training.examples.index
+    rows = np.concatenate([block for number, block in enumerate(training.blocks.rows) if number != run.block])
     by_class = [rows[index.classes[rows] == number] for number in np.unique(index.classes[rows])]
     each = max(_TRIAL_ROWS_PER_CLASS, _LEAST_TRIAL_ROWS // len(by_class))
     rows = np.concatenate([own[np.linspace(0, len(own) - 1, min(each, len(own)), dtype=int)] for own in by_class])
-    sample, present = study.sample(rows, heat.columns)
-    test = study.blocks.tests[heat.block]
-    fitted = heat.setting.fit(sample, study.options.seed)
-    decided = fitted.predict_float(study.examples.take(test, heat.columns))
+    data, present = training.head_data(rows, run.columns)
+    test = training.blocks.tests[run.block]
+    fitted = run.config.fit(data, training.options.seed)
+    decided = fitted.predict_float(training.examples.take(test, run.columns))
     return int((present[decided] == index.classes[test]).sum())

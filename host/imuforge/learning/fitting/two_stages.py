@@ -12,12 +12,12 @@ from imuforge_codegen.heads.stages import Group
 from imuforge_codegen.model import MAX_FEATURES
 
 from ..data.moments import discriminant
-from ..features.prices import Allowance
-from ..features.split import Study
+from ..features.prices import CostBudget
+from ..features.split import TrainingSplit
 from ..workers import INLINE
 from .groups import check_groups, find_groups
-from .one_stage import Trained, make_flat
-from .tuning import Recipe
+from .one_stage import FittedModel, fit_one_stage
+from .tuning import Hyperparameters
 
 _GATE_FEATURES = 32
 _GATE_SHARE = 0.25
@@ -26,25 +26,28 @@ _GATE_SHARE = 0.25
 _GROUP_INSTRUCTIONS = 0.35
 
 
-def make_staged(study: Study, recipe: Recipe, allowance: Allowance) -> Trained | None:
+def fit_two_stages(training: TrainingSplit, params: Hyperparameters, budget: CostBudget) -> FittedModel | None:
     """None if the gate, or every group, finds no feature that is both useful and affordable."""
-    index, groups = study.examples.index, _groups(study, recipe)
+    index, groups = training.examples.index, _groups(training, params)
     group_of = np.zeros(len(index.labels), np.int64)
     for number, classes in enumerate(groups.values()):
         group_of[classes] = number
-    gate_recipe = replace(recipe, size=min(recipe.size, _GATE_FEATURES))
+    gate_params = replace(params, size=min(params.size, _GATE_FEATURES))
     gate_share = Cost(_GATE_SHARE, _GATE_SHARE, _GATE_SHARE)
-    gate = make_flat(replace(study, group_of=group_of), gate_recipe, _part(study, recipe, allowance, gate_share))
+    gate = fit_one_stage(replace(training, group_of=group_of), gate_params, _part(training, params, budget, gate_share))
     if not gate:
         return None
 
     several = {name: classes for name, classes in groups.items() if len(classes) > 1}
     room, stages = MAX_FEATURES - len(gate.selected), {}
     for name, classes in several.items():
-        rows = study.rows[np.isin(index.classes[study.rows], classes)]
-        own, share = Study.of(study.examples, rows, study.options, 1, INLINE), len(classes) / _count(several)
-        part = _part(own, recipe, allowance, Cost((1 - _GATE_SHARE) * share, 1 - _GATE_SHARE, _GROUP_INSTRUCTIONS))
-        if stage := make_flat(own, replace(recipe, size=min(recipe.size, int(room * share))), part):
+        rows = training.rows[np.isin(index.classes[training.rows], classes)]
+        own, share = (
+            TrainingSplit.of(training.examples, rows, training.options, 1, INLINE),
+            len(classes) / _count(several),
+        )
+        part = _part(own, params, budget, Cost((1 - _GATE_SHARE) * share, 1 - _GATE_SHARE, _GROUP_INSTRUCTIONS))
+        if stage := fit_one_stage(own, replace(params, size=min(params.size, int(room * share))), part):
             stages[name] = stage
     return _joined(gate, groups, stages) if stages else None
 
@@ -53,24 +56,24 @@ def _count(groups: dict[str, list[int]]) -> int:
     return sum(map(len, groups.values()))
 
 
-def _part(study: Study, recipe: Recipe, allowance: Allowance, share: Cost) -> Allowance:
+def _part(training: TrainingSplit, params: Hyperparameters, budget: CostBudget, share: Cost) -> CostBudget:
     """A stage's share of the allowance. Its estimate counts a whole model's frame, which the stages have only once."""
-    frame = study.cost(recipe.setting).fixed
-    limit = np.maximum(np.subtract(allowance.limit, frame), 0) * share + frame
-    return replace(allowance, limit=Cost(*limit), scale=Cost(*np.multiply(allowance.scale, share)))
+    frame = training.cost(params.config).fixed
+    limit = np.maximum(np.subtract(budget.limit, frame), 0) * share + frame
+    return replace(budget, limit=Cost(*limit), scale=Cost(*np.multiply(budget.scale, share)))
 
 
-def _groups(study: Study, recipe: Recipe) -> dict[str, list[int]]:
+def _groups(training: TrainingSplit, params: Hyperparameters) -> dict[str, list[int]]:
     """By name, with the corpus's numbers for their classes. A fold may lack some of those."""
-    index, given = study.examples.index, study.options.groups
-    present = np.unique(index.classes[study.rows]).tolist()
+    index, given = training.examples.index, training.options.groups
+    present = np.unique(index.classes[training.rows]).tolist()
     if given and not isinstance(given, str):
         check_groups(given, index.labels)
         numbered = {name: sorted(set(map(index.labels.index, own)) & set(present)) for name, own in given.items()}
         groups = {name: classes for name, classes in numbered.items() if classes}
     else:
-        columns = study.order(recipe.family, recipe.setting, study.allowance, recipe.size).features
-        pooled = study.pool(columns)
+        columns = training.rank_features(params.family, params.config, training.budget, params.size).features
+        pooled = training.pool(columns)
         products = (
             discriminant(pooled.means, pooled.correlations_among(np.arange(len(columns))), 0.1)[0] @ pooled.means.T
         )
@@ -81,8 +84,8 @@ def _groups(study: Study, recipe: Recipe) -> dict[str, list[int]]:
     return groups
 
 
-def _joined(gate: Trained, groups: dict[str, list[int]], stages: dict[str, Trained]) -> Trained:
-    def head_of(stage: Trained) -> LinearHead:
+def _joined(gate: FittedModel, groups: dict[str, list[int]], stages: dict[str, FittedModel]) -> FittedModel:
+    def head_of(stage: FittedModel) -> LinearHead:
         assert isinstance(stage.model.head, LinearHead)
         return stage.model.head
 

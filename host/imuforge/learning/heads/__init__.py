@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .centroids import fit_kmeans, kmeans_cost
-from .fitted import Fitted, HeadCost, Sample
+from .fitted import FittedHead, HeadCost, HeadData
 from .linear import PENALTY, fit_blend, fit_lda, fit_logistic, linear_cost
 from .trees import fit_forest, fit_tree, forest_cost, tree_cost
 
-__all__ = ["METHODS", "Fitted", "HeadCost", "Sample", "Setting"]
+__all__ = ["METHODS", "FittedHead", "HeadConfig", "HeadCost", "HeadData"]
 
 SHRINKAGES = (0.1, 0.03, 0.3)
 
@@ -22,7 +22,7 @@ class Method:
     tries `strengths`, of which the first is the default, and under a budget the ever smaller `lean` ones too.
     """
 
-    fit: Callable[[Sample, float, int], Fitted]
+    fit: Callable[[HeadData, float, int], FittedHead]
     cost: Callable[[float, int], HeadCost]
     strengths: tuple[float, ...]
     lean: tuple[float, ...] = ()
@@ -38,14 +38,14 @@ METHODS = {
 }
 
 
-class Setting(NamedTuple):
+class HeadConfig(NamedTuple):
     """A method, by its name, at one strength."""
 
     method: str
     strength: float
 
-    def fit(self, sample: Sample, seed: int) -> Fitted:
-        return METHODS[self.method].fit(sample, self.strength, seed)
+    def fit(self, data: HeadData, seed: int) -> FittedHead:
+        return METHODS[self.method].fit(data, self.strength, seed)
 
     def cost(self, classes: int) -> HeadCost:
         return METHODS[self.method].cost(self.strength, classes)

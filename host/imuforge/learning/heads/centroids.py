@@ -12,7 +12,7 @@ from imuforge_codegen.heads.shares import CERTAIN
 from imuforge_codegen.ranges import WORD, Range
 
 from ...recordings.recording import Floats
-from .fitted import Fitted, HeadCost, Sample, Standardiser, agrees, whole
+from .fitted import FittedHead, HeadCost, HeadData, Standardiser, agrees, rounded_ints
 
 
 def kmeans_cost(per_class: float, classes: int) -> HeadCost:
@@ -20,9 +20,9 @@ def kmeans_cost(per_class: float, classes: int) -> HeadCost:
     return HeadCost(Cost(170 + clusters * classes, 0, 15 * clusters), Cost(4 + clusters, 2, 25 + 5 * clusters))
 
 
-def fit_kmeans(sample: Sample, per_class: float, seed: int) -> Fitted:
-    table, classes, count = sample.table, sample.classes, sample.class_count
-    standardise = Standardiser.fit(sample)
+def fit_kmeans(data: HeadData, per_class: float, seed: int) -> FittedHead:
+    table, classes, count = data.table, data.classes, data.class_count
+    standardise = Standardiser.fit(data)
     gains = fit_gains(standardise.step)
 
     def locate(features: Table) -> Floats:
@@ -46,9 +46,9 @@ def fit_kmeans(sample: Sample, per_class: float, seed: int) -> Fitted:
         return CentroidHead(
             type="centroids",
             scaling=standardise.scaling(gains),
-            centroids=tuple(map(whole, centres / 2**step_bits)),
+            centroids=tuple(map(rounded_ints, centres / 2**step_bits)),
             step_bits=step_bits,
-            probabilities=tuple(map(whole, probabilities * CERTAIN)),
+            probabilities=tuple(map(rounded_ints, probabilities * CERTAIN)),
         )
 
     def quantise() -> CentroidHead:
@@ -56,7 +56,7 @@ def fit_kmeans(sample: Sample, per_class: float, seed: int) -> Fitted:
         narrow = quantised(Range(-peak, peak).shift_into(Range(-126, 126)))
         return narrow if agrees(narrow, table, predict_float(table)) else quantised(0)
 
-    return Fitted(quantise, predict_float)
+    return FittedHead(quantise, predict_float)
 
 
 def fit_gains(step: Floats) -> Floats:

@@ -21,7 +21,7 @@ _INT8_DISAGREEMENT = 0.002
 
 
 @dataclass(frozen=True)
-class Sample:
+class HeadData:
     """What a head is fitted to: a row per window. Every class from 0 up occurs."""
 
     table: Table
@@ -52,7 +52,7 @@ class HeadCost(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedHead:
     """A float head, and how to get the integer one, which a mere trial does not need.
 
     `used` lists the columns that the integer head reads, if not all. `predict_float` always takes them all.
@@ -72,12 +72,12 @@ class Standardiser:
     shifts: Ints
 
     @classmethod
-    def fit(cls, sample: Sample) -> "Standardiser":
-        offsets = np.rint(sample.pooled.centre).astype(np.int64)
-        peaks = np.maximum(sample.table.max(axis=0) - offsets, offsets - sample.table.min(axis=0))
+    def fit(cls, data: HeadData) -> "Standardiser":
+        offsets = np.rint(data.pooled.centre).astype(np.int64)
+        peaks = np.maximum(data.table.max(axis=0) - offsets, offsets - data.table.min(axis=0))
         shifts = [Range(-peak, peak).shift_into(Range(-INPUT_LIMIT, INPUT_LIMIT)) for peak in peaks.tolist()]
         # A whole number of steps can be taken off after the shift, where it is usually half as wide.
-        return cls(offsets >> np.array(shifts) << np.array(shifts), sample.pooled.spread, np.array(shifts))
+        return cls(offsets >> np.array(shifts) << np.array(shifts), data.pooled.spread, np.array(shifts))
 
     def __call__(self, table: Table) -> Floats:
         return np.asarray((table - self.offsets) / self.spread)
@@ -88,10 +88,10 @@ class Standardiser:
         return np.asarray(2.0**self.shifts / self.spread)
 
     def scaling(self, gains: Floats) -> Scaling:
-        return Scaling(offsets=whole(self.offsets), shifts=whole(self.shifts), gains=whole(gains))
+        return Scaling(offsets=rounded_ints(self.offsets), shifts=rounded_ints(self.shifts), gains=rounded_ints(gains))
 
 
-def whole(values: Floats | Ints) -> tuple[int, ...]:
+def rounded_ints(values: Floats | Ints) -> tuple[int, ...]:
     return tuple(np.rint(values).astype(np.int64).tolist())
 
 

@@ -14,7 +14,7 @@ from imuforge_codegen.ranges import WORD
 
 from ...recordings.recording import Floats
 from ..data.moments import discriminant
-from .fitted import Fitted, HeadCost, Sample, Standardiser, agrees, whole
+from .fitted import FittedHead, HeadCost, HeadData, Standardiser, agrees, rounded_ints
 
 PENALTY = 0.1
 
@@ -29,41 +29,41 @@ def linear_cost(strength: float, classes: int) -> HeadCost:
     return HeadCost(Cost(310 + 2 * classes, 0, 14 * classes), Cost(4 + classes, 2, 28 + 5 * classes))
 
 
-def fit_logistic(sample: Sample, penalty: float, seed: int) -> Fitted:
-    standardise = Standardiser.fit(sample)
-    return linear_fitted(*_logistic(sample, standardise, penalty), standardise, sample)
+def fit_logistic(data: HeadData, penalty: float, seed: int) -> FittedHead:
+    standardise = Standardiser.fit(data)
+    return linear_head(*_logistic(data, standardise, penalty), standardise, data)
 
 
-def fit_lda(sample: Sample, shrinkage: float, seed: int) -> Fitted:
-    standardise = Standardiser.fit(sample)
-    return linear_fitted(*_lda(sample, standardise, shrinkage), standardise, sample)
+def fit_lda(data: HeadData, shrinkage: float, seed: int) -> FittedHead:
+    standardise = Standardiser.fit(data)
+    return linear_head(*_lda(data, standardise, shrinkage), standardise, data)
 
 
-def fit_blend(sample: Sample, shrinkage: float, seed: int) -> Fitted:
+def fit_blend(data: HeadData, shrinkage: float, seed: int) -> FittedHead:
     """The two err on different people, and a sum of linear heads costs a device no more than one."""
-    standardise = Standardiser.fit(sample)
-    both = zip(_logistic(sample, standardise, PENALTY), _lda(sample, standardise, shrinkage), strict=True)
+    standardise = Standardiser.fit(data)
+    both = zip(_logistic(data, standardise, PENALTY), _lda(data, standardise, shrinkage), strict=True)
     weights, biases = ((logistic + _LDA_SHARE * lda) / 2 for logistic, lda in both)
-    return linear_fitted(weights, biases, standardise, sample)
+    return linear_head(weights, biases, standardise, data)
 
 
-def _logistic(sample: Sample, standardise: Standardiser, penalty: float) -> tuple[Floats, Floats]:
+def _logistic(data: HeadData, standardise: Standardiser, penalty: float) -> tuple[Floats, Floats]:
     """The L2 penalty is per window, so that it does not fade as a shorter hop repeats the same data."""
-    estimator = LogisticRegression(C=1 / (penalty * len(sample.table)), tol=1e-3, max_iter=_STEPS)
-    estimator.fit(standardise(sample.table).astype(np.float32), sample.classes, sample.balanced)
+    estimator = LogisticRegression(C=1 / (penalty * len(data.table)), tol=1e-3, max_iter=_STEPS)
+    estimator.fit(standardise(data.table).astype(np.float32), data.classes, data.balanced)
     weights, biases = estimator.coef_.astype(np.float64), estimator.intercept_.astype(np.float64)
     if len(weights) == 1:  # scikit-learn gives two classes one row, for their difference
         return np.vstack([-weights, weights]) / 2, np.hstack([-biases, biases]) / 2
     return weights, biases
 
 
-def _lda(sample: Sample, standardise: Standardiser, shrinkage: float) -> tuple[Floats, Floats]:
-    pooled = sample.pooled
+def _lda(data: HeadData, standardise: Standardiser, shrinkage: float) -> tuple[Floats, Floats]:
+    pooled = data.pooled
     means = pooled.means + (pooled.centre - standardise.offsets) / pooled.spread
     return discriminant(means, pooled.correlations_among(np.arange(means.shape[1])), shrinkage)
 
 
-def linear_fitted(weights: Floats, biases: Floats, standardise: Standardiser, sample: Sample) -> Fitted:
+def linear_head(weights: Floats, biases: Floats, standardise: Standardiser, data: HeadData) -> FittedHead:
     """`weights` and `biases` give natural log odds from standardised features."""
 
     def predict_float(features: Table) -> Ints:
@@ -73,19 +73,19 @@ def linear_fitted(weights: Floats, biases: Floats, standardise: Standardiser, sa
         # Adding the same to every class changes no decision, so centre each column to keep it small.
         centred = (weights - (weights.max(axis=0) + weights.min(axis=0)) / 2) / math.log(2)
         in_bits = centred, (biases - biases.mean()) / math.log(2)
-        narrow = _quantise(*in_bits, standardise, sample, bits=8)
-        if agrees(narrow, sample.table, predict_float(sample.table)):
+        narrow = _quantise(*in_bits, standardise, data, bits=8)
+        if agrees(narrow, data.table, predict_float(data.table)):
             return narrow
-        return _quantise(*in_bits, standardise, sample, bits=16)
+        return _quantise(*in_bits, standardise, data, bits=16)
 
-    return Fitted(quantise, predict_float)
+    return FittedHead(quantise, predict_float)
 
 
-def _quantise(weights: Floats, biases: Floats, standardise: Standardiser, sample: Sample, bits: int) -> LinearHead:
+def _quantise(weights: Floats, biases: Floats, standardise: Standardiser, data: HeadData, bits: int) -> LinearHead:
     """The head with the finest scores that cannot overflow. `weights` and `biases` give log2 odds."""
     limit = (1 << bits - 1) - 1
-    steps = standardise(sample.table) / standardise.step
-    class_means = np.array([steps[sample.classes == number].mean(axis=0) for number in range(sample.class_count)])
+    steps = standardise(data.table) / standardise.step
+    class_means = np.array([steps[data.classes == number].mean(axis=0) for number in range(data.class_count)])
     per_step = weights * standardise.step
     column_peaks = np.abs(per_step).max(axis=0)
     for score_bits in range(MAX_SCORE_BITS, -64, -1):
@@ -101,7 +101,7 @@ def _quantise(weights: Floats, biases: Floats, standardise: Standardiser, sample
         integers = np.rint(exact)
         # Each bias makes up for its rounded weights at its own class's mean, which is where that class contends,
         # and for the shifts, which round every input down.
-        dropped = steps.mean(axis=0) * stretch - scaling.apply(sample.table).mean(axis=0)
+        dropped = steps.mean(axis=0) * stretch - scaling.apply(data.table).mean(axis=0)
         refitted = biases * unit + ((exact - integers) * class_means) @ stretch + integers @ dropped
         if bits == 8:  # Unsigned bytes are quicker to load, and biases of 16 bits and a shift are smaller.
             integers -= integers.min(axis=0)
@@ -111,8 +111,8 @@ def _quantise(weights: Floats, biases: Floats, standardise: Standardiser, sample
             return LinearHead(
                 type="linear",
                 scaling=scaling,
-                weights=tuple(map(whole, integers)),
-                biases=whole(refitted),
+                weights=tuple(map(rounded_ints, integers)),
+                biases=rounded_ints(refitted),
                 # Odds too steep for the coarsest format are softened, which changes only the confidence.
                 score_bits=max(score_bits, MIN_SCORE_BITS),
             )

@@ -14,7 +14,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.heads import TreeHead
 from imuforge_codegen.heads.shares import CERTAIN
 
-from .fitted import Fitted, HeadCost, Sample, whole
+from .fitted import FittedHead, HeadCost, HeadData, rounded_ints
 
 _FOREST_SCALE = 1.5
 
@@ -36,22 +36,22 @@ def forest_cost(trees: float, classes: int) -> HeadCost:
     return _cost(trees, _leaves(_FOREST_SCALE, classes), classes)
 
 
-def fit_tree(sample: Sample, scale: float, seed: int) -> Fitted:
-    leaves = _leaves(scale, sample.class_count)
+def fit_tree(data: HeadData, scale: float, seed: int) -> FittedHead:
+    leaves = _leaves(scale, data.class_count)
     tree = DecisionTreeClassifier(max_leaf_nodes=leaves, criterion="entropy", random_state=seed)
-    return convert([tree.fit(sample.table, sample.classes, sample.balanced)], tree)
+    return convert([tree.fit(data.table, data.classes, data.balanced)], tree)
 
 
-def fit_forest(sample: Sample, trees: float, seed: int) -> Fitted:
+def fit_forest(data: HeadData, trees: float, seed: int) -> FittedHead:
     """Extremely randomised trees: a threshold that is not fitted snugly to the training people suits others better."""
-    leaves = _leaves(_FOREST_SCALE, sample.class_count)
+    leaves = _leaves(_FOREST_SCALE, data.class_count)
     forest = ExtraTreesClassifier(int(trees), max_leaf_nodes=leaves, max_features=0.3, random_state=seed)
-    return convert(forest.fit(sample.table, sample.classes, sample.balanced).estimators_, forest)
+    return convert(forest.fit(data.table, data.classes, data.balanced).estimators_, forest)
 
 
-def convert(trees: Sequence[Any], estimator: Any) -> Fitted:
+def convert(trees: Sequence[Any], estimator: Any) -> FittedHead:
     used = sorted({int(feature) for tree in trees for feature in tree.tree_.feature if feature >= 0})
-    return Fitted(partial(_flatten, trees, used), lambda features: np.asarray(estimator.predict(features)), used)
+    return FittedHead(partial(_flatten, trees, used), lambda features: np.asarray(estimator.predict(features)), used)
 
 
 def _flatten(trees: Sequence[Any], used: list[int]) -> TreeHead:
@@ -66,7 +66,7 @@ def _flatten(trees: Sequence[Any], used: list[int]) -> TreeHead:
         link = {node: len(splits) + index for index, node in enumerate(inner)}
         for node in np.flatnonzero(tree.children_left < 0).tolist():
             weights = tree.value[node, 0]
-            link[node] = -1 - leaves.setdefault(whole(CERTAIN * weights / weights.sum()), len(leaves))
+            link[node] = -1 - leaves.setdefault(rounded_ints(CERTAIN * weights / weights.sum()), len(leaves))
         roots.append(link[0])
         # An integer is at or below a threshold exactly when it is at or below that threshold's floor.
         splits += [

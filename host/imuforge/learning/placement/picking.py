@@ -8,7 +8,7 @@ from imuforge_codegen.base import Ints
 
 from ...recordings.recording import Floats
 from .rules import positions
-from .scoring import Scored
+from .scoring import ScoredSet
 
 _RESAMPLES = 1000
 
@@ -16,9 +16,9 @@ _DISTINCT = 0.632
 """The share of the people that a resample holds. Its pick is luckier for that, so its gap is scaled down by this."""
 
 
-def burden(scored: Scored) -> tuple[int, int, int, int, float]:
+def burden(scored: ScoredSet) -> tuple[int, int, int, int, float]:
     """What a wearer must put up with, weightiest first: positions, sensors, gyroscopes, rate and window."""
-    inputs = scored.bench.corpus.inputs
+    inputs = scored.scorer.corpus.inputs
     gyroscopes = sum(sensor.kind == "gyro" for sensor in scored.worn)
     window_s = round(inputs.window / inputs.rate_hz, 3)
     return len(positions(scored.worn)), len(scored.worn), gyroscopes, inputs.rate_millihz, window_s

@@ -8,25 +8,25 @@ import numpy as np
 from ...reporter import Collector
 from ...toolchain.footprint import Footprint, footprint
 from ..evaluation import cross_validate, make_folds
-from ..features.split import Study
-from ..fitting.tuning import Recipe
-from ..training import fit, realise
+from ..features.split import TrainingSplit
+from ..fitting.tuning import Hyperparameters
+from ..training import fit, train_on
 from ..workers import Workers
 from .picking import burden
 from .results import Option, Removal
-from .rules import Worn, positions
-from .scoring import Scored, narrowed
+from .rules import SensorSet, positions
+from .scoring import ScoredSet, with_sensors
 
 _HURT = 0.03
 _MOST_HURT = 4
 
 
 @dataclass(frozen=True)
-class Entry:
+class ResultRow:
     """`larger` is the set that this one has less of. The figures start as the search's, until it is confirmed."""
 
-    scored: Scored
-    larger: Scored | None
+    scored: ScoredSet
+    larger: ScoredSet | None
     accuracy: float
     per_subject: dict[str, float]
     size: Footprint | None = None
@@ -34,79 +34,79 @@ class Entry:
     confirmed: bool = False
 
     @classmethod
-    def of(cls, scored: Scored, larger: Scored | None) -> "Entry":
-        by_person = scored.by_unit() if scored.bench.study.blocks.by_person else {}
+    def of(cls, scored: ScoredSet, larger: ScoredSet | None) -> "ResultRow":
+        by_person = scored.by_unit() if scored.scorer.training.blocks.by_person else {}
         shares = {name: right / tested for name, (right, tested) in by_person.items() if name}
         return cls(scored, larger, scored.accuracy, shares)
 
 
-def on_front(entry: Entry, entries: Sequence[Entry]) -> bool:
+def on_front(row: ResultRow, rows: Sequence[ResultRow]) -> bool:
     """Whether it is more accurate than every other that is no more of a burden in any way."""
-    own = burden(entry.scored)
+    own = burden(row.scored)
     return not any(
         all(np.less_equal(burden(other.scored), own))
-        and (other.accuracy > entry.accuracy or (other.accuracy == entry.accuracy and burden(other.scored) != own))
-        for other in entries
+        and (other.accuracy > row.accuracy or (other.accuracy == row.accuracy and burden(other.scored) != own))
+        for other in rows
     )
 
 
-def measure(entries: list[Entry], workers: Workers) -> list[Entry]:
+def measure(rows: list[ResultRow], workers: Workers) -> list[ResultRow]:
     """Give each entry its size: by compiling its model if it is on the front, and by estimate if not."""
     measured = {}
-    for bench in dict.fromkeys(entry.scored.bench for entry in entries):
-        own = [entry for entry in entries if entry.scored.bench is bench and not entry.confirmed]
-        jobs = [(entry.scored.worn, entry.scored.recipe, on_front(entry, entries)) for entry in own]
-        for entry, (size, compiled) in zip(own, workers.map(_size, bench.study, jobs, "Compiling"), strict=True):
-            measured[entry.scored] = replace(entry, size=size, compiled=compiled)
-    return [measured.get(entry.scored, entry) for entry in entries]
+    for scorer in dict.fromkeys(row.scored.scorer for row in rows):
+        own = [row for row in rows if row.scored.scorer is scorer and not row.confirmed]
+        jobs = [(row.scored.worn, row.scored.params, on_front(row, rows)) for row in own]
+        for row, (size, compiled) in zip(own, workers.map(_size, scorer.training, jobs, "Compiling"), strict=True):
+            measured[row.scored] = replace(row, size=size, compiled=compiled)
+    return [measured.get(row.scored, row) for row in rows]
 
 
-def _size(study: Study, job: tuple[Worn, Recipe, bool]) -> tuple[Footprint, bool]:
-    worn, recipe, to_compile = job
-    study = narrowed(study, worn)
-    if to_compile and (trained := realise(study, recipe)):
-        return footprint(trained.model), True
-    head = study.cost(recipe.setting)
-    order = study.order(recipe.family, recipe.setting, study.allowance, recipe.size)
-    flash, ram, _ = [head.fixed, *order.with_head(*head)][-1]
+def _size(training: TrainingSplit, job: tuple[SensorSet, Hyperparameters, bool]) -> tuple[Footprint, bool]:
+    worn, params, to_compile = job
+    training = with_sensors(training, worn)
+    if to_compile and (fitted_model := fit(training, params)):
+        return footprint(fitted_model.model), True
+    head = training.cost(params.config)
+    ranking = training.rank_features(params.family, params.config, training.budget, params.size)
+    flash, ram, _ = [head.fixed, *ranking.with_head(*head)][-1]
     return Footprint(round(flash), round(ram)), False
 
 
-def confirm(entry: Entry, workers: Workers) -> Entry:
+def confirm(row: ResultRow, workers: Workers) -> ResultRow:
     """Give an entry the figures that `evaluate` and `train` would."""
-    bench = entry.scored.bench
-    examples, options = narrowed(bench.study, entry.scored.worn).examples, bench.study.options
-    split = "subject" if bench.study.blocks.by_person else "time"
-    folds = make_folds(bench.corpus, split, options.seed, Collector())
-    scores = cross_validate(bench.corpus, examples, split, folds, options, workers)
-    size = footprint(fit(examples, bench.study.rows, options, workers).model)
+    scorer = row.scored.scorer
+    examples, options = with_sensors(scorer.training, row.scored.worn).examples, scorer.training.options
+    split = "subject" if scorer.training.blocks.by_person else "time"
+    folds = make_folds(scorer.corpus, split, options.seed, Collector())
+    scores = cross_validate(scorer.corpus, examples, split, folds, options, workers)
+    size = footprint(train_on(examples, scorer.training.rows, options, workers).model)
     return replace(
-        entry, accuracy=scores.accuracy, per_subject=scores.per_subject, size=size, compiled=True, confirmed=True
+        row, accuracy=scores.accuracy, per_subject=scores.per_subject, size=size, compiled=True, confirmed=True
     )
 
 
-def to_option(entry: Entry, entries: Sequence[Entry], optimism: float) -> Option:
-    assert entry.size
-    inputs, shares = entry.scored.bench.corpus.inputs, list(entry.per_subject.values())
+def to_option(row: ResultRow, rows: Sequence[ResultRow], optimism: float) -> Option:
+    assert row.size
+    inputs, shares = row.scored.scorer.corpus.inputs, list(row.per_subject.values())
     return Option(
-        sensors=[sensor.name for sensor in entry.scored.worn],
-        positions=len(positions(entry.scored.worn)),
+        sensors=[sensor.name for sensor in row.scored.worn],
+        positions=len(positions(row.scored.worn)),
         rate_hz=inputs.rate_hz,
         window_s=round(inputs.window / inputs.rate_hz, 3),
-        accuracy=max(0.0, entry.accuracy - optimism),
-        uncorrected_accuracy=entry.accuracy,
+        accuracy=max(0.0, row.accuracy - optimism),
+        uncorrected_accuracy=row.accuracy,
         spread=float(np.std(shares, ddof=1)) if len(shares) > 1 else 0.0,
-        per_subject=entry.per_subject,
-        flash=entry.size.flash,
-        ram=entry.size.ram,
-        compiled=entry.compiled,
-        confirmed=entry.confirmed,
-        on_front=on_front(entry, entries),
-        removal=_removal(entry.scored, entry.larger) if entry.larger else None,
+        per_subject=row.per_subject,
+        flash=row.size.flash,
+        ram=row.size.ram,
+        compiled=row.compiled,
+        confirmed=row.confirmed,
+        on_front=on_front(row, rows),
+        removal=_removal(row.scored, row.larger) if row.larger else None,
     )
 
 
-def _removal(scored: Scored, larger: Scored) -> Removal:
+def _removal(scored: ScoredSet, larger: ScoredSet) -> Removal:
     """Both sides are the search's figures, so that like is set against like."""
     after = scored.recall()
     lost = {label: recall - after.get(label, 0) for label, recall in larger.recall().items()}

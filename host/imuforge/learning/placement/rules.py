@@ -9,7 +9,7 @@ from imuforge_codegen.errors import ImuforgeError
 from ...recordings.recording import Sensor
 from ...reporter import some
 
-Worn: TypeAlias = tuple[Sensor, ...]
+SensorSet: TypeAlias = tuple[Sensor, ...]
 """A set of sensors, always in the order of `Rules.sensors`."""
 
 
@@ -18,14 +18,14 @@ def positions(sensors: Iterable[Sensor]) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Rules:
+class SensorRules:
     """The sensors that may be worn, and groups of them of which every set must hold at least one."""
 
-    sensors: Worn
+    sensors: SensorSet
     required: tuple[frozenset[Sensor], ...]
 
     @classmethod
-    def of(cls, available: Sequence[Sensor], require: Sequence[str], exclude: Sequence[str]) -> "Rules":
+    def of(cls, available: Sequence[Sensor], require: Sequence[str], exclude: Sequence[str]) -> "SensorRules":
         """Each name is a position (`RL`), a kind (`gyro`) or one sensor (`RL.gyro`)."""
         excluded = {sensor for name in exclude for sensor in _called(name, available, "--exclude")}
         if not (allowed := tuple(sensor for sensor in available if sensor not in excluded)):
@@ -35,10 +35,10 @@ class Rules:
             raise ImuforgeError(f"{some(lost)} is both required and excluded; drop it from one of the two")
         return cls(allowed, tuple(required.values()))
 
-    def allow(self, worn: Worn) -> bool:
+    def allow(self, worn: SensorSet) -> bool:
         return bool(worn) and all(not group.isdisjoint(worn) for group in self.required)
 
-    def at(self, places: Iterable[str]) -> Worn:
+    def at(self, places: Iterable[str]) -> SensorSet:
         """Every allowed sensor at these positions."""
         wanted = set(places)
         return tuple(sensor for sensor in self.sensors if sensor.position in wanted)

@@ -13,12 +13,12 @@ from ...recordings.spool import Recorded
 from ...reporter import Reporter, counted, some
 from ..data.corpus import Corpus, to_corpus
 from ..features.examples import to_examples
-from ..features.split import SIZES, Attempt, Study, count, try_features
-from ..fitting.tuning import Recipe, best_features, leanest
-from ..heads import SHRINKAGES, Setting
+from ..features.split import SIZES, TrainingSplit, TrialPlan, count_by_unit, run_trial
+from ..fitting.tuning import Hyperparameters, best_features, smallest_head
+from ..heads import SHRINKAGES, HeadConfig
 from ..options import TrainOptions
 from ..workers import Workers
-from .rules import Worn
+from .rules import SensorSet
 
 _BLOCKS = 10
 
@@ -27,74 +27,80 @@ _MOST_FEATURES = 96
 
 
 @dataclass(frozen=True, eq=False)
-class Bench:
+class SensorScorer:
     """The recordings at one rate and window, with every sensor's features."""
 
     corpus: Corpus
-    study: Study
+    training: TrainingSplit
     tested: Ints
     """How many held-out windows each unit has of each class."""
 
-    _known: dict[Worn, "Scored"] = field(default_factory=dict)
+    _known: dict[SensorSet, "ScoredSet"] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, recordings: Sequence[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter) -> "Bench":
+    def of(
+        cls, recordings: Sequence[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter
+    ) -> "SensorScorer":
         corpus = to_corpus(recordings, options, reporter)
         examples = to_examples(corpus, workers)
-        study = Study.of(examples, np.arange(len(examples.index)), options, _BLOCKS, workers)
-        if len(study.blocks.tests) < 2:
+        training = TrainingSplit.of(examples, np.arange(len(examples.index)), options, _BLOCKS, workers)
+        if len(training.blocks.tests) < 2:
             raise ImuforgeError(
                 f"the {counted(len(corpus.index), 'window')} of {some(corpus.index.labels)} are too few to compare "
                 "sensors on; record more people, or for longer"
             )
-        return cls(corpus, study, sum((count(study, test) for test in study.blocks.tests.values()), np.array(0)))
+        return cls(
+            corpus,
+            training,
+            sum((count_by_unit(training, test) for test in training.blocks.tests.values()), np.array(0)),
+        )
 
-    def score(self, sets: Mapping[Worn, Iterable[str]], workers: Workers, task: str) -> list["Scored"]:
+    def score(self, sets: Mapping[SensorSet, Iterable[str]], workers: Workers, task: str) -> list["ScoredSet"]:
         """Score each set with the best of the families of features given for it. No set is scored twice."""
         jobs = [_Job(worn, tuple(families)) for worn, families in sets.items() if worn not in self._known]
-        for job, result in zip(jobs, workers.map(_score, self.study, jobs, task), strict=True):
-            self._known[job.worn] = Scored(self, job.worn, *result)
+        for job, result in zip(jobs, workers.map(_score, self.training, jobs, task), strict=True):
+            self._known[job.worn] = ScoredSet(self, job.worn, *result)
         return [self._known[worn] for worn in sets]
 
 
 @dataclass(frozen=True, eq=False)
-class Scored:
+class ScoredSet:
     """A set of sensors, the recipe that suits it, and how many windows of each unit and class it got right."""
 
-    bench: Bench
-    worn: Worn
-    recipe: Recipe
+    scorer: SensorScorer
+    worn: SensorSet
+    params: Hyperparameters
     right: Ints
 
     @property
     def accuracy(self) -> float:
-        return float(self.right.sum() / self.bench.tested.sum())
+        return float(self.right.sum() / self.scorer.tested.sum())
 
     def by_unit(self) -> dict[str, tuple[int, int]]:
         """The windows right and the windows tested, for each person or each block in time."""
-        study, tested = self.bench.study, self.bench.tested.sum(axis=1)
-        names = study.examples.index.subjects if study.blocks.by_person else list(map(str, range(len(tested))))
+        training, tested = self.scorer.training, self.scorer.tested.sum(axis=1)
+        names = training.examples.index.subjects if training.blocks.by_person else list(map(str, range(len(tested))))
         return {names[unit]: (int(self.right[unit].sum()), int(tested[unit])) for unit in np.flatnonzero(tested)}
 
     def recall(self) -> dict[str, float]:
-        labels, tested = self.bench.corpus.index.labels, self.bench.tested.sum(axis=0)
+        labels, tested = self.scorer.corpus.index.labels, self.scorer.tested.sum(axis=0)
         return {labels[own]: float(self.right[:, own].sum() / tested[own]) for own in np.flatnonzero(tested)}
 
 
-def narrowed(study: Study, worn: Worn) -> Study:
-    return replace(study, examples=study.examples.of_sensors({sensor.name for sensor in worn}))
+def with_sensors(training: TrainingSplit, worn: SensorSet) -> TrainingSplit:
+    return replace(training, examples=training.examples.of_sensors({sensor.name for sensor in worn}))
 
 
 class _Job(NamedTuple):
-    worn: Worn
+    worn: SensorSet
     families: tuple[str, ...]
 
 
-def _score(study: Study, job: _Job) -> tuple[Recipe, Ints]:
-    study, tests = narrowed(study, job.worn), study.blocks.tests
-    priced_for = leanest(study.options)
-    attempts = [[Attempt(family, block, priced_for, _MOST_FEATURES) for block in tests] for family in job.families]
-    right = np.array([[try_features(study, attempt).right for attempt in own] for own in attempts])
+def _score(training: TrainingSplit, job: _Job) -> tuple[Hyperparameters, Ints]:
+    training, tests = with_sensors(training, job.worn), training.blocks.tests
+    priced_for = smallest_head(training.options)
+    plans = [[TrialPlan(family, block, priced_for, _MOST_FEATURES) for block in tests] for family in job.families]
+    right = np.array([[run_trial(training, plan).right for plan in own] for own in plans])
     by_block = right.sum(axis=(4, 5)).transpose(0, 2, 3, 1)
     windows = np.array([len(test) for test in tests.values()])
 
@@ -104,5 +110,5 @@ def _score(study: Study, job: _Job) -> tuple[Recipe, Ints]:
         family, shrinkage, size = best_features(np.delete(by_block, held, axis=3), np.delete(windows, held))
         total += right[family, held, shrinkage, size]
     family, shrinkage, size = best_features(by_block, windows)
-    setting = Setting("lda", SHRINKAGES[shrinkage]) if priced_for.method == "blend" else priced_for
-    return Recipe(job.families[family], min(SIZES[size], _MOST_FEATURES), setting), total
+    config = HeadConfig("lda", SHRINKAGES[shrinkage]) if priced_for.method == "blend" else priced_for
+    return Hyperparameters(job.families[family], min(SIZES[size], _MOST_FEATURES), config), total

@@ -7,8 +7,8 @@ from math import inf
 from ...recordings.recording import Sensor
 from ..features.candidates import FAMILIES
 from ..workers import Workers
-from .rules import Rules, Worn, positions
-from .scoring import Bench, Scored
+from .rules import SensorRules, SensorSet, positions
+from .scoring import ScoredSet, SensorScorer
 
 MOST_POSITIONS_IN_FULL = 8
 
@@ -16,17 +16,17 @@ _RETRIED = 2
 """After each removal, only the sensors that were last missed the least are tried again."""
 
 
-def score_positions(bench: Bench, rules: Rules, workers: Workers) -> list[Scored]:
+def score_positions(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[ScoredSet]:
     """Every allowed set of positions, with all their sensors; or, of many positions, a greedy search."""
     places = positions(rules.sensors)
-    singles = bench.score({rules.at([place]): FAMILIES for place in places}, workers, "Scoring each position")
+    singles = scorer.score({rules.at([place]): FAMILIES for place in places}, workers, "Scoring each position")
     alone = dict(zip(places, singles, strict=True))
 
-    def score(sets: Iterable[Worn]) -> list[Scored]:
+    def score(sets: Iterable[SensorSet]) -> list[ScoredSet]:
         # Trying every family on every set would take three times as long, so a set takes its best position's.
         leaders = {worn: max((alone[place] for place in positions(worn)), key=_accuracy) for worn in sets}
-        families = {worn: [leader.recipe.family] for worn, leader in leaders.items()}
-        return bench.score(families, workers, "Scoring sets of positions")
+        families = {worn: [leader.params.family] for worn, leader in leaders.items()}
+        return scorer.score(families, workers, "Scoring sets of positions")
 
     if len(places) <= MOST_POSITIONS_IN_FULL:
         sets = (rules.at(chosen) for size in range(1, len(places) + 1) for chosen in combinations(places, size))
@@ -42,11 +42,11 @@ def score_positions(bench: Bench, rules: Rules, workers: Workers) -> list[Scored
     return [each for each in scored if rules.allow(each.worn)]
 
 
-def _accuracy(scored: Scored) -> float:
+def _accuracy(scored: ScoredSet) -> float:
     return scored.accuracy
 
 
-def drop_sensors(start: Scored, rules: Rules, workers: Workers) -> list[tuple[Scored, Scored]]:
+def drop_sensors(start: ScoredSet, rules: SensorRules, workers: Workers) -> list[tuple[ScoredSet, ScoredSet]]:
     """Sets with the same positions and fewer sensors, each after the set that it was made from.
 
     First each kind goes from all positions at once, since a kind costs battery wherever it is. Then the sensor that is
@@ -54,11 +54,11 @@ def drop_sensors(start: Scored, rules: Rules, workers: Workers) -> list[tuple[Sc
     """
     places = positions(start.worn)
 
-    def without(base: Scored, groups: Sequence[set[Sensor]]) -> list[Scored]:
-        sets: list[Worn] = [tuple(sensor for sensor in base.worn if sensor not in group) for group in groups]
+    def without(base: ScoredSet, groups: Sequence[set[Sensor]]) -> list[ScoredSet]:
+        sets: list[SensorSet] = [tuple(sensor for sensor in base.worn if sensor not in group) for group in groups]
         sound = [worn for worn in sets if rules.allow(worn) and len(positions(worn)) == len(places)]
-        families = {worn: [start.recipe.family] for worn in sound}
-        return start.bench.score(families, workers, f"Dropping sensors from {'+'.join(places)}")
+        families = {worn: [start.params.family] for worn in sound}
+        return start.scorer.score(families, workers, f"Dropping sensors from {'+'.join(places)}")
 
     kinds = list(dict.fromkeys(sensor.kind for sensor in start.worn))
     lost_kinds = [lost for size in range(1, len(kinds)) for lost in combinations(kinds, size)]

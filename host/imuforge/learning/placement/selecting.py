@@ -20,9 +20,9 @@ from ..options import TrainOptions
 from ..workers import Workers, start_workers
 from .picking import burden, optimism, pick, ranks
 from .results import Selection
-from .rows import Entry, confirm, measure, on_front, to_option
-from .rules import Rules, positions
-from .scoring import Bench, Scored
+from .rows import ResultRow, confirm, measure, on_front, to_option
+from .rules import SensorRules, positions
+from .scoring import ScoredSet, SensorScorer
 from .search import MOST_POSITIONS_IN_FULL, drop_sensors, score_positions
 
 
@@ -54,36 +54,36 @@ def select(
 
     with start_workers(options, reporter) as workers:
         recordings = read_labelled(data, options, reporter)
-        rules = Rules.of(choose_sensors(recordings, options, reporter), require, exclude)
+        rules = SensorRules.of(choose_sensors(recordings, options, reporter), require, exclude)
         others = _distinct(recordings, _wearing(options, rules), [_wearing(other, rules) for other in others])
-        bench = Bench.of(recordings, _wearing(options, rules), workers, reporter)
-        warn_of_thin_data(bench.corpus.index, bench.corpus.inputs, reporter)
-        entries = _search(bench, rules, workers)
-        front = [entry.scored for entry in entries if on_front(entry, entries)]
+        scorer = SensorScorer.of(recordings, _wearing(options, rules), workers, reporter)
+        warn_of_thin_data(scorer.corpus.index, scorer.corpus.inputs, reporter)
+        rows = _search(scorer, rules, workers)
+        front = [row.scored for row in rows if on_front(row, rows)]
         for other in others:
-            entries += _try_again(front, recordings, other, workers, reporter)
-        entries.sort(key=lambda entry: (burden(entry.scored), -entry.accuracy))
+            rows += _try_again(front, recordings, other, workers, reporter)
+        rows.sort(key=lambda row: (burden(row.scored), -row.accuracy))
 
-        rank = ranks([burden(entry.scored) for entry in entries])
-        flattery = _optimism(entries, rank, within, options.seed)
+        rank = ranks([burden(row.scored) for row in rows])
+        optimism_bias = _optimism(rows, rank, within, options.seed)
         # The full treatment can move an option's accuracy, and so the pick: go on until the pick has had it.
-        while not entries[picked := pick(np.array([entry.accuracy for entry in entries]), rank, within)].confirmed:
-            entries[picked] = confirm(entries[picked], workers)
-        entries = measure(entries, workers)
+        while not rows[picked := pick(np.array([row.accuracy for row in rows]), rank, within)].confirmed:
+            rows[picked] = confirm(rows[picked], workers)
+        rows = measure(rows, workers)
 
-    listed = [to_option(entry, entries, flattery) for entry in entries]
+    listed = [to_option(row, rows, optimism_bias) for row in rows]
     return Selection(
         options=listed,
         recommended=listed[picked],
         within=within,
-        optimism=flattery,
+        optimism=optimism_bias,
         search="greedy" if len(positions(rules.sensors)) > MOST_POSITIONS_IN_FULL else "exhaustive",
-        split="subject" if bench.study.blocks.by_person else "time",
-        train_options=replace(entries[picked].scored.bench.study.options, sensors=listed[picked].sensors),
+        split="subject" if scorer.training.blocks.by_person else "time",
+        train_options=replace(rows[picked].scored.scorer.training.options, sensors=listed[picked].sensors),
     )
 
 
-def _wearing(options: TrainOptions, rules: Rules) -> TrainOptions:
+def _wearing(options: TrainOptions, rules: SensorRules) -> TrainOptions:
     return replace(options, sensors=[sensor.name for sensor in rules.sensors])
 
 
@@ -95,36 +95,36 @@ def _distinct(recordings: Sequence[Recorded], first: TrainOptions, others: list[
     return list(by_inputs.values())[1:]
 
 
-def _search(bench: Bench, rules: Rules, workers: Workers) -> list[Entry]:
-    def size(scored: Scored) -> int:
+def _search(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[ResultRow]:
+    def size(scored: ScoredSet) -> int:
         return len(positions(scored.worn))
 
-    whole = score_positions(bench, rules, workers)
-    entries = {}
+    whole = score_positions(scorer, rules, workers)
+    rows = {}
     for scored in whole:
         larger = [each for each in whole if size(each) == size(scored) + 1 and set(scored.worn) < set(each.worn)]
-        entries[scored.worn] = Entry.of(scored, max(larger, key=lambda each: each.accuracy, default=None))
+        rows[scored.worn] = ResultRow.of(scored, max(larger, key=lambda each: each.accuracy, default=None))
     for _, same_size in groupby(sorted(whole, key=size), key=size):
         for larger_set, scored in drop_sensors(max(same_size, key=lambda each: each.accuracy), rules, workers):
-            entries[scored.worn] = Entry.of(scored, larger_set)
-    return list(entries.values())
+            rows[scored.worn] = ResultRow.of(scored, larger_set)
+    return list(rows.values())
 
 
 def _try_again(
-    front: list[Scored], recordings: Sequence[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter
-) -> list[Entry]:
+    front: list[ScoredSet], recordings: Sequence[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter
+) -> list[ResultRow]:
     """The sets on the front, at another rate or window."""
     needed = {sensor.name for scored in front for sensor in scored.worn}
     options = replace(options, sensors=[name for name in options.sensors if name in needed])
-    bench = Bench.of(recordings, options, workers, reporter)
-    task = f"Trying {bench.corpus.inputs.rate_hz:g} Hz and {options.window_s:g} s"
-    again = bench.score({scored.worn: [scored.recipe.family] for scored in front}, workers, task)
-    return [Entry.of(scored, before) for scored, before in zip(again, front, strict=True)]
+    scorer = SensorScorer.of(recordings, options, workers, reporter)
+    task = f"Trying {scorer.corpus.inputs.rate_hz:g} Hz and {options.window_s:g} s"
+    again = scorer.score({scored.worn: [scored.params.family] for scored in front}, workers, task)
+    return [ResultRow.of(scored, before) for scored, before in zip(again, front, strict=True)]
 
 
-def _optimism(entries: list[Entry], rank: Ints, within: float, seed: int) -> float:
+def _optimism(rows: list[ResultRow], rank: Ints, within: float, seed: int) -> float:
     """Another window can leave a person with no windows, so the benches' people are matched by name."""
-    counts = [entry.scored.by_unit() for entry in entries]
+    counts = [row.scored.by_unit() for row in rows]
     units = sorted({unit for each in counts for unit in each})
     table = np.array([[each.get(unit, (0, 0)) for unit in units] for each in counts])
     return optimism(table[:, :, 0], table[:, :, 1], rank, within, seed)

@@ -12,14 +12,14 @@ from imuforge_codegen.inputs import Inputs
 
 from ..data.corpus import Corpus
 from ..data.folds import Fold
-from ..fitting.one_stage import Trained
+from ..fitting.one_stage import FittedModel
 
 BOUT_S = 30
 _LEAST_WINDOWS_IN_A_BOUT = 3
 
 
 @dataclass(frozen=True)
-class Following:
+class ChangeScores:
     """How decisions follow a sequence of bouts. A window's true class is that of its last sample.
 
     `settled_accuracy` leaves out two windows' length after each change. `delay_s` is the mean time from a change to
@@ -37,24 +37,24 @@ class Following:
 @dataclass(frozen=True)
 class Changes:
     changes: int
-    unsmoothed: Following
-    smoothed: Following
+    unsmoothed: ChangeScores
+    smoothed: ChangeScores
 
 
-def score_changes(corpus: Corpus, models: Sequence[Trained], folds: Sequence[Fold], seed: int) -> Changes:
+def score_changes(corpus: Corpus, models: Sequence[FittedModel], folds: Sequence[Fold], seed: int) -> Changes:
     inputs, rng = corpus.inputs, np.random.default_rng(seed)
     truths, plain, smooth = list[Ints](), list[Ints](), list[Ints]()
-    for trained, fold in zip(models, folds, strict=True):
+    for fitted_model, fold in zip(models, folds, strict=True):
         for person in np.unique(corpus.index.people[fold.test]):
             bouts = _in_changing_order(list(_bouts(corpus, fold.test[corpus.index.people[fold.test] == person])), rng)
             if len(bouts) < 2:
                 continue
             classes, samples = zip(*bouts, strict=True)
             truths.append(np.repeat(classes, [len(own) // inputs.hop for own in samples])[inputs.hops - 1 :])
-            features = reference.compute_features(inputs, trained.model.features, [np.vstack(samples)])
-            for model, found in ((trained.model.replace(smoothing=None), plain), (trained.model, smooth)):
+            features = reference.compute_features(inputs, fitted_model.model.features, [np.vstack(samples)])
+            for model, found in ((fitted_model.model.replace(smoothing=None), plain), (fitted_model.model, smooth)):
                 decided = reference.decide(model, features).classes
-                found.append(np.where(decided < 0, decided, trained.classes[np.maximum(decided, 0)]))
+                found.append(np.where(decided < 0, decided, fitted_model.classes[np.maximum(decided, 0)]))
     if not truths:
         raise ImuforgeError(
             f"scoring --smooth needs two activities from one held-out person, each {_LEAST_WINDOWS_IN_A_BOUT} windows "
@@ -83,12 +83,12 @@ def _in_changing_order(bouts: list[tuple[int, Counts]], rng: np.random.Generator
     return [bout for at, bout in enumerate(shuffled) if not at or bout[0] != shuffled[at - 1][0]]
 
 
-def _follow(truths: list[Ints], decisions: list[Ints], inputs: Inputs) -> Following:
+def _follow(truths: list[Ints], decisions: list[Ints], inputs: Inputs) -> ChangeScores:
     rights = [truth == decided for truth, decided in zip(truths, decisions, strict=True)]
     starts = [1 + np.flatnonzero(np.diff(truth)) for truth in truths]
     bouts = [bout for right, own in zip(rights, starts, strict=True) for bout in np.split(right, own)[1:]]
     delays = [(bout.argmax() + 1) * inputs.hop / inputs.rate_hz for bout in bouts if bout.any()]
-    return Following(
+    return ChangeScores(
         accuracy=float(np.concatenate(rights).mean()),
         settled_accuracy=float(np.concatenate([bout[2 * inputs.hops :] for bout in bouts]).mean()),
         delay_s=float(np.mean(delays)) if delays else float(BOUT_S),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from imuforge_codegen.enrolling import LEAST_WINDOWS, teach
+from imuforge_codegen.enrolling import LEAST_WINDOWS, with_class_mean
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import MAX_CLASSES, Model, spare_labels
 from imuforge_codegen.reference import compute_features
@@ -27,9 +27,11 @@ def enrol(
     `seconds` takes only so much from the start of each activity. `new` lists labels to add as activities.
     """
     model = with_labels(model, new)
-    for index, runs in lessons(model, data, subjects=subjects, seconds=seconds, reporter=reporter).items():
-        model = teach(model, index, compute_features(model.inputs, model.features, [run.counts for run in runs]))
-    if untaught := [label for label in new if model.labels.index(label) not in model.taught_classes]:
+    for index, runs in runs_by_class(model, data, subjects=subjects, seconds=seconds, reporter=reporter).items():
+        model = with_class_mean(
+            model, index, compute_features(model.inputs, model.features, [run.counts for run in runs])
+        )
+    if untaught := [label for label in new if model.labels.index(label) not in model.enrolled_classes]:
         raise ImuforgeError(f"the recordings have none of {some(untaught)}; record it, or leave it out of --new")
     return model
 
@@ -40,7 +42,7 @@ def with_labels(model: Model, new: Sequence[str], *, only_spare: bool = False) -
         raise ImuforgeError("this model file is too old to be enrolled; train it again with this imuforge")
     labels, first = list(model.labels), model.trained_classes
     unnamed = enumerate(spare_labels(model.enrolment.spare), first)
-    free = [index for index, name in unnamed if labels[index] == name and index not in model.taught_classes]
+    free = [index for index, name in unnamed if labels[index] == name and index not in model.enrolled_classes]
     for label in dict.fromkeys(label for label in new if label not in labels):
         if not label or "\0" in label:
             raise ImuforgeError(f"{label!r} cannot name an activity; give --new some text")
@@ -58,7 +60,7 @@ def with_labels(model: Model, new: Sequence[str], *, only_spare: bool = False) -
     return model.replace(labels=tuple(labels), enrolment=enrolment)
 
 
-def lessons(
+def runs_by_class(
     model: Model, data: Data, *, subjects: Sequence[str] = (), seconds: float | None = None, reporter: Reporter
 ) -> dict[int, list[Run]]:
     """The runs that teach each class, once they are known to be one person's, of the model's classes, and enough."""

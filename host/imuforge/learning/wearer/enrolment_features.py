@@ -6,9 +6,9 @@ from imuforge_codegen.base import Ints
 from imuforge_codegen.refinements import Enrolment
 
 from ...recordings.recording import Floats
-from ..features.selection import rivals
-from ..heads import Sample
-from .scaled_features import make_gauges
+from ..features.selection import class_pairs
+from ..heads import HeadData
+from .scaled_features import scale_features
 
 _AXES = 48
 _STEPS = 6
@@ -20,22 +20,22 @@ _NEAR = 1.4
 _MOST_ROWS = 8192
 
 
-def fit_enrolment(sample: Sample, cells: Ints) -> Enrolment:
+def fit_enrolment(data: HeadData, cells: Ints) -> Enrolment:
     """`cells` numbers each window's pair of person and class."""
     _, cell, sizes = np.unique(cells, return_inverse=True, return_counts=True)
-    centres = np.column_stack([np.bincount(cell, column) for column in sample.table.T]) / sizes[:, None]
+    centres = np.column_stack([np.bincount(cell, column) for column in data.table.T]) / sizes[:, None]
     rows = np.arange(0, len(cell), -(-len(cell) // _MOST_ROWS))
-    deviations, pooled = sample.table[rows] - centres[cell[rows]], sample.pooled
+    deviations, pooled = data.table[rows] - centres[cell[rows]], data.pooled
     spread = np.sqrt((deviations**2).mean(axis=0) + (pooled.spread / 10) ** 2)
     deviations /= spread
     axes = np.sort(_choose(pooled.means * pooled.spread / spread, deviations.T @ deviations / len(rows)))
     near = _NEAR * _STEPS * np.median(np.abs(deviations[:, axes]).sum(axis=1))
-    return Enrolment(gauges=make_gauges(axes, pooled.centre, spread, _STEPS), near=int(near) + len(axes) // 4 + 1)
+    return Enrolment(gauges=scale_features(axes, pooled.centre, spread, _STEPS), near=int(near) + len(axes) // 4 + 1)
 
 
 def _choose(means: Floats, covariance: Floats) -> list[int]:
     """As `select_features` does, but for a nearest-centre rule, which cannot undo correlations."""
-    one, other = rivals(means)
+    one, other = class_pairs(means)
     apart = means[one] - means[other]
     lead, variance, shared = np.zeros((len(apart), 1)), np.zeros((len(apart), 1)), np.zeros_like(apart)
     chosen: list[int] = []

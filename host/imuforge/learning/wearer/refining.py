@@ -7,17 +7,17 @@ from imuforge_codegen.model import MAX_CLASSES, Model, spare_labels
 from imuforge_codegen.refinements import Smoothing
 from imuforge_codegen.refinements.unknown import UNKNOWN
 
-from ..features.split import Study
+from ..features.split import TrainingSplit
 from .enrolment_features import fit_enrolment
 from .unknown import fit_unknown
 
 _CAP = 4 * Q12
 
 
-def refine(model: Model, study: Study, columns: Ints) -> Model:
+def refine(model: Model, training: TrainingSplit, columns: Ints) -> Model:
     """`columns` are those of the examples that hold the model's features."""
-    options = study.options
-    sample, _ = study.sample(study.rows, columns[: model.always_computed])
+    options = training.options
+    data, _ = training.head_data(training.rows, columns[: model.always_computed])
     labels = model.labels + spare_labels(options.spare)
     if len(set(labels)) < len(labels):
         raise ImuforgeError(f"--spare needs the labels from {labels[-options.spare]!r} on; rename those in the data")
@@ -27,13 +27,13 @@ def refine(model: Model, study: Study, columns: Ints) -> Model:
         )
     if options.unknown and (rejected := model.label(UNKNOWN)) in labels:
         raise ImuforgeError(f"--unknown needs the label {rejected!r}; rename that class in the data, as to 'other'")
-    enrolment = fit_enrolment(sample, study.examples.index.cells[study.rows])
+    enrolment = fit_enrolment(data, training.examples.index.cells[training.rows])
     return model.replace(
         labels=labels,
         enrolment=enrolment.model_copy(
             update={"spare": options.spare, "on_device": options.enrol or options.spare > 0}
         ),
-        unknown=fit_unknown(model, study, columns, sample) if options.unknown else None,
+        unknown=fit_unknown(model, training, columns, data) if options.unknown else None,
         smoothing=smoothing(model.inputs.hops) if options.smooth else None,
     )
 

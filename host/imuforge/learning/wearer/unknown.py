@@ -9,13 +9,13 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.heads.scaling import INPUT_LIMIT
 from imuforge_codegen.model import Model
 from imuforge_codegen.refinements import Unknown
-from imuforge_codegen.refinements.scaled_features import Gauges
+from imuforge_codegen.refinements.scaled_features import ScaledFeatures
 from imuforge_codegen.refinements.unknown import Term
 
 from ...recordings.recording import Floats
-from ..features.split import Study
-from ..heads import Sample
-from .scaled_features import make_gauges
+from ..features.split import TrainingSplit
+from ..heads import HeadData
+from .scaled_features import scale_features
 
 _TERMS = 24
 _STEPS = 64
@@ -27,14 +27,14 @@ _FLOOR = 0.1 * _STEPS
 _SHRINKAGE = 0.1
 
 
-def fit_unknown(model: Model, study: Study, columns: Ints, sample: Sample) -> Unknown:
+def fit_unknown(model: Model, training: TrainingSplit, columns: Ints, data: HeadData) -> Unknown:
     """`sample` has the study's rows, and the features that are always computed."""
-    pooled, blocks = sample.pooled, study.blocks
-    gauges = make_gauges(np.arange(sample.table.shape[1]), pooled.centre, pooled.spread, _STEPS)
-    readings, decided = gauges.read(sample.table, INPUT_LIMIT), _decide(model, study, columns)
+    pooled, blocks = data.pooled, training.blocks
+    gauges = scale_features(np.arange(data.table.shape[1]), pooled.centre, pooled.spread, _STEPS)
+    readings, decided = gauges.read(data.table, INPUT_LIMIT), _decide(model, training, columns)
 
     def described(rows: Ints) -> Unknown:
-        terms = _describe(readings[rows], sample.classes[rows], sample.class_count)
+        terms = _describe(readings[rows], data.classes[rows], data.class_count)
         return Unknown(gauges=gauges, terms=terms, limit=0)
 
     def limit_without(count: int) -> int | None:
@@ -42,13 +42,13 @@ def fit_unknown(model: Model, study: Study, columns: Ints, sample: Sample) -> Un
         strangeness: list[Ints] = []
         for out in combinations(blocks.tests, count):
             kept = np.concatenate([rows for block, rows in enumerate(blocks.rows) if block not in out])
-            others = np.searchsorted(study.rows, kept)
-            held = np.searchsorted(study.rows, np.concatenate([blocks.tests[block] for block in out]))
-            held = held[np.isin(decided[held], sample.classes[others])]
-            strangeness.append(described(others).strangeness(sample.table[held], decided[held]))
+            others = np.searchsorted(training.rows, kept)
+            held = np.searchsorted(training.rows, np.concatenate([blocks.tests[block] for block in out]))
+            held = held[np.isin(decided[held], data.classes[others])]
+            strangeness.append(described(others).strangeness(data.table[held], decided[held]))
         if not sum(map(len, strangeness)):
             return None
-        return int(np.quantile(np.concatenate(strangeness), 1 - study.options.reject_rate, method="higher"))
+        return int(np.quantile(np.concatenate(strangeness), 1 - training.options.reject_rate, method="higher"))
 
     if (limit := limit_without(1)) is None:
         raise ImuforgeError("there are too few windows to set the limit of --unknown on; record more people or longer")
@@ -58,8 +58,8 @@ def fit_unknown(model: Model, study: Study, columns: Ints, sample: Sample) -> Un
     return _pruned(described(np.arange(len(readings))), limit)
 
 
-def _decide(model: Model, study: Study, columns: Ints) -> Ints:
-    return np.asarray(model.head.scores(study.examples.take(study.rows, columns)).argmax(axis=1))
+def _decide(model: Model, training: TrainingSplit, columns: Ints) -> Ints:
+    return np.asarray(model.head.scores(training.examples.take(training.rows, columns)).argmax(axis=1))
 
 
 def _describe(readings: Ints, classes: Ints, count: int) -> tuple[tuple[Term, ...], ...]:
@@ -98,4 +98,4 @@ def _pruned(rule: Unknown, limit: int) -> Unknown:
     scaling = rule.gauges.scaling
     kept = scaling.model_copy(update={field: tuple(values[i] for i in used) for field, values in scaling})
     terms = tuple(tuple((used.index(i), used.index(j), a, b, c) for i, j, a, b, c in own) for own in rule.terms)
-    return Unknown(gauges=Gauges(features=tuple(used), scaling=kept), terms=terms, limit=limit)
+    return Unknown(gauges=ScaledFeatures(features=tuple(used), scaling=kept), terms=terms, limit=limit)

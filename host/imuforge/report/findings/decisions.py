@@ -12,7 +12,7 @@ from imuforge_codegen.base import Ints, Table
 from imuforge_codegen.model import Model
 
 from ...learning.data.corpus import Corpus
-from ...learning.fitting.one_stage import Trained
+from ...learning.fitting.one_stage import FittedModel
 from ...learning.workers import Workers
 from ...recordings.counts import each_run
 from ...recordings.spool import Recorded
@@ -91,10 +91,10 @@ class HeldOut:
     in_float: Ints
 
     @classmethod
-    def of(cls, holdouts: Holdouts, models: Sequence[Trained], workers: Workers) -> "HeldOut":
+    def of(cls, holdouts: Holdouts, models: Sequence[FittedModel], workers: Workers) -> "HeldOut":
         decisions = [
-            trained.decide(holdouts.corpus.compute(trained.selected, fold.test, workers, "Scoring"))
-            for trained, fold in zip(models, holdouts.folds, strict=True)
+            fitted_model.decide(holdouts.corpus.compute(fitted_model.selected, fold.test, workers, "Scoring"))
+            for fitted_model, fold in zip(models, holdouts.folds, strict=True)
         ]
         windows = np.concatenate([fold.test for fold in holdouts.folds])
         decided, in_float = map(np.concatenate, zip(*decisions, strict=True))

@@ -14,11 +14,11 @@ from ...learning.evaluation import make_folds
 from ...learning.features.candidates import FAMILIES
 from ...learning.features.examples import Examples, to_examples
 from ...learning.features.prices import MOST_FEATURES
-from ...learning.features.split import Study
-from ...learning.fitting.one_stage import Trained
-from ...learning.fitting.tuning import BLOCKS, Recipe, choose, leanest
+from ...learning.features.split import TrainingSplit
+from ...learning.fitting.one_stage import FittedModel
+from ...learning.fitting.tuning import BLOCKS, Hyperparameters, smallest_head, tune
 from ...learning.options import TrainOptions
-from ...learning.training import NOTHING_TO_LEARN, realise
+from ...learning.training import NOTHING_TO_LEARN, fit
 from ...learning.workers import INLINE, Workers
 from ...reporter import Reporter
 
@@ -32,8 +32,8 @@ _MOST_TUNED_VALUES = 50_000_000
 class Holdout:
     """A study and a recipe that owe nothing to the `test` windows of the corpus."""
 
-    study: Study
-    recipe: Recipe
+    training: TrainingSplit
+    params: Hyperparameters
     test: Ints
 
 
@@ -45,7 +45,7 @@ class Holdouts:
     """
 
     corpus: Corpus
-    whole: Study
+    whole: TrainingSplit
     split: str
     tuned: bool
     folds: list[Holdout]
@@ -58,7 +58,7 @@ class Holdouts:
         split = "subject" if len(subjects) > 1 and all(subjects) else "time"
         folds = make_folds(corpus, split, options.seed, reporter)
         examples = to_examples(corpus, workers)
-        whole = Study.of(examples, np.arange(len(examples.index)), options, MOST_GROUPS, workers)
+        whole = TrainingSplit.of(examples, np.arange(len(examples.index)), options, MOST_GROUPS, workers)
         dear = len(folds) * examples.table.size > _MOST_TUNED_VALUES
         if dear and not always_tune and split == "subject" and whole.blocks.by_person:
             groups = range(len(whole.blocks.rows))
@@ -72,33 +72,35 @@ class Holdouts:
         whole, nothing = self.whole, self.whole.rows[:0]
         if self.tuned:
             return Holdout(*_tune((whole.examples, whole.options), whole.rows, workers), nothing)
-        return Holdout(whole, self.folds[0].recipe, nothing)
+        return Holdout(whole, self.folds[0].params, nothing)
 
 
-def fit_each(holdouts: list[Holdout], workers: Workers) -> list[Trained]:
+def fit_each(holdouts: list[Holdout], workers: Workers) -> list[FittedModel]:
     return list(workers.map(_fit, holdouts, range(len(holdouts)), "Fitting"))
 
 
-def _fit(holdouts: list[Holdout], number: int) -> Trained:
-    if not (trained := realise(holdouts[number].study, holdouts[number].recipe)):
+def _fit(holdouts: list[Holdout], number: int) -> FittedModel:
+    if not (fitted_model := fit(holdouts[number].training, holdouts[number].params)):
         raise ImuforgeError(NOTHING_TO_LEARN)
-    return trained
+    return fitted_model
 
 
-def _tune(shared: tuple[Examples, TrainOptions], rows: Ints, workers: Workers = INLINE) -> tuple[Study, Recipe]:
+def _tune(
+    shared: tuple[Examples, TrainOptions], rows: Ints, workers: Workers = INLINE
+) -> tuple[TrainingSplit, Hyperparameters]:
     examples, options = shared
     if len(rows) <= len(np.unique(examples.index.classes[rows])):
         raise ImuforgeError("there is only one window of each class; record for longer, or use a shorter --window")
-    study = Study.of(examples, rows, options, BLOCKS, workers)
-    return study, choose(study, workers)
+    training = TrainingSplit.of(examples, rows, options, BLOCKS, workers)
+    return training, tune(training, workers)
 
 
-def _without(corpus: Corpus, whole: Study, group: int) -> Holdout:
+def _without(corpus: Corpus, whole: TrainingSplit, group: int) -> Holdout:
     """Each block is summarised by itself, so leaving one out takes no new pass over the table."""
     others = [number for number in range(len(whole.blocks.rows)) if number != group]
     blocks = Blocks([whole.blocks.rows[number] for number in others], {}, whole.blocks.gaps, by_person=True)
     moments = [whole.moments[number] for number in others]
-    study = replace(whole, rows=np.sort(np.concatenate(blocks.rows)), blocks=blocks, moments=moments)
+    training = replace(whole, rows=np.sort(np.concatenate(blocks.rows)), blocks=blocks, moments=moments)
     people = np.unique(whole.examples.index.people[whole.blocks.rows[group]])
-    default = Recipe(next(iter(FAMILIES)), MOST_FEATURES, leanest(whole.options))
-    return Holdout(study, default, np.flatnonzero(np.isin(corpus.index.people, people)))
+    default = Hyperparameters(next(iter(FAMILIES)), MOST_FEATURES, smallest_head(whole.options))
+    return Holdout(training, default, np.flatnonzero(np.isin(corpus.index.people, people)))

@@ -8,15 +8,15 @@ import numpy as np
 from imuforge_codegen.base import Ints
 
 from ...learning.features.candidates import FAMILIES
-from ...learning.features.split import count
-from ...learning.fitting.making import make
-from ...learning.fitting.tuning import Recipe
-from ...learning.heads import Setting
+from ...learning.features.split import count_by_unit
+from ...learning.fitting.making import fit_to_estimate
+from ...learning.fitting.tuning import Hyperparameters
+from ...learning.heads import HeadConfig
 from ...learning.placement.picking import burden, optimism, pick, ranks
-from ...learning.placement.rules import Rules, Worn, positions
-from ...learning.placement.scoring import Bench, Scored, narrowed
+from ...learning.placement.rules import SensorRules, SensorSet, positions
+from ...learning.placement.scoring import ScoredSet, SensorScorer, with_sensors
 from ...learning.placement.search import drop_sensors
-from ...learning.training import realise
+from ...learning.training import fit
 from ...learning.workers import Workers
 from ...recordings.recording import Sensor
 from ...toolchain.footprint import Footprint, footprint
@@ -36,7 +36,7 @@ WORTH_A_ROW = 0.002
 class Outfit:
     """Some sensors, their integer models' accuracy on held-out windows, and the size of one fitted to everyone."""
 
-    worn: Worn
+    worn: SensorSet
     accuracy: float
     size: Footprint
 
@@ -48,7 +48,7 @@ class Wear:
     `without_compass` is the pick's positions with all their other sensors, if it has a magnetometer.
     """
 
-    available: Worn
+    available: SensorSet
     searched: int
     front: list[Outfit]
     pick: Outfit
@@ -58,23 +58,23 @@ class Wear:
 
 def find_wear(holdouts: Holdouts, workers: Workers) -> Wear | None:
     """None if there is only one sensor, or too little data to compare sensors on."""
-    study = holdouts.whole
+    training = holdouts.whole
     sensors = tuple(Sensor(sensor.position, sensor.kind) for sensor in holdouts.corpus.inputs.sensors)
-    if len(sensors) < 2 or len(study.blocks.tests) < 2:
+    if len(sensors) < 2 or len(training.blocks.tests) < 2:
         return None
-    tested = np.sum([count(study, test) for test in study.blocks.tests.values()], axis=0)
-    bench, rules = Bench(holdouts.corpus, study, tested), Rules(sensors, ())
-    scored = _grow(bench, rules, workers)
+    tested = np.sum([count_by_unit(training, test) for test in training.blocks.tests.values()], axis=0)
+    scorer, rules = SensorScorer(holdouts.corpus, training, tested), SensorRules(sensors, ())
+    scored = _grow(scorer, rules, workers)
     enough = scored[pick(np.array([each.accuracy for each in scored]), _ranks(scored), WITHIN)]
     scored = list(dict.fromkeys([*scored, *(smaller for _, smaller in drop_sensors(enough, rules, workers))]))
     scored.sort(key=lambda each: (burden(each), -each.accuracy))
     counts = np.array([list(each.by_unit().values()) for each in scored])
-    flattery = optimism(counts[:, :, 0], counts[:, :, 1], _ranks(scored), WITHIN, study.options.seed)
+    optimism_bias = optimism(counts[:, :, 0], counts[:, :, 1], _ranks(scored), WITHIN, training.options.seed)
 
-    def measured(sets: Sequence[Scored]) -> dict[Scored, Outfit]:
-        jobs = [(each.worn, _lean(each.recipe)) for each in sets]
+    def measured(sets: Sequence[ScoredSet]) -> dict[ScoredSet, Outfit]:
+        jobs = [(each.worn, _lean(each.params)) for each in sets]
         outfits = zip(sets, workers.map(_measure, holdouts, jobs, "Scoring the front"), strict=True)
-        return {each: replace(own, accuracy=max(0.0, own.accuracy - flattery)) for each, own in outfits if own}
+        return {each: replace(own, accuracy=max(0.0, own.accuracy - optimism_bias)) for each, own in outfits if own}
 
     if not (outfits := measured(_front(scored))):
         return None
@@ -83,26 +83,26 @@ def find_wear(holdouts: Holdouts, workers: Workers) -> Wear | None:
     without_compass = None
     if any(sensor.kind == "mag" for sensor in best.worn):
         others = tuple(sensor for sensor in rules.at(positions(best.worn)) if sensor.kind != "mag")
-        for each in bench.score({others: [enough.recipe.family]} if others else {}, workers, "Dropping the compass"):
+        for each in scorer.score({others: [enough.params.family]} if others else {}, workers, "Dropping the compass"):
             without_compass = outfits.get(each) or measured([each]).get(each)
-    return Wear(sensors, len(scored), front, best, without_compass, flattery)
+    return Wear(sensors, len(scored), front, best, without_compass, optimism_bias)
 
 
-def _ranks(scored: Sequence[Scored]) -> Ints:
+def _ranks(scored: Sequence[ScoredSet]) -> Ints:
     return ranks([burden(each) for each in scored])
 
 
-def _grow(bench: Bench, rules: Rules, workers: Workers) -> list[Scored]:
+def _grow(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[ScoredSet]:
     """Each position alone, and then the best few sets of each size with one more position, while that helps."""
     places = positions(rules.sensors)
-    scored = step = bench.score({rules.at([place]): FAMILIES for place in places}, workers, "Scoring each position")
+    scored = step = scorer.score({rules.at([place]): FAMILIES for place in places}, workers, "Scoring each position")
     for _ in places[1:]:
-        larger: dict[Worn, list[str]] = {}
+        larger: dict[SensorSet, list[str]] = {}
         for leader in sorted(step, key=lambda each: -each.accuracy)[:BEAM]:
             has = positions(leader.worn)
             for place in (place for place in places if place not in has):
-                larger.setdefault(rules.at([*has, place]), [leader.recipe.family])
-        step = bench.score(larger, workers, "Scoring sets of positions")
+                larger.setdefault(rules.at([*has, place]), [leader.params.family])
+        step = scorer.score(larger, workers, "Scoring sets of positions")
         gain = max(each.accuracy for each in step) - max(each.accuracy for each in scored)
         scored = [*scored, *step]
         if gain < WORTH_A_POSITION:
@@ -110,9 +110,9 @@ def _grow(bench: Bench, rules: Rules, workers: Workers) -> list[Scored]:
     return scored
 
 
-def _front(scored: list[Scored]) -> list[Scored]:
+def _front(scored: list[ScoredSet]) -> list[ScoredSet]:
     """Of sets in order of burden, those that clearly beat every one that is no more to wear in any way."""
-    front: list[Scored] = []
+    front: list[ScoredSet] = []
     for each in scored:
         lighter = [other.accuracy for other in front if all(np.less_equal(burden(other), burden(each)))]
         if each.accuracy >= max(lighter, default=-1) + WORTH_A_ROW:
@@ -120,26 +120,28 @@ def _front(scored: list[Scored]) -> list[Scored]:
     return front
 
 
-def _lean(recipe: Recipe) -> Recipe:
-    setting = Setting("lda", recipe.setting.strength) if recipe.setting.method == "blend" else recipe.setting
-    return Recipe(recipe.family, min(recipe.size, MOST_FEATURES), setting)
+def _lean(params: Hyperparameters) -> Hyperparameters:
+    config = HeadConfig("lda", params.config.strength) if params.config.method == "blend" else params.config
+    return Hyperparameters(params.family, min(params.size, MOST_FEATURES), config)
 
 
-def _measure(holdouts: Holdouts, job: tuple[Worn, Recipe]) -> Outfit | None:
+def _measure(holdouts: Holdouts, job: tuple[SensorSet, Hyperparameters]) -> Outfit | None:
     """The search's recipe has seen everyone, so it gives only the size. Each fold is scored under its own."""
-    worn, recipe = job
-    if not (trained := realise(narrowed(holdouts.whole, worn), recipe)):
+    worn, params = job
+    if not (fitted_model := fit(with_sensors(holdouts.whole, worn), params)):
         return None
     right, tested = np.sum([_score(fold, worn) for fold in holdouts.folds], axis=0)
-    return Outfit(worn, float(right / tested), footprint(trained.model)) if tested else None
+    return Outfit(worn, float(right / tested), footprint(fitted_model.model)) if tested else None
 
 
-def _score(fold: Holdout, worn: Worn) -> tuple[int, int]:
+def _score(fold: Holdout, worn: SensorSet) -> tuple[int, int]:
     """Windows right and windows tested. Where these sensors teach nothing, none is right."""
-    study = narrowed(fold.study, worn)
-    examples, rows = study.examples, study.examples.rows_among(fold.test)
-    if not len(rows) or not (trained := make(study, _lean(fold.recipe), study.allowance)):
+    training = with_sensors(fold.training, worn)
+    examples, rows = training.examples, training.examples.rows_among(fold.test)
+    if not len(rows) or not (fitted_model := fit_to_estimate(training, _lean(fold.params), training.budget)):
         return 0, len(rows)
     column = {id(feature): number for number, feature in enumerate(examples.candidates)}
-    decided = trained.decide(examples.take(rows, np.array([column[id(feature)] for feature in trained.selected])))[0]
+    decided = fitted_model.decide(
+        examples.take(rows, np.array([column[id(feature)] for feature in fitted_model.selected]))
+    )[0]
     return int((decided == examples.index.classes[rows]).sum()), len(rows)

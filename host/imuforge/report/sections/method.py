@@ -41,7 +41,7 @@ def _methods(found: Findings) -> Iterator[str]:
             "evaluate does them"
             if holdouts.tuned
             else "Features were selected, scaled and fitted anew on the rest. To be quick on this much data, nothing "
-            f"was tuned: the family of features, their number (at most {holdouts.folds[0].recipe.size}) and the head "
+            f"was tuned: the family of features, their number (at most {holdouts.folds[0].params.size}) and the head "
             "are fixed defaults. imuforge evaluate and imuforge train tune those too, so their figures can differ"
         )
         yield f"Accuracy. {_kept_out(holdouts)}. {choices}. The integer model then decided every window kept out."

@@ -18,8 +18,8 @@ from imuforge_codegen.heads.shares import CERTAIN
 from imuforge_codegen.model import MAX_FEATURES, Model
 
 from ...learning.heads.centroids import fit_gains
-from ...learning.heads.fitted import Sample, Standardiser, whole
-from ...learning.heads.linear import linear_fitted
+from ...learning.heads.fitted import HeadData, Standardiser, rounded_ints
+from ...learning.heads.linear import linear_head
 from ...learning.workers import INLINE
 from .clusters import ClusterClassifier
 from .features import FEATURES, HEART_RATE, parts_of
@@ -58,7 +58,7 @@ def to_device(estimator: Any, windows: Windows, columns: Iterable[str], rows: In
     labels, classes = np.unique(windows.activities[rows], return_inverse=True)
     if len(labels) < 2:
         raise ImuforgeError("the windows to train on are all of one activity; give some of another too")
-    sample = Sample(windows.corpus.compute(features, rows, INLINE, "Computing features"), classes, np.ones(len(rows)))
+    sample = HeadData(windows.corpus.compute(features, rows, INLINE, "Computing features"), classes, np.ones(len(rows)))
     standardise = replace(Standardiser.fit(sample), spread=np.maximum(sample.table.std(axis=0), 1))
     is_kmeans = isinstance(estimator, ClusterClassifier)
     sensors = tuple(sensor for sensor in inputs.sensors if signals.intersection(sensor.signals))
@@ -71,19 +71,21 @@ def to_device(estimator: Any, windows: Windows, columns: Iterable[str], rows: In
     )
 
 
-def _centroids(kmeans: ClusterClassifier, sample: Sample, standardise: Standardiser) -> Head:
+def _centroids(kmeans: ClusterClassifier, sample: HeadData, standardise: Standardiser) -> Head:
     scaling = standardise.scaling(gains := fit_gains(standardise.step))
     kmeans.fit(standardise(sample.table) / standardise.step * gains / UNIT_GAIN, sample.classes)
-    centroids, shares = (tuple(map(whole, rows)) for rows in (kmeans.centroids_, kmeans.probabilities_ * CERTAIN))
+    centroids, shares = (
+        tuple(map(rounded_ints, rows)) for rows in (kmeans.centroids_, kmeans.probabilities_ * CERTAIN)
+    )
     return CentroidHead(type="centroids", scaling=scaling, centroids=centroids, step_bits=0, probabilities=shares)
 
 
-def _linear(logistic: Any, sample: Sample, standardise: Standardiser) -> Head:
+def _linear(logistic: Any, sample: HeadData, standardise: Standardiser) -> Head:
     logistic.fit(standardise(sample.table), sample.classes)
     weights, biases = logistic.coef_, logistic.intercept_ + np.zeros(len(logistic.coef_))
     if len(weights) == 1:  # the odds of the second class against the first
         weights, biases = np.vstack([0 * weights, weights]), np.hstack([0, biases])
-    return linear_fitted(weights, biases, standardise, sample).quantise()
+    return linear_head(weights, biases, standardise, sample).quantise()
 
 
 def device_decisions(model: Model, windows: Windows, rows: Ints) -> Names:

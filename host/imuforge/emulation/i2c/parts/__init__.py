@@ -2,7 +2,7 @@
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...world import Fitted, World
+from ...world import AttachedPart, World
 from ..registers import Registers
 from .axp192 import Axp192
 from .bmi270 import Bmi270
@@ -33,7 +33,7 @@ PARTS: dict[str, type[Registers]] = {
 }
 
 
-def simulate(part: Fitted, world: World) -> Registers:
+def simulate(part: AttachedPart, world: World) -> Registers:
     name = part.revision or part.part
     if name not in PARTS:
         raise ImuforgeError(f"there is no simulated part called {name!r}; choose from {', '.join(PARTS)}")
