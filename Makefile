@@ -14,6 +14,7 @@ lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 # Measures the figures in docs/, other than those of `make bench`. Needs IMUFORGE_DATA.
 figures: $(VENV)/installed-test

@@ -99,11 +99,11 @@ def cross_validate(
         models = list(workers.map(_fit_fold, (examples, options), rows, "Cross-validating"))
     # Training thins overlapping windows, but every held-out window is scored.
     decisions, rejected = [], 0
-    for fitted_model, fold in zip(models, folds, strict=True):
-        table = corpus.compute(fitted_model.selected, fold.test, workers, "Scoring")
-        decisions.append(fitted_model.decide(table))
+    for fitted, fold in zip(models, folds, strict=True):
+        table = corpus.compute(fitted.selected, fold.test, workers, "Scoring")
+        decisions.append(fitted.decide(table))
         if options.unknown:
-            unsmoothed = reference.decide(fitted_model.model.replace(smoothing=None), table[:, fitted_model.used])
+            unsmoothed = reference.decide(fitted.model.replace(smoothing=None), table[:, fitted.used])
             rejected += int(np.count_nonzero(unsmoothed.classes < 0))
     decided, in_float = map(np.concatenate, zip(*decisions, strict=True))
     return replace(

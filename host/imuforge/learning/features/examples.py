@@ -1,6 +1,6 @@
 """The windows that training learns from, with every candidate feature computed once by the integer reference."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,6 +37,10 @@ class Examples:
 
     def take(self, rows: Ints, columns: Ints) -> Table:
         return np.asarray(self.table.take(rows[:, None] * self.table.shape[1] + columns))
+
+    def columns_of(self, features: Iterable[Feature]) -> Ints:
+        column_of = {feature: column for column, feature in enumerate(self.candidates)}
+        return np.array([column_of[feature] for feature in features])
 
     def rows_among(self, windows: Ints) -> Ints:
         return np.flatnonzero(np.isin(self.windows, windows))

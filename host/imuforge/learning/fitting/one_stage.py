@@ -44,15 +44,15 @@ def fit_one_stage(training: TrainingSplit, params: Hyperparameters, budget: Cost
         return None
     examples, columns = training.examples, np.sort(ranking.features)
     data, present = training.head_data(training.rows, columns)
-    fitted = params.config.fit(data, training.options.seed)
+    head = params.config.fit(data, training.options.seed)
     selected = [examples.candidates[column] for column in columns]
-    used = list(range(len(columns))) if fitted.used is None else fitted.used
+    used = list(range(len(columns))) if head.used is None else head.used
     model = Model(
         labels=tuple(examples.index.labels[number] for number in present),
         method=params.config.method,
         inputs=examples.inputs,
         features=tuple(selected[number] for number in used),
-        head=fitted.quantise(),
+        head=head.quantise(),
     )
     estimate = Cost(*ranking.with_head(*training.cost(params.config))[-1])
-    return FittedModel(model, selected, used, fitted.predict_float, present, estimate, ranking.bound)
+    return FittedModel(model, selected, used, head.predict_float, present, estimate, ranking.bound)

@@ -13,17 +13,19 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from imuforge_codegen.base import Ints
+from imuforge_codegen.errors import ImuforgeError
 
 from ...recordings.recording import Floats
 from ...reporter import T
 from ..features.candidates import FAMILIES
+from ..features.examples import Examples
 from ..features.selection import FeatureRanking
 from ..features.split import SIZES, TrainingSplit, TrialPlan, run_trial
 from ..heads import METHODS, SHRINKAGES, HeadConfig
 from ..options import TrainOptions
 from ..workers import Workers
 
-BLOCKS = 5
+_BLOCKS = 5
 
 _AUTO_RIVALS = (HeadConfig("logistic", 0.003), HeadConfig("kmeans", 3), HeadConfig("forest", 16))
 
@@ -104,6 +106,12 @@ def _clear_winner(leads: Mapping[T, ArrayLike], windows: Ints, default: T) -> T:
 
     clear = {rival: np.sum(lead) for rival, lead in leads.items() if is_clear(np.asarray(lead, dtype=np.float64))}
     return max(clear, key=clear.__getitem__, default=default)
+
+
+def split_for_tuning(examples: Examples, rows: Ints, options: TrainOptions, workers: Workers) -> TrainingSplit:
+    if len(rows) <= len(np.unique(examples.index.classes[rows])):
+        raise ImuforgeError("there is only one window of each class; record for longer, or use a shorter --window")
+    return TrainingSplit.of(examples, rows, options, _BLOCKS, workers)
 
 
 def tune(training: TrainingSplit, workers: Workers) -> Hyperparameters:

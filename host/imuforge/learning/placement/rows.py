@@ -64,8 +64,8 @@ def measure(rows: list[ResultRow], workers: Workers) -> list[ResultRow]:
 def _size(training: TrainingSplit, job: tuple[SensorSet, Hyperparameters, bool]) -> tuple[Footprint, bool]:
     worn, params, to_compile = job
     training = with_sensors(training, worn)
-    if to_compile and (fitted_model := fit(training, params)):
-        return footprint(fitted_model.model), True
+    if to_compile and (fitted := fit(training, params)):
+        return footprint(fitted.model), True
     head = training.cost(params.config)
     ranking = training.rank_features(params.family, params.config, training.budget, params.size)
     flash, ram, _ = [head.fixed, *ranking.with_head(*head)][-1]

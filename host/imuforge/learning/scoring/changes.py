@@ -44,17 +44,17 @@ class Changes:
 def score_changes(corpus: Corpus, models: Sequence[FittedModel], folds: Sequence[Fold], seed: int) -> Changes:
     inputs, rng = corpus.inputs, np.random.default_rng(seed)
     truths, plain, smooth = list[Ints](), list[Ints](), list[Ints]()
-    for fitted_model, fold in zip(models, folds, strict=True):
+    for fitted, fold in zip(models, folds, strict=True):
         for person in np.unique(corpus.index.people[fold.test]):
             bouts = _in_changing_order(list(_bouts(corpus, fold.test[corpus.index.people[fold.test] == person])), rng)
             if len(bouts) < 2:
                 continue
             classes, samples = zip(*bouts, strict=True)
             truths.append(np.repeat(classes, [len(own) // inputs.hop for own in samples])[inputs.hops - 1 :])
-            features = reference.compute_features(inputs, fitted_model.model.features, [np.vstack(samples)])
-            for model, found in ((fitted_model.model.replace(smoothing=None), plain), (fitted_model.model, smooth)):
+            features = reference.compute_features(inputs, fitted.model.features, [np.vstack(samples)])
+            for model, found in ((fitted.model.replace(smoothing=None), plain), (fitted.model, smooth)):
                 decided = reference.decide(model, features).classes
-                found.append(np.where(decided < 0, decided, fitted_model.classes[np.maximum(decided, 0)]))
+                found.append(np.where(decided < 0, decided, fitted.classes[np.maximum(decided, 0)]))
     if not truths:
         raise ImuforgeError(
             f"scoring --smooth needs two activities from one held-out person, each {_LEAST_WINDOWS_IN_A_BOUT} windows "

@@ -1,6 +1,5 @@
 """Fits the steps that follow the head. Every model gets the means of enrolment; the rest are as the options ask."""
 
-from imuforge_codegen.base import Ints
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.fixed_point import Q12
 from imuforge_codegen.model import MAX_CLASSES, Model, spare_labels
@@ -14,9 +13,9 @@ from .unknown import fit_unknown
 _CAP = 4 * Q12
 
 
-def refine(model: Model, training: TrainingSplit, columns: Ints) -> Model:
-    """`columns` are those of the examples that hold the model's features."""
-    options = training.options
+def refine(model: Model, training: TrainingSplit) -> Model:
+    """The model with its enrolment, and with rejection and smoothing if the options ask for them."""
+    options, columns = training.options, training.examples.columns_of(model.features)
     data, _ = training.head_data(training.rows, columns[: model.always_computed])
     labels = model.labels + spare_labels(options.spare)
     if len(set(labels)) < len(labels):

@@ -93,8 +93,8 @@ class HeldOut:
     @classmethod
     def of(cls, holdouts: Holdouts, models: Sequence[FittedModel], workers: Workers) -> "HeldOut":
         decisions = [
-            fitted_model.decide(holdouts.corpus.compute(fitted_model.selected, fold.test, workers, "Scoring"))
-            for fitted_model, fold in zip(models, holdouts.folds, strict=True)
+            fitted.decide(holdouts.corpus.compute(fitted.selected, fold.test, workers, "Scoring"))
+            for fitted, fold in zip(models, holdouts.folds, strict=True)
         ]
         windows = np.concatenate([fold.test for fold in holdouts.folds])
         decided, in_float = map(np.concatenate, zip(*decisions, strict=True))

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
@@ -103,8 +101,7 @@ def of_training(data: Data, options: TrainOptions, reporter: Reporter, always_tu
         held_out = HeldOut.of(holdouts, fold_models, workers)
         wear = find_wear(holdouts, workers)
     model, examples = final.model, holdouts.whole.examples
-    column = {feature: number for number, feature in enumerate(examples.candidates)}
-    table = examples.take(holdouts.whole.rows, np.array([column[feature] for feature in model.features]))
+    table = examples.take(holdouts.whole.rows, examples.columns_of(model.features))
     features = Features.of(table, [examples.index.labels[number] for number in examples.index.classes])
     usable, decisions = _fit_for(model, recordings), held_out.named(holdouts.corpus)
     return Findings(usable, options, model, decisions, features, holdouts, held_out, wear, noting.messages)

@@ -16,7 +16,7 @@ from ...learning.features.examples import Examples, to_examples
 from ...learning.features.prices import MOST_FEATURES
 from ...learning.features.split import TrainingSplit
 from ...learning.fitting.one_stage import FittedModel
-from ...learning.fitting.tuning import BLOCKS, Hyperparameters, smallest_head, tune
+from ...learning.fitting.tuning import Hyperparameters, smallest_head, split_for_tuning, tune
 from ...learning.options import TrainOptions
 from ...learning.training import NOTHING_TO_LEARN, fit
 from ...learning.workers import INLINE, Workers
@@ -80,18 +80,16 @@ def fit_each(holdouts: list[Holdout], workers: Workers) -> list[FittedModel]:
 
 
 def _fit(holdouts: list[Holdout], number: int) -> FittedModel:
-    if not (fitted_model := fit(holdouts[number].training, holdouts[number].params)):
+    if not (fitted := fit(holdouts[number].training, holdouts[number].params)):
         raise ImuforgeError(NOTHING_TO_LEARN)
-    return fitted_model
+    return fitted
 
 
 def _tune(
     shared: tuple[Examples, TrainOptions], rows: Ints, workers: Workers = INLINE
 ) -> tuple[TrainingSplit, Hyperparameters]:
     examples, options = shared
-    if len(rows) <= len(np.unique(examples.index.classes[rows])):
-        raise ImuforgeError("there is only one window of each class; record for longer, or use a shorter --window")
-    training = TrainingSplit.of(examples, rows, options, BLOCKS, workers)
+    training = split_for_tuning(examples, rows, options, workers)
     return training, tune(training, workers)
 
 

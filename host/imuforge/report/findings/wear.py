@@ -9,14 +9,13 @@ from imuforge_codegen.base import Ints
 
 from ...learning.features.candidates import FAMILIES
 from ...learning.features.split import count_by_unit
-from ...learning.fitting.making import fit_to_estimate
 from ...learning.fitting.tuning import Hyperparameters
 from ...learning.heads import HeadConfig
 from ...learning.placement.picking import burden, optimism, pick, ranks
 from ...learning.placement.rules import SensorRules, SensorSet, positions
 from ...learning.placement.scoring import ScoredSet, SensorScorer, with_sensors
 from ...learning.placement.search import drop_sensors
-from ...learning.training import fit
+from ...learning.training import fit, fit_to_estimate
 from ...learning.workers import Workers
 from ...recordings.recording import Sensor
 from ...toolchain.footprint import Footprint, footprint
@@ -128,20 +127,18 @@ def _lean(params: Hyperparameters) -> Hyperparameters:
 def _measure(holdouts: Holdouts, job: tuple[SensorSet, Hyperparameters]) -> Outfit | None:
     """The search's recipe has seen everyone, so it gives only the size. Each fold is scored under its own."""
     worn, params = job
-    if not (fitted_model := fit(with_sensors(holdouts.whole, worn), params)):
+    if not (fitted := fit(with_sensors(holdouts.whole, worn), params)):
         return None
     right, tested = np.sum([_score(fold, worn) for fold in holdouts.folds], axis=0)
-    return Outfit(worn, float(right / tested), footprint(fitted_model.model)) if tested else None
+    return Outfit(worn, float(right / tested), footprint(fitted.model)) if tested else None
 
 
 def _score(fold: Holdout, worn: SensorSet) -> tuple[int, int]:
     """Windows right and windows tested. Where these sensors teach nothing, none is right."""
     training = with_sensors(fold.training, worn)
     examples, rows = training.examples, training.examples.rows_among(fold.test)
-    if not len(rows) or not (fitted_model := fit_to_estimate(training, _lean(fold.params), training.budget)):
+    if not len(rows) or not (fitted := fit_to_estimate(training, _lean(fold.params), training.budget)):
         return 0, len(rows)
     column = {id(feature): number for number, feature in enumerate(examples.candidates)}
-    decided = fitted_model.decide(
-        examples.take(rows, np.array([column[id(feature)] for feature in fitted_model.selected]))
-    )[0]
+    decided = fitted.decide(examples.take(rows, np.array([column[id(feature)] for feature in fitted.selected])))[0]
     return int((decided == examples.index.classes[rows]).sum()), len(rows)
