@@ -9,13 +9,15 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError, TrainOptions
-from imuforge.device.building.bare_metal import compile_firmware, firmware_sources, image_files, read_image
+from imuforge.device.building.bare_metal import compile_firmware, firmware_sources, read_image
 from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import BAUD, REPLY, Frame, Request, Splitter
 from imuforge.device.serial.session import Session
 from imuforge.emulation import launch
 from imuforge.emulation.world import Fault, World
-from imuforge.hardware.boards import PowerPin, SerialPort, load_board
+from imuforge.hardware.boards import load_board
+from imuforge.hardware.description import PowerPin, SerialPort
+from imuforge.hardware.image_files import image_files
 from imuforge.learning.heads import METHODS
 from imuforge.toolchain.elf import Elf
 from imuforge_codegen.features import Feature

@@ -8,7 +8,7 @@ import pytest
 from imuforge import ImuforgeError
 from imuforge.emulation.i2c import Bus
 from imuforge.emulation.world import AttachedPart, Fault, World
-from imuforge.hardware.boards import Multiplexer
+from imuforge.hardware.description import Multiplexer
 
 G, DEGREE = 9.80665, math.pi / 180
 STILL = {"acc": [(G, -G / 2, 100 * G)], "gyro": [(70 * DEGREE, -35 * DEGREE, 0.0)], "mag": [(30.0, -15.0, 45.0)]}

@@ -7,8 +7,9 @@ import pytest
 
 from imuforge import ImuforgeError
 from imuforge.files import shipped
-from imuforge.hardware.boards import Board, boards, load_board
+from imuforge.hardware.boards import boards, load_board
 from imuforge.hardware.chips import CHIPS
+from imuforge.hardware.description import Board
 from imuforge.toolchain.compiler import TARGETS
 
 BOARDS = {board.name: board for board in boards()}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 
-from ..hardware.boards import Board
+from ..hardware.description import Board
 from .launch import virtual_board
 from .world import World
 

@@ -13,9 +13,9 @@ import numpy as np
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ..device.building.bare_metal import image_files
-from ..hardware.boards import Board
+from ..hardware.description import Board
 from ..hardware.errors import LinkError
+from ..hardware.image_files import image_files
 from ..recordings.counts import Run
 from ..toolchain import footprint
 from ..toolchain.elf import Elf

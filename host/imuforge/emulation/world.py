@@ -4,7 +4,7 @@ from typing import Literal
 
 from imuforge_codegen.base import Schema
 
-from ..hardware.boards import Multiplexer, Part
+from ..hardware.description import Multiplexer, Part
 
 
 class AttachedPart(Part):

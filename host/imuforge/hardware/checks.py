@@ -1,18 +1,27 @@
-"""Faults in a board's file that would build and flash, and then leave the board silent."""
+"""Finds the faults in a board's file that would build and flash, and then leave the board silent."""
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from imuforge_codegen.base import require
 
 from .chips import CHIPS
-
-if TYPE_CHECKING:
-    from .boards import Board, Imu
+from .description import Board, Imu
 
 
-def check_bare_metal(board: "Board") -> None:
+def check_board(board: Board) -> Board:
+    """Return the board if its keys suit its chip and each other, and otherwise raise a ValueError."""
+    if board.runtime == "bare-metal":
+        _check_bare_metal(board)
+    else:
+        require(board.programmer.route == "mpremote", "programmer.route must be mpremote under MicroPython")
+        require(not board.ram or board.ram.size > 0, "ram.size must be the bytes of heap")
+    _check_pins(board)
+    _check_imus(board.imu)
+    return board
+
+
+def _check_bare_metal(board: Board) -> None:
     known = {name: chip.bare_metal for name, chip in CHIPS.items() if chip.bare_metal}
     name, serial = board.chip, board.serial
     require(name in known, f"there is no bare-metal firmware for {name}, only for {', '.join(known)}")
@@ -30,7 +39,7 @@ def check_bare_metal(board: "Board") -> None:
     require(given == 2 or (serial.usb and not given), "serial needs both tx_pin and rx_pin")
 
 
-def _pins(board: "Board") -> Iterator[tuple[str, int]]:
+def _pins(board: Board) -> Iterator[tuple[str, int]]:
     """Every pin in use, with the key that takes it."""
     for key, pin in (("serial.tx_pin", board.serial.tx_pin), ("serial.rx_pin", board.serial.rx_pin)):
         if pin is not None:
@@ -41,7 +50,7 @@ def _pins(board: "Board") -> Iterator[tuple[str, int]]:
     yield from (("i2c.power_pins", each.pin) for each in board.i2c.power_pins)
 
 
-def check_pins(board: "Board") -> None:
+def _check_pins(board: Board) -> None:
     for (key, pin), (other_key, other) in combinations(_pins(board), 2):
         require(pin != other, f"pin {pin} is used twice, by {key} and {other_key}")
     if chip := CHIPS.get(board.chip):
@@ -50,7 +59,7 @@ def check_pins(board: "Board") -> None:
         require(board.i2c.unit < chip.i2c_units, f"i2c.unit must be below {chip.i2c_units} on the {board.chip}")
 
 
-def check_imus(imus: tuple["Imu", ...]) -> None:
+def _check_imus(imus: tuple[Imu, ...]) -> None:
     """Two things that answer at one address would garble each other, and nothing on the bus would show it."""
     multiplexers = {imu.multiplexer.address for imu in imus if imu.multiplexer}
     for number, imu in enumerate(imus, 1):

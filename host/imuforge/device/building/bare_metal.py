@@ -1,26 +1,23 @@
 """Firmware for a board with no operating system: its C sources, and the image that they compile to."""
 
-import io
 import math
 import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 
-from intelhex import IntelHex
-
 from imuforge_codegen.c import emit_c, string_literal
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ...files import PathLike, shipped
-from ...hardware.boards import Board
+from ...hardware import esp32c3
+from ...hardware.description import Board
 from ...toolchain.compiler import TARGETS, compile_program
 from ...toolchain.elf import Elf
 from ...toolchain.footprint import Footprint, sizes
 from ..frames import FrameFormat
 from ..sensors.drivers import c_driver
-from . import esp32c3
 from .flash_slots import slots_of, slots_origin
 from .link_sources import link_sources
 
@@ -115,13 +112,6 @@ def compile_firmware(sources: Mapping[str, str], board: Board) -> tuple[bytes, F
     return compiled.elf, used
 
 
-def image_files(elf: bytes, board: Board) -> dict[str, bytes]:
-    """The ELF file, and the form of it that the board's programmer takes."""
-    if board.chip == esp32c3.CHIP:
-        return {"firmware.elf": elf, "firmware.bin": esp32c3.rom_image(Elf(elf), board)}
-    return {"firmware.elf": elf, "firmware.hex": _intel_hex(elf).encode()}
-
-
 def read_image(path: PathLike, board: Board) -> bytes:
     """An ELF file's bytes, once it is known to suit the board."""
     remedy = "give the firmware.elf that `imuforge build` wrote"
@@ -149,12 +139,3 @@ def _fits(parts: Mapping[int, bytes], board: Board) -> bool:
         memory, parts = ram, {esp32c3.on_data_bus(at): part for at, part in parts.items()}
     start, end = memory.origin, memory.origin + memory.size
     return start in parts and all(start <= at <= end - len(part) for at, part in parts.items())
-
-
-def _intel_hex(elf: bytes) -> str:
-    image = IntelHex()
-    for address, content in Elf(elf).flash_contents().items():
-        image.puts(address, content)
-    text = io.StringIO()
-    image.write_hex_file(text)
-    return text.getvalue()

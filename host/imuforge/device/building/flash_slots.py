@@ -13,8 +13,8 @@ from imuforge_codegen.enrolling import record_words
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ...hardware.boards import Board
 from ...hardware.chips import CHIPS
+from ...hardware.description import Board
 
 _MIB = 1 << 20
 

@@ -7,11 +7,13 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ...files import PathLike, write_files
-from ...hardware.boards import Board, load_board
+from ...hardware.boards import load_board
+from ...hardware.description import Board
+from ...hardware.image_files import image_files
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..frames import FrameFormat
 from ..sensors.drivers import limits, why_replay_only
-from .bare_metal import compile_firmware, firmware_sources, image_files
+from .bare_metal import compile_firmware, firmware_sources
 from .recorder import recorder_frames
 
 

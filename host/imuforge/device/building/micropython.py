@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from typing import Literal
 
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.micropython import emit_micropython
 from imuforge_codegen.model import Model
 
 from ...files import shipped
-from ...hardware.boards import Board
+from ...hardware.description import Board
+from ...hardware.micropython import port_of
 from ...toolchain.footprint import Footprint
 from ..frames import FrameFormat
 from ..sensors.drivers import micropython_driver
@@ -27,18 +27,6 @@ _QUEUE_S = 0.5
 _HEAP_PER_SOURCE_BYTE = 0.65
 _MODEL_OBJECTS_BYTES = 7000
 _MACHINE_CODE_BYTES = 8192
-
-
-def port_of(board: Board) -> Literal["esp32", "nrf"]:
-    """The folder of MicroPython's `ports` that the board's stock firmware comes from."""
-    if board.chip.startswith("esp32"):
-        return "esp32"
-    if board.chip == "nrf52840":
-        return "nrf"
-    raise ImuforgeError(
-        f"there is no MicroPython firmware for {board.chip}, only for the ESP32 family and nrf52840; "
-        "use `imuforge export --to micropython` in a program of your own"
-    )
 
 
 def micropython_files(task: Model | FrameFormat, board: Board) -> tuple[dict[str, bytes], Footprint]:

@@ -2,7 +2,7 @@
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...hardware.boards import Board
+from ...hardware.description import Board
 from ...recordings.counts import scaled
 from ..frames import FrameFormat
 from ..sensors.drivers import highest_rate_hz, offered

@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from imuforge_codegen.c.text import comment
 
 from ...files import shipped
-from ...hardware.boards import Board
+from ...hardware.description import Board
 from ...recordings.counts import scaled
 from ...recordings.recording import Sensor
 from ..frames import FrameFormat

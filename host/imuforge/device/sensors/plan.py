@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from imuforge_codegen.inputs import AXES, FULL_SCALE_COUNTS, ScaledSensor
 
-from ...hardware.boards import Board, Imu, Multiplexer, Part
+from ...hardware.description import Board, Imu, Multiplexer, Part
 from ..frames import FrameFormat
 from .description import Choice, Description, Measurement, Write
 from .parts import PARTS

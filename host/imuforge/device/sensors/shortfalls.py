@@ -5,7 +5,8 @@ from itertools import groupby
 
 from imuforge_codegen.inputs import SensorKind
 
-from ...hardware.boards import Board
+from ...hardware.description import Board
+from ...hardware.micropython import frozen_modules
 from ...reporter import some
 from ..frames import FrameFormat
 from .parts import PARTS
@@ -21,12 +22,6 @@ _MULTIPLEXER_BYTES = 2
 
 _NEARLY = 0.95
 """A range this close to the model's, such as 1000 uT for 1024, is not worth a warning."""
-
-_FROZEN_MODULES = {"2341:025a": ("bmi270",)}
-"""By USB ID, which marks the build of MicroPython even in a board file of the user's own.
-
-From micropython/micropython at 1c3c201, ports/nrf/boards/ARDUINO_NANO_33_BLE_SENSE/manifest.py.
-"""
 
 
 def missing(frames: FrameFormat, board: Board) -> str | None:
@@ -50,7 +45,6 @@ def missing(frames: FrameFormat, board: Board) -> str | None:
 
 
 def of_parts(plans: Sequence[Plan], board: Board) -> Iterator[str]:
-    frozen = {module for usb_id in board.programmer.usb_ids for module in _FROZEN_MODULES.get(usb_id, ())}
     for plan in plans:
         name, rate_hz, model_hz = plan.part.part, plan.choice.rate.hz, plan.choice.model_hz
         for output in plan.outputs:
@@ -66,7 +60,7 @@ def of_parts(plans: Sequence[Plan], board: Board) -> Iterator[str]:
                 f"the {name}, where fitted, measures {names} at only {rate_hz:g} Hz, "
                 f"so at {model_hz:g} Hz its samples repeat"
             )
-        if (module := plan.description.module) and module not in frozen:
+        if (module := plan.description.module) and module not in frozen_modules(board):
             yield (
                 f"the {name} counts as absent unless the board's MicroPython has the module {module}; "
                 f"if it has not, run `mpremote mip install {module}`"

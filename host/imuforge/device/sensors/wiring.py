@@ -6,7 +6,7 @@ from itertools import combinations, count
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import UNITS, SensorKind
 
-from ...hardware.boards import Board, Imu, Part
+from ...hardware.description import Board, Imu, Part
 from .parts import PARTS
 
 

@@ -19,10 +19,10 @@ from typing import IO
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...device.building.micropython import port_of
 from ...files import shipped
-from ...hardware.boards import Board
+from ...hardware.description import Board
 from ...hardware.errors import LinkError
+from ...hardware.micropython import frozen_modules, port_of
 from ..line import Line
 from ..world import World
 from .calls import Call, Calls
@@ -31,9 +31,6 @@ from .wires import Wires
 _DEFAULT_HEAP = 128 * 1024
 _STAND_INS_HEAP = 96 * 1024
 """More than they need. They tie up what they leave over, so that the firmware has just the board's heap."""
-
-_FROZEN = {"2341:025a": ["bmi270"]}
-"""Modules frozen into a board's stock firmware, by its USB ID, which a user's own board takes from its base."""
 
 
 def find_interpreter() -> str:
@@ -127,7 +124,7 @@ class Interpreter:
     ) -> None:
         command = [*(command or (sys.executable, find_interpreter())), *options]
         heap = board.ram.size if board.ram else _DEFAULT_HEAP
-        frozen = [name for usb_id in board.programmer.usb_ids for name in _FROZEN.get(usb_id, ())]
+        frozen = frozen_modules(board)
         job = {"port": port_of(board), "folder": str(folder), "heap": heap, "frozen": frozen, "run_main": run_main}
         (calls, their_calls), (their_answers, answers) = os.pipe(), os.pipe()
         self.calls, self.answers = os.fdopen(calls, "rb"), os.fdopen(answers, "wb")

@@ -2,8 +2,8 @@
 
 from enum import IntEnum
 
-from ...hardware.boards import Board
 from ...hardware.chips import CHIPS
+from ...hardware.description import Board
 from ..i2c import Bus
 from ..world import World
 

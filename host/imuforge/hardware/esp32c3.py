@@ -14,8 +14,8 @@ from operator import xor
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...hardware.boards import Board
-from ...toolchain.elf import Elf
+from ..toolchain.elf import Elf
+from .description import Board
 
 CHIP = "esp32c3"
 

@@ -1,0 +1,160 @@
+"""A board's description: the tables and keys of its TOML file, each checked on its own."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from imuforge_codegen.base import Schema, require
+
+from ..toolchain.compiler import Memory
+
+_SET_BY_OTHER_KEYS = r"name|serial_(tx_pin|rx_pin|usb)|s(da|cl)_pin|(power|high_drive)_pins"
+"""The firmware's constants that `settings` may not replace."""
+
+
+def _like(pattern: str, advice: str) -> AfterValidator:
+    """Text that must match `pattern`. A user is shown `advice`, not the pattern."""
+
+    def check(text: str) -> str:
+        require(bool(re.fullmatch(pattern, text)), f"{text!r} will not do: {advice}")
+        return text
+
+    return AfterValidator(check)
+
+
+def _seven_bits(address: int) -> int:
+    hint = f", and if this one includes the read bit, it is {address >> 1:#04x}" if 0x80 <= address < 0xF0 else ""
+    require(0x08 <= address <= 0x77, f"an I2C address is from 0x08 to 0x77{hint}")
+    return address
+
+
+def _tidy_axes(text: str) -> str:
+    axes = re.sub(r"\s|\+(?=[xyz])", "", text.lower())
+    sound = re.fullmatch(r"-?[xyz],-?[xyz],-?[xyz]", axes) and set("xyz") <= set(axes)
+    require(bool(sound), f'{text!r} will not do: name each of x, y and z once, as in "-y,x,z"')
+    return axes
+
+
+Axes = Annotated[str, AfterValidator(_tidy_axes)]
+Pin = Annotated[int, Field(ge=0, lt=64)]
+Address = Annotated[int, AfterValidator(_seven_bits)]
+UsbId = Annotated[str, AfterValidator(str.lower), _like(r"[0-9a-f]{4}:[0-9a-f]{4}", 'write it as in "0d28:0204"')]
+Setting = Annotated[
+    str, _like(rf"(?!({_SET_BY_OTHER_KEYS})$)[a-z][a-z0-9_]*", "use a lower-case C name that no other key sets")
+]
+
+
+class SerialPort(Schema):
+    """A UART's pins, or with `usb` the chip's own USB serial port, or both."""
+
+    tx_pin: Pin | None = None
+    rx_pin: Pin | None = None
+    usb: bool = False
+
+
+class PowerPin(Schema):
+    """A pin to drive high before the bus is used. One that feeds a sensor needs `high_drive`."""
+
+    pin: Pin
+    high_drive: bool = False
+
+
+class I2c(Schema):
+    """Pins go by the chip's numbers, with nRF's P1.08 as 40. `unit` is the controller that MicroPython is asked for."""
+
+    sda_pin: Pin
+    scl_pin: Pin
+    unit: int = Field(default=0, ge=0)
+    power_pins: tuple[PowerPin, ...] = ()
+
+
+class Multiplexer(Schema):
+    """A channel of a TCA9548A."""
+
+    address: int = 0x70
+    channel: int = Field(ge=0, lt=8)
+
+    @field_validator("address")
+    @classmethod
+    def _check(cls, address: int) -> int:
+        require(0x70 <= address <= 0x77, "a TCA9548A's address is from 0x70 to 0x77")
+        return address
+
+
+class Part(Schema):
+    """What may answer at one address. `axes` gives the board's x, y and z in the part's own, as in `-y,x,z`."""
+
+    part: str
+    address: Address
+    axes: Axes = "x,y,z"
+
+
+class Imu(Schema):
+    """The sensors at one place on the body. For each kind, the first of `parts` that answers with its ID is used.
+
+    With no `position`, it serves the model's positions in order.
+    """
+
+    position: Annotated[str, _like(r"[^.,]+", "use a name with no dot or comma")] | None = None
+    multiplexer: Multiplexer | None = None
+    parts: tuple[Part, ...] = Field(min_length=1)
+
+    @property
+    def addresses(self) -> set[int]:
+        return {part.address for part in self.parts}
+
+
+class Programmer(Schema):
+    """How firmware gets onto the board, and how the board is known among the USB serial ports (`0d28:0204`).
+
+    `target` is the chip as pyocd or esptool names it, and `volume` the label of a board's USB drive. Boards that share
+    an ID are told apart by `serial_prefixes`: how their USB serial numbers start.
+    """
+
+    route: Literal["drive", "pyocd", "esptool", "mpremote"]
+    target: Annotated[str, _like(r"[A-Za-z0-9][A-Za-z0-9_.-]*", 'name the chip as in "nrf52840"')] | None = None
+    volume: Annotated[str, _like(r"\w[\w .-]*", 'give the label, as in "MICROBIT", not a path')] | None = None
+    usb_ids: tuple[UsbId, ...] = ()
+    serial_prefixes: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require(self.route != "drive" or bool(self.volume), "the drive route needs `volume`, the drive's label")
+        require(
+            self.route not in ("pyocd", "esptool") or bool(self.target),
+            f"the {self.route} route needs `target`, its name for the chip",
+        )
+        return self
+
+
+class Board(Schema):
+    """`chip` names a row of `chips.CHIPS`, or under MicroPython any chip. `settings` reach the firmware as constants.
+
+    Under MicroPython, `ram.size` is the heap that a model can count on.
+    """
+
+    name: Annotated[
+        str,
+        _like(
+            r"[A-Za-z0-9][A-Za-z0-9 ._-]{0,31}",
+            "set `name`, or rename the file, with up to 32 ASCII letters, digits, spaces, dots, dashes and underscores",
+        ),
+    ]
+    title: str
+    runtime: Literal["bare-metal", "micropython"]
+    chip: Annotated[str, _like(r"[a-z0-9_]+", 'write it in lower case with no dash, as in "esp32s3"')]
+    core: str | None = None
+    flash: Memory | None = None
+    ram: Memory | None = None
+    serial: SerialPort = SerialPort()
+    i2c: I2c
+    imu: tuple[Imu, ...] = ()
+    programmer: Programmer
+    settings: dict[Setting, Annotated[int, Field(ge=-(2**31), lt=2**32)]] = Field(default_factory=dict)
+
+    @property
+    def memories(self) -> tuple[Memory, Memory]:
+        """A bare-metal board's flash and RAM."""
+        assert self.flash and self.ram
+        return self.flash, self.ram
