@@ -8,8 +8,9 @@ from argparse import Action, ArgumentParser, _SubParsersAction
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from imuforge.cli import arguments, flags, reading_flags
-from imuforge.cli.arguments import parser
+from imuforge.cli import parser as arguments
+from imuforge.cli import flags, reading_flags
+from imuforge.cli.parser import parser
 
 PAGE = Path(__file__).parents[1] / "docs/reference/commands.md"
 REGENERATE = "python tools/command_reference.py"

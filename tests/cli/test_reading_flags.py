@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import imuforge
-from imuforge.cli.arguments import parser
+from imuforge.cli.parser import parser
 from support import made_up
 
 FLAGS = (

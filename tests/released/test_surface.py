@@ -16,8 +16,8 @@ from pathlib import Path
 import pytest
 
 import imuforge
-from imuforge.cli.arguments import parser
 from imuforge.cli.main import main
+from imuforge.cli.parser import parser
 from imuforge.device import diagnosis
 from imuforge.device.serial.protocol import Request
 from imuforge.recordings.fetching.catalogue import DATA_SETS

@@ -12,8 +12,8 @@ from typing import cast
 
 from imuforge_codegen.errors import BudgetError, ImuforgeError
 
-from .arguments import parser
 from .outcome import Outcome
+from .parser import parser
 from .terminal import TerminalReporter, one_line
 
 DONE, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -69,7 +69,7 @@ def _run(argv: Sequence[str] | None) -> int:
 
 def _command(name: str) -> Callable[[Namespace, TerminalReporter], Outcome]:
     """The modules come in order of what they import, so that a command starts with only the libraries it needs."""
-    homes = ("serve_command", "study_command", "device_commands", "enrol_command", "data_commands", "commands")
+    homes = ("commands.serve", "commands.study", "device_commands", "commands.enrol", "data_commands", "model_commands")
     modules = (import_module(f".{home}", __package__) for home in homes)
     name += "_" * iskeyword(name)
     command = next(getattr(module, name) for module in modules if hasattr(module, name))

@@ -7,7 +7,8 @@ from typing import NoReturn
 from imuforge_codegen.errors import ImuforgeError
 
 from ..learning.options import MODELS, TrainOptions
-from . import device_arguments, flags, reading_flags, serve_command, study_command
+from . import device_flags, flags, reading_flags
+from .commands import serve, study
 
 
 class _Parser(argparse.ArgumentParser):
@@ -154,9 +155,9 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--vectors", metavar="DATA", type=Path, help="also write test vectors from one recording")
     reading_flags.add_to(export)
 
-    study_command.add_to(command("study", "rerun a published study beside imuforge's own model"))
+    study.add_to(command("study", "rerun a published study beside imuforge's own model"))
 
-    serve_command.add_to(command("serve", "open a local page: label recordings, watch a phone or a board, and train"))
+    serve.add_to(command("serve", "open a local page: label recordings, watch a phone or a board, and train"))
 
-    device_arguments.add_commands(command)
+    device_flags.add_commands(command)
     return top

@@ -5,11 +5,11 @@ from dataclasses import asdict
 
 import imuforge
 
-from ..reporter import Reporter
-from ..studies import STUDIES
-from . import flags, layout, reading_flags
-from .outcome import Outcome
-from .terminal import one_line
+from ...reporter import Reporter
+from ...studies import STUDIES
+from .. import flags, layout, reading_flags
+from ..outcome import Outcome
+from ..terminal import one_line
 
 
 def add_to(command: ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def add_to(command: ArgumentParser) -> None:
 
 
 def study(arguments: Namespace, reporter: Reporter) -> Outcome:
-    from ..studies.job import HEADER
+    from ...studies.job import HEADER
 
     chosen = {name: getattr(arguments, name) for name in ("quick", "subject", "seed", "jobs")}
     done = imuforge.study(arguments.name, reading_flags.data(arguments), arguments.output, **chosen, reporter=reporter)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import imuforge
 
-from ..reporter import Reporter
-from . import flags
-from .outcome import Outcome
+from ...reporter import Reporter
+from .. import flags
+from ..outcome import Outcome
 
 
 def add_to(command: ArgumentParser) -> None:

@@ -6,12 +6,12 @@ from typing import Any
 
 import imuforge
 
-from ..files import require_writable
-from ..reporter import Reporter, counted
-from . import reading_flags
-from .layout import Row, columns, next_command
-from .outcome import Outcome, spare
-from .terminal import enter_key
+from ...files import require_writable
+from ...reporter import Reporter, counted
+from .. import reading_flags
+from ..layout import Row, columns, next_command
+from ..outcome import Outcome, spare
+from ..terminal import enter_key
 
 
 def enrol(arguments: Namespace, reporter: Reporter) -> Outcome:
