@@ -8,8 +8,8 @@ from argparse import Action, ArgumentParser, _SubParsersAction
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from imuforge.cli import parser as arguments
-from imuforge.cli import flags, reading_flags
+from imuforge.cli import flags, reading_flags, training_flags
+from imuforge.cli.commands import COMMANDS
 from imuforge.cli.parser import parser
 
 PAGE = Path(__file__).parents[1] / "docs/reference/commands.md"
@@ -21,25 +21,25 @@ _INTRODUCTION = f"""\
 # Commands
 
 `imuforge COMMAND --help` lists a command's flags, and `imuforge --version` gives the release. Every command takes
-`--json`, to print the result as one JSON object."""
+`--json`, to print the result as one JSON object. `-o` is short for `--output`."""
 
 _SHARED: dict[str, tuple[Callable[[ArgumentParser], None], str]] = {
     "Reading flags": (
         reading_flags.add_to,
-        "How to read `DATA`, where its files do not say. With the training flags, `--rate` is the model's rate instead.",
+        "How to read `DATA`, where its files do not say. With the training flags, `--rate` is the model's rate.",
     ),
-    "Training flags": (arguments._add_training, "What to train on, and within what budget."),
-    "Refinement flags": (arguments._add_refinements, "What a model can do besides classifying each window."),
+    "Training flags": (training_flags.add_to, "What to train on, and within what budget."),
+    "Refinement flags": (training_flags.add_refinements, "What a model can do besides classifying each window."),
 }
 """The flags that are given once: by heading, the function that adds them and the words that introduce them."""
 
-_PLACEHOLDERS = {"DATA": flags.DATA, "MODEL": "a model file from train"}
+_PLACEHOLDERS = {"DATA": flags.DATA, "MODEL": flags.MODEL}
 
 
 def page() -> str:
     """The whole reference, as Markdown that both GitHub and MkDocs render."""
     (commands,) = (action.choices for action in parser()._actions if isinstance(action, _SubParsersAction))
-    shared: dict[str, set[str | None]] = {}
+    shared: dict[str, set[str | None]] = {}  # a shared flag is known by its help, as `--rate` has several meanings
     shared_sections = []
     for heading, (add_flags, introduction) in _SHARED.items():
         add_flags(alone := ArgumentParser())
@@ -50,7 +50,7 @@ def page() -> str:
     blocks = [
         _INTRODUCTION,
         "\n".join(f"- `{name}` is {_escaped(meaning)}." for name, meaning in _PLACEHOLDERS.items()),
-        _table("Command", {_link(f"`{name}`"): command.description or "" for name, command in commands.items()}),
+        _table("Command", {_link(f"`{name}`"): summary for name, summary in COMMANDS.items()}),
     ]
     for name, command in commands.items():
         meanings = {action.help for action in command._actions}
@@ -88,10 +88,10 @@ def _flag_table(command: ArgumentParser, actions: list[Action]) -> Iterator[str]
 
 
 def _spellings(action: Action) -> list[str]:
-    """`["-o FILE", "--output FILE"]`."""
+    """Each way to give an argument, as in `["--data-rate HZ", "--rate HZ"]`."""
     choices = action.choices and f"{{{','.join(action.choices)}}}"
     value = "" if action.nargs == 0 else str(action.metavar or choices or action.dest.upper())
-    return [f"{flag} {value}".strip() for flag in action.option_strings or [""]]
+    return [f"{flag} {value}".strip() for flag in action.option_strings or [""] if flag != "--output"]
 
 
 def _table(subject: str, meanings: dict[str, str]) -> str:
@@ -105,6 +105,7 @@ def _link(heading: str) -> str:
 
 def _escaped(text: str) -> str:
     """Help text as Markdown: a word with markup characters in it, such as `<subject>/<label>`, becomes code."""
+    text = text.replace("%%", "%").replace("|", "&#124;")
     return re.sub(r"`[^`]*`|(\S*[<*_]\S*)", lambda found: f"`{found[1]}`" if found[1] else found[0], text)
 
 

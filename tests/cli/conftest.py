@@ -1,3 +1,5 @@
+"""A working folder, and a way to run a command line in it."""
+
 from types import SimpleNamespace
 
 import pytest

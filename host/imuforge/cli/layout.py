@@ -8,30 +8,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from shutil import which
 
-from ..learning.bouts import ActivityTime
 from .terminal import one_line
 
 Row = Sequence[str]
 
 
-def columns(rows: Sequence[Row]) -> str:
+def table(rows: Sequence[Row]) -> str:
+    """Rows as lines, with their columns aligned."""
     cells = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
-def time_per_activity(times: Sequence[ActivityTime]) -> str:
-    rows = [(t.label, f"{t.bouts:5,}", _clock(t.total_s), _clock(t.longest_s), f"{t.share:6.1%}") for t in times]
-    return columns([("Activity", "Bouts", "Total", "Longest", " Share"), *rows])
-
-
-def _clock(seconds: float) -> str:
-    minutes, tenths = divmod(round(10 * seconds), 600)
-    return f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}"
-
-
 def next_command(*arguments: str | Path) -> str:
-    """A command that works as printed: with the program's path if the shell would not find it by name."""
+    """The `Next:` line. It gives the program's path if the shell would not find it by name, so it works as printed."""
     program = Path(sys.argv[0])
     if program.stem != "imuforge":
         start = [sys.executable, "-m", "imuforge"]
@@ -41,16 +31,18 @@ def next_command(*arguments: str | Path) -> str:
 
 
 def path_word(path: Path) -> str:
+    """A path as an argument that cannot be taken for a flag."""
     return f"./{path}" if str(path).startswith("-") else str(path)
 
 
 def flag_words(flag: str, value: object) -> list[str]:
+    """A flag and its value as arguments, joined by `=` if the value would be taken for a flag."""
     text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
     return [f"{flag}={text}"] if text.startswith("-") else [flag, text]
 
 
-def worn(sensors: Sequence[str]) -> str:
-    """`RL.acc+mag LA.acc`."""
+def sensor_list(sensors: Sequence[str]) -> str:
+    """Sensors grouped by position, as in `RL.acc+mag LA.acc`."""
     kinds: dict[str, list[str]] = {}
     for position, _, kind in (sensor.partition(".") for sensor in sensors):
         kinds.setdefault(position, []).append(kind)

@@ -4,11 +4,7 @@ import io
 import json
 import os
 import sys
-from argparse import Namespace
-from collections.abc import Callable, Sequence
-from importlib import import_module
-from keyword import iskeyword
-from typing import cast
+from collections.abc import Sequence
 
 from imuforge_codegen.errors import BudgetError, ImuforgeError
 
@@ -20,6 +16,7 @@ DONE, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command line, and returns its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a label must not crash a console that cannot show it
             stream.reconfigure(errors="backslashreplace")
@@ -55,7 +52,7 @@ def _run(argv: Sequence[str] | None) -> int:
 
     try:
         with TerminalReporter() as reporter:
-            outcome = _command(arguments.command)(arguments, reporter)
+            outcome = arguments.run(arguments, reporter)
         reporter.print_warnings()
     except BudgetError as error:
         outcome = Outcome({"smallest": {"flash": error.flash, "ram": error.ram}}, "", str(error))
@@ -65,12 +62,3 @@ def _run(argv: Sequence[str] | None) -> int:
         print(f"imuforge: {one_line(outcome.failure)}", file=sys.stderr)
         return CHECK_FAILED
     return DONE
-
-
-def _command(name: str) -> Callable[[Namespace, TerminalReporter], Outcome]:
-    """The modules come in order of what they import, so that a command starts with only the libraries it needs."""
-    homes = ("commands.serve", "commands.study", "device_commands", "commands.enrol", "data_commands", "model_commands")
-    modules = (import_module(f".{home}", __package__) for home in homes)
-    name += "_" * iskeyword(name)
-    command = next(getattr(module, name) for module in modules if hasattr(module, name))
-    return cast(Callable[[Namespace, TerminalReporter], Outcome], command)

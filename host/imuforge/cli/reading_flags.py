@@ -1,12 +1,15 @@
 """The flags that say how to read DATA, which every command that takes DATA has."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import imuforge
 
 from ..recordings.options import DataPath, ReadOptions, parse_columns, parse_units
+from ..reporter import Reporter
 from .layout import flag_words, path_word
 
 _FLAGS: dict[str, dict[str, Any]] = {
@@ -28,17 +31,18 @@ _FLAGS: dict[str, dict[str, Any]] = {
 }
 
 
-def add_to(command: ArgumentParser, has_rate: bool = False, can_save: bool = False) -> None:
-    """`--rate` is short for `--data-rate`, unless the command `has_rate` for the model's."""
+def add_to(command: ArgumentParser, has_model_rate: bool = False, can_save: bool = False) -> None:
+    """Adds the reading flags. `--rate` is short for `--data-rate`, unless the command uses it for the model's rate."""
     add = command.add_argument_group("how to read DATA, where its files do not say").add_argument
     for flag, settings in _FLAGS.items():
-        add(flag, *(["--rate"] if flag == "--data-rate" and not has_rate else []), **settings)
+        add(flag, *(["--rate"] if flag == "--data-rate" and not has_model_rate else []), **settings)
     if can_save:
         meaning = "save these options; as imuforge-mapping.json in DATA, they need no flag"
         add("--save-mapping", metavar="FILE", type=Path, help=meaning)
 
 
 def options(arguments: Namespace) -> ReadOptions:
+    """The options that the flags give, over those of any `--mapping`."""
     flagged = ReadOptions(
         columns={} if arguments.columns is None else parse_columns(arguments.columns),
         units={} if arguments.units is None else parse_units(arguments.units),
@@ -52,11 +56,34 @@ def options(arguments: Namespace) -> ReadOptions:
     return flagged.over(imuforge.load_mapping(arguments.mapping)) if arguments.mapping else flagged
 
 
+@contextmanager
+def saving_options(arguments: Namespace, reporter: Reporter) -> Iterator[ReadOptions]:
+    """Yields the options, and saves them to any `--save-mapping` once they have served to read the data."""
+    given, file = options(arguments), arguments.save_mapping
+    kept = _kept_options(file) if file and file.exists() else ReadOptions()
+    yield given
+    if file:
+        imuforge.save_mapping(given.over(kept), file)
+        reporter.tell(f"Wrote {file}")
+
+
+def _kept_options(file: Path) -> ReadOptions:
+    """What saving keeps of a mapping: all of a folder's own, which applies with no flag, and none of any other."""
+    from ..recordings.mapping import FILE_NAME
+
+    try:
+        saved = imuforge.load_mapping(file)
+    except imuforge.ImuforgeError:
+        raise imuforge.ImuforgeError(f"{file} is there, and is no mapping; give --save-mapping another path") from None
+    return saved if file.name == FILE_NAME else ReadOptions()
+
+
 def data(arguments: Namespace) -> DataPath:
     return DataPath(arguments.data, options(arguments))
 
 
 def optional_data(arguments: Namespace, path: Path | None, name: str) -> DataPath | None:
+    """The recordings of the optional argument `name`. Without it, a reading flag is refused."""
     if path is None and (given := _given(arguments)):
         raise imuforge.ImuforgeError(
             f"{next(iter(given))} says how to read recordings; give {name} too, or leave it out"
@@ -64,7 +91,7 @@ def optional_data(arguments: Namespace, path: Path | None, name: str) -> DataPat
     return None if path is None else DataPath(path, options(arguments))
 
 
-def words(arguments: Namespace, path: Path | None = None) -> list[str]:
+def data_words(arguments: Namespace, path: Path | None = None) -> list[str]:
     """DATA and these flags as they were given, for a suggested command that must read it in the same way."""
     flags = (word for flag, value in _given(arguments).items() for word in flag_words(flag, value))
     return [path_word(path or arguments.data), *flags]

@@ -1,4 +1,4 @@
-"""Progress bars and warnings, on standard error."""
+"""Progress bars, prompts and warnings on standard error, and the escaping of all text for a terminal."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -15,8 +15,8 @@ def one_line(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def enter_key(reporter: Reporter) -> Callable[[str], None] | None:
-    """What holds back an activity until Enter is pressed, if there is a terminal to press it on."""
+def wait_for_enter(reporter: Reporter) -> Callable[[str], None] | None:
+    """A callback that holds back an activity until Enter is pressed, or None if there is no terminal."""
 
     def wait(_activity: str) -> None:
         reporter.tell("  Press Enter when ready")
@@ -58,7 +58,7 @@ class TerminalReporter(Reporter):
             progress.stop()
 
     def print_warnings(self) -> None:
-        """The last few, since those of the later steps matter most and `inspect` lists those of reading."""
+        """Prints the last few, since those of the later steps matter most and `inspect` lists those of reading."""
         messages = list(self._warnings)
         if len(messages) > _SHOWN_WARNINGS:
             hidden = len(messages) - _SHOWN_WARNINGS

@@ -6,7 +6,7 @@ from importlib.metadata import PackageNotFoundError
 
 import pytest
 
-from imuforge.cli import device_screens
+from imuforge.cli.commands import monitor
 from imuforge.device import diagnosis
 from imuforge.device.serial.protocol import Request
 from support.fake_device import device, hello, plug_in, samples
@@ -42,12 +42,12 @@ def test_record_prompts_on_standard_error_and_gives_its_takes(run, project):
 
 
 def test_monitor_shows_each_decision_as_text_until_ctrl_c(run, monkeypatch):
-    def live(decision, show=device_screens.live):
+    def live(decision, show=monitor.decision_line):
         if decision.label == "end":
             raise KeyboardInterrupt
         return show(decision)
 
-    monkeypatch.setattr(device_screens, "live", live)
+    monkeypatch.setattr(monitor, "decision_line", live)
     with device({(Request.RELEASE, b""): [b"wa\x1blk 72%\r\nend 1%\r\n"]}, hello(7)) as port:
         done = run(f"monitor --port {port}")
     assert done.status == 0 and done.out.endswith(" s   72% #######...  wa\\x1blk\n")

@@ -1,3 +1,5 @@
+"""`select`: its screen, the command that it suggests and its pictures."""
+
 import json
 import shlex
 from dataclasses import replace

@@ -1,6 +1,8 @@
-"""`enrol`, whose flags say whether the host or a device learns."""
+"""`imuforge enrol`: adapts a model to one wearer, on the host or on a device."""
 
-from argparse import Namespace
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
@@ -8,18 +10,39 @@ import imuforge
 
 from ...files import require_writable
 from ...reporter import Reporter, counted
-from .. import reading_flags
-from ..layout import Row, columns, next_command
-from ..outcome import Outcome, spare
-from ..terminal import enter_key
+from .. import device_flags, flags, reading_flags
+from ..layout import Row, next_command, table
+from ..outcome import Outcome
+from ..overwriting import refuse_overwrite
+from ..terminal import wait_for_enter
 
 
-def enrol(arguments: Namespace, reporter: Reporter) -> Outcome:
-    _check(arguments)
+def add_flags(command: ArgumentParser) -> None:
+    add = command.add_argument
+    flags.add_model(command)
+    add("data", metavar="DATA", type=Path, nargs="?", help="the wearer's recordings (default: the device's own sensor)")
+    flags.add_output(command, "FILE", "the enrolled model to write", required=False)
+    flags.add_subjects(command)
+    add("--labels", metavar="A,B", type=flags.names, default=[], help="what a device learns, in order (default: all)")
+    add("--new", metavar="A,B", type=flags.names, default=[], help="activities to add to the model's")
+    add("--seconds", metavar="S", type=float, help="of each activity (default: 15 from a sensor, or all of DATA)")
+    device_flags.add_prompts(command)
+    device = command.add_mutually_exclusive_group().add_argument
+    device("--port", help="have the device on this port learn (default with no DATA: the one board on USB)")
+    device("--emulate", metavar="BOARD", help=f"have a virtual board learn from DATA: {device_flags.BOARD}")
+    instead = command.add_mutually_exclusive_group().add_argument
+    instead("--read", action="store_true", help="only read back what the device has learnt")
+    instead("--reset", action="store_true", help="make the device forget its wearer")
+    device_flags.add_baud(command)
+    reading_flags.add_to(command)
+
+
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    _check_flags(arguments)
     data = reading_flags.optional_data(arguments, arguments.data, "DATA")
     model = imuforge.load_model(arguments.model_file)
     device: dict[str, Any] = {"port": arguments.port, "baud": arguments.baud, "reporter": reporter}
-    lesson: dict[str, Any] = {"subjects": arguments.subjects, "seconds": arguments.seconds, "new": arguments.new}
+    enrolment: dict[str, Any] = {"subjects": arguments.subjects, "seconds": arguments.seconds, "new": arguments.new}
     result: dict[str, Any] = {"board": None, "emulated": False, "windows": None}
     rows: list[Row] = []
     if arguments.reset:
@@ -29,7 +52,7 @@ def enrol(arguments: Namespace, reporter: Reporter) -> Outcome:
     if arguments.read:
         model = imuforge.read_enrolment(model, **device)
     elif data and not _names_a_device(arguments):
-        model = imuforge.enrol(model, data, **lesson, reporter=reporter)
+        model = imuforge.enrol(model, data, **enrolment, reporter=reporter)
     else:
         done = imuforge.enrol_device(
             model,
@@ -37,8 +60,8 @@ def enrol(arguments: Namespace, reporter: Reporter) -> Outcome:
             emulate=arguments.emulate,
             labels=arguments.labels,
             countdown_s=arguments.countdown,
-            ready=None if arguments.no_wait else enter_key(reporter),
-            **lesson,
+            ready=None if arguments.no_wait else wait_for_enter(reporter),
+            **enrolment,
             **device,
         )
         model, result = done.model, {"board": done.board, "emulated": done.emulated, "windows": done.windows}
@@ -48,15 +71,15 @@ def enrol(arguments: Namespace, reporter: Reporter) -> Outcome:
         rows.append(("Saved", "on a virtual board, in emulation" if done.emulated else "on the device"))
         if arguments.new and not arguments.output:
             reporter.warn("the device knows a new activity only by its spare class; -o keeps its name in a model file")
-    return _written(model, arguments.output, result, rows)
+    return _save_and_show(model, arguments.output, result, rows)
 
 
 def _names_a_device(arguments: Namespace) -> bool:
     return arguments.port is not None or arguments.emulate is not None
 
 
-def _check(arguments: Namespace) -> None:
-    """Before anyone has done the exercise."""
+def _check_flags(arguments: Namespace) -> None:
+    """Refuses flags that conflict, or an output that cannot be written, before anyone has done the exercise."""
     if arguments.read or arguments.reset:
         unused = {"DATA": arguments.data, "-o": arguments.output if arguments.reset else None}
         unused |= {
@@ -72,11 +95,11 @@ def _check(arguments: Namespace) -> None:
         if arguments.labels:
             raise imuforge.ImuforgeError("--labels is for a device; the host learns every activity in DATA")
     if arguments.output:
-        spare(arguments.output, arguments)
+        refuse_overwrite(arguments.output, arguments)
         require_writable(arguments.output.parent)
 
 
-def _written(model: imuforge.Model, output: Path | None, result: dict[str, Any], rows: list[Row]) -> Outcome:
+def _save_and_show(model: imuforge.Model, output: Path | None, result: dict[str, Any], rows: list[Row]) -> Outcome:
     enrolled = [model.labels[index] for index in sorted(model.enrolled_classes)]
     rows.append(
         ("Enrolled", f"{len(enrolled)} of {len(model.labels)}: {', '.join(enrolled)}" if enrolled else "nothing")
@@ -87,4 +110,4 @@ def _written(model: imuforge.Model, output: Path | None, result: dict[str, Any],
         rows.append(("Wrote", f"{output}, hash {model.hash:08x}"))
         following = f"\n\n{next_command('predict', output, 'DATA', '--summary')}"
     result = {"model": output, "hash": f"{model.hash:08x}", "enrolled": enrolled} | result
-    return Outcome(result, columns(rows) + following)
+    return Outcome(result, table(rows) + following)

@@ -1,4 +1,4 @@
-"""`imuforge serve`: its flags, and opening the browser."""
+"""`imuforge serve`: serves the local page, and opens it in the browser."""
 
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
@@ -11,7 +11,7 @@ from .. import flags
 from ..outcome import Outcome
 
 
-def add_to(command: ArgumentParser) -> None:
+def add_flags(command: ArgumentParser) -> None:
     add = command.add_argument
     add("model_file", metavar="MODEL", type=Path, nargs="?", help="what decides (default: the project's model.json)")
     meaning = "the project folder, for recordings, model and report (default: imuforge-project)"
@@ -21,7 +21,7 @@ def add_to(command: ArgumentParser) -> None:
     add("--no-browser", action="store_true", help="only print the page's address")
 
 
-def serve(arguments: Namespace, reporter: Reporter) -> Outcome:
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     import threading
     import webbrowser
 
@@ -33,7 +33,7 @@ def serve(arguments: Namespace, reporter: Reporter) -> Outcome:
         if not arguments.no_browser:  # some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
-    model = imuforge.load_model(arguments.model_file) if arguments.model_file else None
+    model = flags.optional_model(arguments)
     with suppress(KeyboardInterrupt):  # the usual way to end it
         imuforge.serve(model, arguments.output, http_port=arguments.http_port, ready=ready)
     return Outcome(result, "")

@@ -1,4 +1,4 @@
-"""`imuforge study`: its flags, and its table."""
+"""`imuforge study`: reruns a published study."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
@@ -7,12 +7,13 @@ import imuforge
 
 from ...reporter import Reporter
 from ...studies import STUDIES
-from .. import flags, layout, reading_flags
+from .. import flags, reading_flags
+from ..layout import table
 from ..outcome import Outcome
 from ..terminal import one_line
 
 
-def add_to(command: ArgumentParser) -> None:
+def add_flags(command: ArgumentParser) -> None:
     add = command.add_argument
     add("name", metavar="NAME", choices=STUDIES, help=", ".join(STUDIES))
     flags.add_data(command)
@@ -23,10 +24,10 @@ def add_to(command: ArgumentParser) -> None:
     add("--jobs", metavar="N", type=int, help="threads to work on (default: one for each core, up to 8)")
 
 
-def study(arguments: Namespace, reporter: Reporter) -> Outcome:
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     from ...studies.job import HEADER
 
     chosen = {name: getattr(arguments, name) for name in ("quick", "subject", "seed", "jobs")}
     done = imuforge.study(arguments.name, reading_flags.data(arguments), arguments.output, **chosen, reporter=reporter)
-    table = layout.columns([HEADER, *(result.cells() for result in done.results)])
-    return Outcome(asdict(done), "\n".join([table, "", *done.caveats, one_line(f"Wrote {done.report}")]))
+    results = table([HEADER, *(result.cells() for result in done.results)])
+    return Outcome(asdict(done), "\n".join([results, "", *done.caveats, one_line(f"Wrote {done.report}")]))

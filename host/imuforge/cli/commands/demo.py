@@ -1,0 +1,62 @@
+"""`imuforge demo`: goes from recordings to validated firmware in one step."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import imuforge
+
+from ...reporter import Reporter
+from .. import flags, reading_flags
+from ..layout import next_command, table
+from ..outcome import Outcome
+from ..screens import accuracy_row, footprint_rows, validation_rows
+
+if TYPE_CHECKING:
+    from ...demo_run import Demo
+
+
+def add_flags(command: ArgumentParser) -> None:
+    command.add_argument(
+        "data", metavar="DATA", type=Path, nargs="?", help="your recordings (default: a smartwatch set)"
+    )
+    flags.add_output(command, "DIR", "where the results go (default: imuforge-demo)", required=False)
+    command.set_defaults(output=Path("imuforge-demo"))
+    reading_flags.add_to(command)
+
+
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    data = reading_flags.optional_data(arguments, arguments.data, "DATA")
+    done = imuforge.demo(arguments.output, data, reporter=reporter)
+    result = {
+        "model": done.model,
+        "data": done.data,
+        "report": done.report,
+        "split": done.evaluation.split,
+        "accuracy": done.evaluation.accuracy,
+    }
+    result |= asdict(done.footprint) | asdict(done.validation)
+    text = screen(done, data is not None, reading_flags.data_words(arguments, done.data))
+    return Outcome(result, text, done.validation.first_mismatch)
+
+
+def screen(done: Demo, own_data: bool, data_words: Sequence[str]) -> str:
+    scores = done.evaluation
+    data = str(done.data) if own_data else "smartwatch recordings of shoulder exercises (arXiv 1802.01489)"
+    people = f", {len(scores.per_subject)} people" if len(scores.per_subject) > 1 else ""
+    rows = [
+        ("Data", data),
+        ("", f"{len(scores.labels)} activities{people}"),
+        accuracy_row(scores),
+        *footprint_rows(done.footprint),
+        *validation_rows(done.validation),
+        ("Files", ", ".join(path.name for path in (done.model, *done.sources, *done.image.files))),
+        ("", f"in {done.model.parent}"),
+        ("Report", str(done.report)),
+    ]
+    split = [] if scores.split == "subject" else ["--split", scores.split]
+    return f"{table(rows)}\n\n{next_command('evaluate', *data_words, *split, '--model', 'forest')}"

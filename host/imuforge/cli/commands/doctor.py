@@ -1,0 +1,23 @@
+"""`imuforge doctor`: checks the tools, ports and permissions."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+import imuforge
+
+from ...reporter import Reporter, some
+from ..layout import table
+from ..outcome import Outcome
+
+
+def add_flags(command: ArgumentParser) -> None:
+    command.add_argument("--board", help="fail unless this board is there and can be flashed")
+    command.add_argument("--port", help="also ask the firmware on this port how it is")
+
+
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    checks = imuforge.doctor(arguments.board, port=arguments.port)
+    faults = [check.name for check in checks if check.verdict == "fault"]
+    failure = f"found fault with {some(faults)}" if faults else None
+    rows = [(check.verdict, check.name, check.detail) for check in checks]
+    return Outcome({"checks": list(map(asdict, checks))}, table(rows), failure)

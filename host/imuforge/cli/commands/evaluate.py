@@ -1,0 +1,81 @@
+"""`imuforge evaluate`: scores the integer model on held-out windows."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import imuforge
+
+from ...reporter import Reporter, counted
+from .. import reading_flags, training_flags
+from ..layout import Row, table
+from ..outcome import Outcome
+from ..screens import accuracy_row
+
+if TYPE_CHECKING:
+    from ...learning.evaluation import Evaluation
+
+
+def add_flags(command: ArgumentParser) -> None:
+    training_flags.add_to(command)
+    training_flags.add_refinements(command)
+    command.add_argument(
+        "--split",
+        choices=("subject", "time", "random"),
+        default="subject",
+        help="keep out each person in turn (the default), later time, or random windows (which leaks)",
+    )
+
+
+@training_flags.with_rate_fallback
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    data, options = reading_flags.data(arguments), training_flags.refined_options(arguments)
+    evaluation = imuforge.evaluate(data, options, split=arguments.split, reporter=reporter)
+    return Outcome(asdict(evaluation), screen(evaluation))
+
+
+def screen(scores: Evaluation) -> str:
+    """The summary, then tables by person and by class, and the confusions."""
+    summary = [
+        accuracy_row(scores),
+        ("Before quantising", f"{scores.float_accuracy:.1%}"),
+        ("Macro F1", f"{scores.macro_f1:.3f}"),
+        ("Kappa", f"{scores.kappa:.3f}"),
+        *_refinement_rows(scores),
+    ]
+    classes: list[Row] = [("Class", "Recall", "Precision", "Most often taken for")]
+    for label, counts in zip(scores.labels, scores.confusion, strict=True):
+        if label in scores.per_class:
+            count, other = max((n, other) for n, other in zip(counts, scores.labels, strict=True) if other != label)
+            mistaken = f"{other} ({count / sum(counts):.1%})" if count else ""
+            precision = f"{scores.per_class_precision[label]:6.1%}" if label in scores.per_class_precision else ""
+            classes.append((label, f"{scores.per_class[label]:6.1%}", precision, mistaken))
+    people = [("Subject", "Accuracy"), *((name, f"{value:6.1%}") for name, value in scores.per_subject.items())]
+    pairs: list[Row] = [("Most confused pairs", "Windows", "Share of theirs")]
+    pairs += [(" / ".join(pair.labels), f"{pair.windows:,}", f"{pair.share:6.1%}") for pair in scores.most_confused]
+    tables = (summary, people, classes, _confusion_matrix(scores), pairs)
+    return "\n\n".join(table(rows) for rows in tables if len(rows) > 1)
+
+
+def _refinement_rows(scores: Evaluation) -> Iterator[Row]:
+    if scores.rejected is not None:
+        yield "Rejected", f"{scores.rejected:.1%} of these windows, as unknown; the other scores are before that"
+    if changes := scores.at_changes:
+        yield "Spliced bouts", f"{counted(changes.changes, 'change')} of activity"
+        for name, own in (("  unsmoothed", changes.unsmoothed), ("  smoothed", changes.smoothed)):
+            delay = f"{own.delay_s:.1f} s late, {own.missed:.1%} missed"
+            right = f"{own.accuracy:.1%} right ({own.settled_accuracy:.1%} once settled)"
+            yield name, f"{right}, {delay}, {own.switches:.1f} switches a change"
+
+
+def _confusion_matrix(scores: Evaluation) -> list[Row]:
+    """The matrix as rows. Columns go by number, so that many long labels still fit across a screen."""
+    numbers = [str(number) for number in range(1, len(scores.labels) + 1)]
+    cells = [numbers, *([str(count or ".") for count in row] for row in scores.confusion)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    names = [f"{number:>{len(numbers[-1])}} {label}" for number, label in zip(numbers, scores.labels, strict=True)]
+    rows = zip(["True class, decided as", *names], cells, strict=True)
+    return [(name, " ".join(map(str.rjust, row, widths))) for name, row in rows]

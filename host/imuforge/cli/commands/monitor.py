@@ -1,0 +1,59 @@
+"""`imuforge monitor`: shows decisions as they are made."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import imuforge
+
+from ...reporter import Reporter
+from .. import device_flags, flags, reading_flags
+from ..outcome import Outcome
+from ..screens import time_per_activity
+from ..terminal import one_line
+
+if TYPE_CHECKING:
+    from ...device.live.monitoring import LiveDecision
+
+
+def add_flags(command: ArgumentParser) -> None:
+    command.add_argument(
+        "model_file", metavar="MODEL", type=Path, nargs="?", help="what decides, or what the board must hold"
+    )
+    device_flags.add_source(command)
+    command.add_argument("--seconds", metavar="S", type=float, help="stop after this long (default: at Ctrl-C)")
+    device_flags.add_baud(command)
+
+
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    live = imuforge.monitor(
+        flags.optional_model(arguments),
+        port=arguments.port,
+        seconds=arguments.seconds,
+        baud=arguments.baud,
+        phyphox=arguments.phyphox,
+        replay=reading_flags.optional_data(arguments, arguments.replay, "--replay DATA"),
+        reporter=reporter,
+    )
+    decisions = []
+    try:
+        with suppress(KeyboardInterrupt):  # the usual way to end it
+            for decision in live:
+                decisions.append(decision)
+                if not arguments.json:
+                    print(decision_line(decision), flush=True)
+    finally:  # a pulled cable ends it too
+        times = imuforge.summarise(decisions)
+        if times and not arguments.json:  # standard output keeps to a line for each decision
+            print(f"\n{time_per_activity(times)}", file=sys.stderr)
+    return Outcome({"decisions": list(map(asdict, decisions)), "summary": list(map(asdict, times))}, "")
+
+
+def decision_line(decision: LiveDecision) -> str:
+    bar = "#" * round(min(decision.confidence, 100) / 10)
+    return f"{decision.time_s:7.1f} s  {decision.confidence:3}% {bar:.<10}  {one_line(decision.label)}"

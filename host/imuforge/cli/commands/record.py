@@ -1,0 +1,44 @@
+"""`imuforge record`: records labelled activities from a board or a phone."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+import imuforge
+
+from ...reporter import Reporter
+from .. import device_flags, flags, reading_flags
+from ..layout import next_command, table
+from ..outcome import Outcome
+from ..terminal import wait_for_enter
+
+
+def add_flags(command: ArgumentParser) -> None:
+    add = command.add_argument
+    flags.add_output(command, "DIR", "the tree of <subject>/<activity>/<number>.csv to add to")
+    add("--subject", metavar="NAME", required=True, help="who wears the board")
+    add("--activities", metavar="A,B", type=flags.names, required=True, help="what to record, in order")
+    add("--seconds", metavar="S", type=float, default=30, help="of each activity (default: 30)")
+    device_flags.add_prompts(command)
+    add("--positions", metavar="wrist", type=flags.names, default=[], help="where each of the board's IMUs is worn")
+    device_flags.add_source(command)
+    device_flags.add_baud(command)
+
+
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    takes = imuforge.record(
+        arguments.output,
+        arguments.subject,
+        arguments.activities,
+        seconds=arguments.seconds,
+        countdown_s=arguments.countdown,
+        positions=arguments.positions,
+        port=arguments.port,
+        baud=arguments.baud,
+        phyphox=arguments.phyphox,
+        replay=reading_flags.optional_data(arguments, arguments.replay, "--replay DATA"),
+        ready=None if arguments.no_wait else wait_for_enter(reporter),
+        reporter=reporter,
+    )
+    rows = [(str(take.file), f"{take.duration_s:.1f}", f"{take.samples:,}", f"{take.dropped:,}") for take in takes]
+    files = table([("File", "Seconds", "Samples", "Dropped"), *rows])
+    return Outcome({"takes": list(map(asdict, takes))}, f"{files}\n\n{next_command('inspect', arguments.output)}")

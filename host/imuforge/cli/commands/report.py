@@ -1,0 +1,45 @@
+"""`imuforge report`: writes one page of HTML about a model."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from pathlib import Path
+
+import imuforge
+
+from ...reporter import Reporter
+from .. import flags, reading_flags, training_flags
+from ..layout import sensor_list, table
+from ..outcome import Outcome
+from ..overwriting import refuse_overwrite
+from ..screens import HELD_OUT
+
+
+def add_flags(command: ArgumentParser) -> None:
+    training_flags.add_to(command)
+    meaning = "report on this model, in place of training one; DATA then needs no labels"
+    command.add_argument("--using", dest="model_file", metavar="MODEL", type=Path, help=meaning)
+    flags.add_output(command, "FILE", "the page to write, such as report.html")
+
+
+@training_flags.with_rate_fallback
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    refuse_overwrite(arguments.output, arguments)
+    using = flags.optional_model(arguments)
+    if using and arguments.data_rate is None:  # the model has its rate, so --rate is the data's, as for predict
+        arguments.data_rate, arguments.rate = arguments.rate, None
+    data, options = reading_flags.data(arguments), training_flags.options(arguments)
+    written = imuforge.write_report(data, arguments.output, options, using=using, reporter=reporter)
+    if written.accuracy is None:
+        accuracy = "not known, since the recordings have no labels"
+    else:
+        where = HELD_OUT[written.split] if written.split else "on these recordings, which the model may have seen"
+        accuracy = f"{written.accuracy:.1%} {where} (integer model)"
+    rows = [
+        ("Accuracy", accuracy),
+        ("Size", f"{written.flash:,} bytes of flash and {written.ram:,} of RAM, on Cortex-M0"),
+        ("", f"both with {sensor_list(written.sensors)}"),
+        ("Wear", sensor_list(written.recommended)),
+        ("Record next", written.record_next[0]),
+        ("Wrote", str(written.path)),
+    ]
+    return Outcome(asdict(written), table(rows))

@@ -1,0 +1,65 @@
+"""`imuforge train`: trains an integer model and saves it."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import imuforge
+
+from ...reporter import Reporter, counted
+from .. import flags, reading_flags, training_flags
+from ..layout import Row, next_command, table
+from ..outcome import Outcome
+from ..overwriting import refuse_overwrite
+from ..screens import footprint_rows
+
+if TYPE_CHECKING:
+    from ...toolchain.footprint import Footprint
+
+
+def add_flags(command: ArgumentParser) -> None:
+    training_flags.add_to(command)
+    training_flags.add_refinements(command)
+    flags.add_output(command, "FILE", "the model file to write")
+
+
+@training_flags.with_rate_fallback
+def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    refuse_overwrite(arguments.output, arguments)
+    model = imuforge.train(reading_flags.data(arguments), training_flags.refined_options(arguments), reporter=reporter)
+    footprint = imuforge.footprint(model)
+    imuforge.save_model(model, arguments.output)
+    result = {"model": arguments.output, "hash": f"{model.hash:08x}", "labels": model.labels} | asdict(footprint)
+    result |= {"method": model.method, "features": len(model.features)}
+    return Outcome(result, screen(model, footprint, arguments.output, reading_flags.data_words(arguments)))
+
+
+def screen(model: imuforge.Model, footprint: Footprint, path: Path, data_words: Sequence[str]) -> str:
+    inputs, features = model.inputs, counted(len(model.features), "feature")
+    rows = [
+        ("Model", f"{model.method}, {features}, {len(model.labels)} classes, hash {model.hash:08x}"),
+        ("Sensors", ", ".join(sensor.name for sensor in inputs.sensors)),
+        ("Window", f"{inputs.window} samples every {inputs.hop}, at {inputs.rate_hz:g} Hz"),
+        *_refinement_rows(model),
+        *footprint_rows(footprint),
+        ("Wrote", str(path)),
+    ]
+    fits_microbit = footprint.ram <= 12_000 and footprint.flash <= 200_000  # with room for the firmware around it
+    board = "microbit" if fits_microbit else "nrf52840-dk"
+    return f"{table(rows)}\n\n{next_command('validate', path, *data_words, '--emulate', board)}"
+
+
+def _refinement_rows(model: imuforge.Model) -> Iterator[Row]:
+    for group in model.head.groups if model.head.type == "stages" else ():
+        yield "Group", f"{group.name}: {', '.join(model.labels[index] for index in group.classes)}"
+    steps = {
+        "learns its wearer": model.learns_on_device,
+        "rejects the unknown": model.unknown,
+        "smooths": model.smoothing,
+    }
+    if any(steps.values()):
+        yield "It also", ", ".join(step for step, on in steps.items() if on)
