@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -50,4 +49,6 @@ def sensor_list(sensors: Sequence[str]) -> str:
 
 
 def quoted(words: Sequence[str]) -> str:
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    from subprocess import list2cmdline  # not at the top, where it would slow `--help`
+
+    return list2cmdline(words) if os.name == "nt" else shlex.join(words)
