@@ -14,7 +14,7 @@ from .recordings.formats import watch
 from .recordings.reading import read_recordings
 from .recordings.recording import Recording
 from .recordings.tables.csv_writing import plain_csv
-from .report.findings.gathering import of_training
+from .report.analysis.findings import of_training
 from .report.writing import write_findings
 from .reporter import DEFAULT_REPORTER, Collector, Reporter
 from .toolchain.footprint import Footprint

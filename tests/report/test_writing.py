@@ -11,7 +11,7 @@ import pytest
 import imuforge
 from imuforge.cli.main import main
 from imuforge.report import charts
-from imuforge.report.body import place_of
+from imuforge.report.body_diagram import place_of
 from imuforge.report.page import chart
 from imuforge_codegen import reference
 from support import made_up

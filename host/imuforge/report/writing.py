@@ -14,7 +14,7 @@ from ..learning.options import TrainOptions
 from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter, counted
 from . import page
-from .findings.gathering import Findings, of_model, of_training
+from .analysis.findings import Findings, of_model, of_training
 from .sections import data as data_section
 from .sections import method, model, placement, timeline, verdict
 

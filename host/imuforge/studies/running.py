@@ -20,7 +20,7 @@ from ..report import page
 from ..reporter import DEFAULT_REPORTER, Reporter
 from . import STUDIES
 from .job import HEADER, Findings, Job, Result
-from .methods.extra import need
+from .methods.optional_imports import need
 
 _REPORT, _TABLE = "report.html", "results.csv"
 _QUICK = "This is a quick run, on a part of the data and with small searches: do not compare it with published figures."
@@ -64,7 +64,7 @@ def study(
             raise ImuforgeError(f"{folder} lies among the recordings; give a folder outside {data}")
         if source.parent == folder.resolve() and source.name in (_TABLE, "labelled.csv", "windows.h5"):
             raise ImuforgeError(f"a study writes a {source.name} of its own; give another folder than {folder}")
-    module = import_module(f".{name.replace('-', '_')}", __package__)
+    module = import_module(f".published.{name.replace('-', '_')}", __package__)
     for library in module.NEEDS:
         need(library)
 

@@ -21,9 +21,9 @@ from imuforge_codegen.modelfile import dumps
 from ..device.live.opening import open_source
 from ..exporting import export
 from ..reporter import Collector
-from . import orders
-from .guard import UPLOADS, Guard
+from . import schemas
 from .live import LiveRun
+from .middleware import UPLOADS, Guard
 from .state import State
 from .uploads import TooLarge
 
@@ -114,7 +114,7 @@ async def receive_file(state: Shared, upload: str, name: str, request: Request) 
 
 
 @_routes.post("/api/open/{upload}")
-def open_upload(state: Shared, upload: str, reading: orders.Reading) -> None:
+def open_upload(state: Shared, upload: str, reading: schemas.Reading) -> None:
     state.open(upload, reading.options())
 
 
@@ -129,7 +129,7 @@ def samples(state: Shared, number: int) -> Response:
 
 
 @_routes.post("/api/sheets/{number}/label")
-def set_label(state: Shared, number: int, edit: orders.Edit) -> None:
+def set_label(state: Shared, number: int, edit: schemas.Edit) -> None:
     state.sheet(number).edit(edit.start, edit.end, edit.label)
 
 
@@ -139,7 +139,7 @@ def undo(state: Shared, number: int) -> None:
 
 
 @_routes.post("/api/sheets/{number}/examples")
-def add_examples(state: Shared, number: int, order: orders.Examples) -> Response:
+def add_examples(state: Shared, number: int, order: schemas.Examples) -> Response:
     people, within_s = {state.sheet(number): order.person}, None
     if order.every_sheet:
         people = {each: each.subject or order.person for each in state.sheets}
@@ -170,7 +170,7 @@ def decisions_csv(state: Shared, number: int) -> Response:
 
 
 @_routes.post("/api/live/connect")
-def connect(state: Shared, order: orders.Connection) -> None:
+def connect(state: Shared, order: schemas.Connection) -> None:
     port = order.serial_port() if order.source == "board" else None
     phyphox = order.address if order.source == "phone" else None
     replay = state.sheet(order.sheet).recordings if order.source == "virtual" else None
@@ -189,7 +189,7 @@ def disconnect(state: Shared) -> None:
 
 
 @_routes.post("/api/live/record")
-def record(state: Shared, order: orders.Example) -> None:
+def record(state: Shared, order: schemas.Example) -> None:
     _live(state).record(state.project.home(order.person, order.activity), order.seconds, order.countdown)
 
 
@@ -199,7 +199,7 @@ def end_take(state: Shared) -> None:
 
 
 @_routes.post("/api/jobs")
-def start_job(state: Shared, order: orders.Work) -> None:
+def start_job(state: Shared, order: schemas.Work) -> None:
     state.start_job(order.kind, order.options(), order.board)
 
 

@@ -18,7 +18,7 @@ from ..device.live.recording import Taking
 from ..device.live.source import Source
 from ..recordings.recording import Piece
 from ..reporter import Reporter
-from .feed import Feed
+from .event_buffer import Feed
 from .project import Project
 
 _SHOWN_S = 20

@@ -15,11 +15,11 @@ from ..learning.model_file import load_model, save_model
 from ..learning.options import TrainOptions
 from ..recordings.options import ReadOptions
 from ..reporter import Collector, some
-from .feed import Feed
+from .event_buffer import Feed
 from .jobs import Job, Result
+from .label_editor import Sheet, to_sheets
 from .live import LiveRun, Opener
 from .project import Added, Project
-from .sheets import Sheet, to_sheets
 from .uploads import Upload
 
 

@@ -13,8 +13,8 @@ from ...recordings.spool import Recorded
 from ...recordings.units import TO_SI
 from ...reporter import counted
 from .. import charts, page, style
-from ..findings.gathering import Findings
-from .words import KINDS, NO_LABEL, NO_SUBJECT, duration, time_unit
+from ..analysis.findings import Findings
+from .phrases import KINDS, NO_LABEL, NO_SUBJECT, duration, time_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

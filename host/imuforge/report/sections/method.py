@@ -7,9 +7,9 @@ from importlib.metadata import version
 from ...learning.options import TrainOptions
 from ...reporter import counted
 from .. import page
-from ..findings import wear
-from ..findings.gathering import Findings
-from ..findings.holdouts import Holdouts
+from ..analysis import sensor_search
+from ..analysis.cross_validation import Holdouts
+from ..analysis.findings import Findings
 
 _NO_BEARING = ("jobs", "scheduler")
 
@@ -52,14 +52,14 @@ def _methods(found: Findings) -> Iterator[str]:
     yield "Flash is code and constants, and RAM is state and the deepest stack, compiled for Cortex-M0 at -Os."
     if found.wear and holdouts:
         yield (
-            f"What to wear. Each position was scored alone, and the best {wear.BEAM} sets of each size were tried with "
-            f"one position more, until that gained under {100 * wear.WORTH_A_POSITION:g} points. The smallest within "
-            f"{100 * wear.WITHIN:g} points of the best was then tried with fewer sensors. Sets were ranked by LDA in "
+            f"What to wear. Each position was scored alone, and the best {sensor_search.BEAM} sets of each size were tried with "
+            f"one position more, until that gained under {100 * sensor_search.WORTH_A_POSITION:g} points. The smallest within "
+            f"{100 * sensor_search.WITHIN:g} points of the best was then tried with fewer sensors. Sets were ranked by LDA in "
             "float, as in imuforge select, which tries more of them. The front holds each set that beat those with "
-            f"less to wear by {100 * wear.WORTH_A_ROW:g} points."
+            f"less to wear by {100 * sensor_search.WORTH_A_ROW:g} points."
         )
         yield (
-            f"Each set on the front was then scored as a lean integer model: at most {wear.MOST_FEATURES} features, "
+            f"Each set on the front was then scored as a lean integer model: at most {sensor_search.MOST_FEATURES} features, "
             f"and LDA in place of a blend. {_kept_out(holdouts)}, and windows that overlap much were thinned. The "
             "allowance for picking a winner comes from drawing the people, or stretches of time, again at random. "
             "imuforge train may make a larger and better model of the same sensors."

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...reporter import counted
 from .. import charts, page, style
-from ..findings.gathering import Findings
-from ..findings.importance import MOST_WINDOWS
-from .words import HELD_OUT, KINDS, listed
+from ..analysis.findings import Findings
+from ..analysis.importance import MOST_WINDOWS
+from .phrases import HELD_OUT, KINDS, listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from ...learning.placement.rules import positions
 from ...reporter import counted
 from .. import page, style
-from ..body import draw_body
-from ..findings.gathering import Findings
-from ..findings.wear import WITHIN, Outfit, Wear
-from .words import HELD_OUT, kinds_by_position
+from ..analysis.findings import Findings
+from ..analysis.sensor_search import WITHIN, Outfit, Wear
+from ..body_diagram import draw_body
+from .phrases import HELD_OUT, kinds_by_position
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

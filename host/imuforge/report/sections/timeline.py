@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .. import charts, page
-from ..findings.decisions import Decisions
-from ..findings.gathering import Findings
-from .words import HELD_OUT, NO_SUBJECT, time_unit
+from ..analysis.decisions import Decisions
+from ..analysis.findings import Findings
+from .phrases import HELD_OUT, NO_SUBJECT, time_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,11 +5,11 @@ from statistics import median
 
 from ...reporter import counted, some
 from .. import page
-from ..body import described
-from ..findings.decisions import UNKNOWN
-from ..findings.gathering import Findings
-from ..findings.wear import WITHIN
-from .words import HELD_OUT, KINDS, duration, kinds_by_position, listed
+from ..analysis.decisions import UNKNOWN
+from ..analysis.findings import Findings
+from ..analysis.sensor_search import WITHIN
+from ..body_diagram import described
+from .phrases import HELD_OUT, KINDS, duration, kinds_by_position, listed
 
 _ENOUGH_PEOPLE = 5
 _ENOUGH_S = 60

@@ -9,7 +9,7 @@ from sklearn.preprocessing import StandardScaler
 
 from imuforge_codegen.errors import ImuforgeError
 
-from .extra import need
+from .optional_imports import need
 
 _NEIGHBOURS = 4
 _SOLVERS = ("lbfgs", "liblinear", "newton-cg")

@@ -14,7 +14,7 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
-from .extra import need
+from .optional_imports import need
 
 _STACKED = ("logistic regression", "extra trees", "XGBoost", "kNN")
 _KEPT = 300

@@ -9,7 +9,7 @@ from scipy.special import entr
 from imuforge_codegen.base import Ints
 
 from ...recordings.recording import Floats
-from .extra import need
+from .optional_imports import need
 
 _LAG_STEP_S = 0.2
 _FLAT_SPOT_LEVELS = 10

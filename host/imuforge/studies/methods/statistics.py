@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import ranksums
 
-from .extra import need
+from .optional_imports import need
 
 
 class Finding(NamedTuple):

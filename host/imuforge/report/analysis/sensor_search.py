@@ -19,7 +19,7 @@ from ...learning.training import fit, fit_to_estimate
 from ...learning.workers import Workers
 from ...recordings.recording import Sensor
 from ...toolchain.footprint import Footprint, footprint
-from .holdouts import Holdout, Holdouts
+from .cross_validation import Holdout, Holdouts
 
 WITHIN = 0.02
 MOST_FEATURES = 96

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 
 from imuforge_codegen.base import Ints
 
-from ...report import page
-from ..methods.windows import Windows
-from . import plots
+from ....report import page
+from ... import plots
+from ...methods.windows import Windows
 
 
 def errors(windows: Windows, rows: Ints, first: pd.Series, both: pd.Series, intensity: dict[str, str]) -> page.Section:

@@ -14,19 +14,18 @@ from sklearn.linear_model import LogisticRegression
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ..learning.data.folds import Fold
-from ..recordings.importing import import_recordings
-from ..recordings.reading import as_recordings
-from ..recordings.recording import Floats
-from ..report import page
-from ..reporter import Collector, some
-from . import methods
-from .integer import IntegerRows
-from .job import Findings, Job, Result
-from .methods.folds import share_right, tested
-from .methods.windows import Names, Windows
-from .pages import plots
-from .pages import walk_jump as shown
+from ...learning.data.folds import Fold
+from ...recordings.importing import import_recordings
+from ...recordings.reading import as_recordings
+from ...recordings.recording import Floats
+from ...report import page
+from ...reporter import Collector, some
+from .. import methods, plots
+from ..integer_models import IntegerRows
+from ..job import Findings, Job, Result
+from ..methods.folds import share_right, tested
+from ..methods.windows import Names, Windows
+from .sections import walk_jump as shown
 
 NEEDS = ("imblearn",)
 FEATURES = (

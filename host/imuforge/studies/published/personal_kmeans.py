@@ -6,18 +6,18 @@ from sklearn.preprocessing import StandardScaler
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ..recordings.formats.dsa import ACTIVITIES, SENSORS
-from ..recordings.recording import Recording
-from ..report import page
-from ..reporter import some
-from .datasets import read_dsa
-from .integer import IntegerRows
-from .job import Findings, Job, Result
-from .methods import ClusterClassifier, accuracy, by_time, cut_windows, describe, drop_sensors
-from .methods.features import of_sensors
-from .methods.windows import Windows
-from .pages import personal_kmeans as shown
-from .pages import plots
+from ...recordings.formats.dsa import ACTIVITIES, SENSORS
+from ...recordings.recording import Recording
+from ...report import page
+from ...reporter import some
+from .. import plots
+from ..datasets import read_dsa
+from ..integer_models import IntegerRows
+from ..job import Findings, Job, Result
+from ..methods import ClusterClassifier, accuracy, by_time, cut_windows, describe, drop_sensors
+from ..methods.features import of_sensors
+from ..methods.windows import Windows
+from .sections import personal_kmeans as shown
 
 NEEDS = ()
 FEATURES = ("mean", "std")

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import imuforge
-from imuforge.report.findings import holdouts
-from imuforge.report.findings.decisions import Features
-from imuforge.report.findings.gathering import of_training
-from imuforge.report.findings.geometry import lay_out
+from imuforge.report.analysis import cross_validation
+from imuforge.report.analysis.decisions import Features
+from imuforge.report.analysis.findings import of_training
+from imuforge.report.analysis.geometry import lay_out
 from imuforge.reporter import Collector
 from support import made_up
 
@@ -39,13 +39,13 @@ def test_the_sensors_that_move_are_the_ones_to_wear_and_the_ones_that_matter():
 
 
 def test_on_much_data_nothing_is_tuned_and_a_held_out_person_still_changes_no_model(monkeypatch, sketch):
-    monkeypatch.setattr(holdouts, "_MOST_TUNED_VALUES", 0)
+    monkeypatch.setattr(cross_validation, "_MOST_TUNED_VALUES", 0)
     options = replace(LDA, sensors=["wrist.acc"])
 
     def fold_models(recordings):
         found = of_training(recordings, options, Collector())
         assert not found.holdouts.tuned and len(found.decisions.scored) == 3 * 3 * 17
-        return [trained.model for trained in holdouts.fit_each(found.holdouts.folds, holdouts.INLINE)]
+        return [trained.model for trained in cross_validation.fit_each(found.holdouts.folds, cross_validation.INLINE)]
 
     honest = made_up.study()
     poisoned = [replace(own, samples=-3 * own.samples) if own.subject == "p1" else own for own in honest]

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from ...learning.data.folds import Fold
-from ...report import page
-from ...report.style import DIVERGING
-from ..methods.windows import Names, Windows
-from . import plots
+from ....learning.data.folds import Fold
+from ....report import page
+from ....report.style import DIVERGING
+from ... import plots
+from ...methods.windows import Names, Windows
 
 
 def centroids(fitted: Any, trained_on: pd.DataFrame, activities: Names, labels: list[str]) -> page.Section:

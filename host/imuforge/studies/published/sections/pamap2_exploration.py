@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...recordings.recording import Sensor
-from ...report import charts, page
-from ...report.style import DIVERGING
-from .. import methods
-from ..job import Findings, Result
-from ..methods.features import HEART_RATE
-from ..methods.statistics import Finding
-from ..methods.windows import Windows
-from . import plots
+from ....recordings.recording import Sensor
+from ....report import charts, page
+from ....report.style import DIVERGING
+from ... import methods, plots
+from ...job import Findings, Result
+from ...methods.features import HEART_RATE
+from ...methods.statistics import Finding
+from ...methods.windows import Windows
 
 _CHEST = Sensor("chest", "acc")
 _AXES = [f"{_CHEST.name}.{axis}" for axis in "xyz"]

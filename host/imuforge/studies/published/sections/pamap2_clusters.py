@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...report import page
-from ..methods.windows import Names, Windows
-from . import plots
+from ....report import page
+from ... import plots
+from ...methods.windows import Names, Windows
 
 
 def time_spent(windows: Windows, decided: Names, labels: Sequence[str], unseen: Sequence[str]) -> page.Section:

@@ -16,11 +16,11 @@ from ...recordings.recording import Sensor
 from ...recordings.spool import Recorded
 from ...reporter import Collector, Reporter, T
 from ...toolchain.footprint import Footprint, footprint
+from .cross_validation import Holdouts, fit_each
 from .decisions import Decisions, Features, HeldOut, decide_all
 from .geometry import Geometry, lay_out
-from .holdouts import Holdouts, fit_each
 from .importance import Importance, weigh
-from .wear import Wear, find_wear
+from .sensor_search import Wear, find_wear
 
 
 class Noting(Collector):

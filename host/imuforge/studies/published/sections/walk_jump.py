@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 
 from imuforge_codegen.model import Model
 
-from ...learning.prediction import predict, predictions_csv
-from ...recordings.recording import Floats, Recording
-from ...report import charts, page
-from ...reporter import Collector
-from ..job import Findings
-from ..methods.windows import Windows
-from . import plots
+from ....learning.prediction import predict, predictions_csv
+from ....recordings.recording import Floats, Recording
+from ....report import charts, page
+from ....reporter import Collector
+from ... import plots
+from ...job import Findings
+from ...methods.windows import Windows
 
 
 def signals(

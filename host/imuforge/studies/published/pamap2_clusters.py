@@ -10,16 +10,15 @@ from sklearn.metrics import f1_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from ..learning.data.folds import Fold
-from ..report import page
-from . import methods
-from .datasets import read_pamap2, wrong_data
-from .integer import IntegerRows
-from .job import Findings, Job, Result
-from .methods.folds import decide
-from .pages import pamap2_clusters as shown
-from .pages import plots
-from .pages.pamap2_exploration import explore, hypotheses, readings
+from ...learning.data.folds import Fold
+from ...report import page
+from .. import methods, plots
+from ..datasets import read_pamap2, wrong_data
+from ..integer_models import IntegerRows
+from ..job import Findings, Job, Result
+from ..methods.folds import decide
+from .sections import pamap2_clusters as shown
+from .sections.pamap2_exploration import explore, hypotheses, readings
 
 NEEDS = ("statsmodels",)
 FEATURES = ("mean", "median", "variance", "spectral_centroid", "last")

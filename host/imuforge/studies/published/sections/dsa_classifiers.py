@@ -10,13 +10,12 @@ from sklearn.manifold import TSNE
 from sklearn.metrics import cohen_kappa_score, confusion_matrix
 from sklearn.preprocessing import minmax_scale
 
-from ...report import page
-from .. import methods
-from ..job import Job
-from ..methods.features import sensor_of
-from ..methods.folds import spread_over
-from ..methods.windows import Names
-from . import plots
+from ....report import page
+from ... import methods, plots
+from ...job import Job
+from ...methods.features import sensor_of
+from ...methods.folds import spread_over
+from ...methods.windows import Names
 
 
 @dataclass(frozen=True)

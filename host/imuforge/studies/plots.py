@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from sklearn.metrics import confusion_matrix
 
-from ...recordings.recording import Recording, Sensor
-from ...report import charts, page
-from ...report.style import legible, mark, short
-from ..methods.features import FEATURES
-from ..methods.windows import Names
+from ..recordings.recording import Recording, Sensor
+from ..report import charts, page
+from ..report.style import legible, mark, short
+from .methods.features import FEATURES
+from .methods.windows import Names
 
 _SHOWN_S = 10
 _DASHES = ("-", "--", ":", "-.")

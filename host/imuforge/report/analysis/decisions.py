@@ -17,7 +17,7 @@ from ...learning.workers import Workers
 from ...recordings.counts import each_run
 from ...recordings.spool import Recorded
 from ...reporter import Reporter
-from .holdouts import Holdouts
+from .cross_validation import Holdouts
 
 UNKNOWN = "(unknown)"
 

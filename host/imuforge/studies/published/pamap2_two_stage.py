@@ -16,17 +16,16 @@ from sklearn.svm import LinearSVC
 
 from imuforge_codegen.base import Ints
 
-from ..learning.data.folds import Fold
-from ..report import page
-from . import methods
-from .datasets import read_pamap2, wrong_data
-from .integer import IntegerRows
-from .job import Findings, Job, Result
-from .methods.features import HEART_RATE
-from .methods.folds import decide, tested
-from .methods.windows import Names, Windows
-from .pages import pamap2_two_stage as shown
-from .pages import plots
+from ...learning.data.folds import Fold
+from ...report import page
+from .. import methods, plots
+from ..datasets import read_pamap2, wrong_data
+from ..integer_models import IntegerRows
+from ..job import Findings, Job, Result
+from ..methods.features import HEART_RATE
+from ..methods.folds import decide, tested
+from ..methods.windows import Names, Windows
+from .sections import pamap2_two_stage as shown
 
 NEEDS = ()
 FEATURES = (

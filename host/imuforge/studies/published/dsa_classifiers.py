@@ -8,18 +8,17 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 
-from ..learning.data.folds import Fold
-from ..recordings.formats.dsa import ACTIVITIES
-from ..report import page
-from . import methods
-from .datasets import read_dsa, wrong_data
-from .integer import IntegerRows
-from .job import Findings, Job, Result
-from .methods.classifiers import Contender
-from .methods.folds import share_right, spread_over, tested
-from .methods.windows import Names
-from .pages import dsa_classifiers as shown
-from .pages import plots
+from ...learning.data.folds import Fold
+from ...recordings.formats.dsa import ACTIVITIES
+from ...report import page
+from .. import methods, plots
+from ..datasets import read_dsa, wrong_data
+from ..integer_models import IntegerRows
+from ..job import Findings, Job, Result
+from ..methods.classifiers import Contender
+from ..methods.folds import share_right, spread_over, tested
+from ..methods.windows import Names
+from .sections import dsa_classifiers as shown
 
 NEEDS = ("xgboost", "statsmodels")
 FEATURES = ("min", "max", "mean", "skew", "kurtosis", "peak_height", "peak_at", "autocorrelation")

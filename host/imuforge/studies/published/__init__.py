@@ -1,0 +1,1 @@
+"""The five studies. Each module has `run`, and lists in `NEEDS` the optional libraries that it uses."""
