@@ -1,4 +1,7 @@
-"""The demo: every step from recordings to validated firmware."""
+"""The demo: every step from recordings to validated firmware.
+
+It is not `demo.py`, because a submodule of that name would hide the function `imuforge.demo`.
+"""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +17,7 @@ from .recordings.formats import watch
 from .recordings.reading import read_recordings
 from .recordings.recording import Recording
 from .recordings.tables.csv_writing import plain_csv
-from .report.analysis.findings import of_training
+from .report.analysis.findings import analyse_training
 from .report.writing import write_findings
 from .reporter import DEFAULT_REPORTER, Collector, Reporter
 from .toolchain.footprint import Footprint
@@ -51,18 +54,18 @@ def demo(folder: PathLike, data: PathLike | None = None, *, reporter: Reporter =
     else:
         recordings = read_recordings(data, reporter=reporter)
 
-    found = of_training(recordings, TrainOptions(), reporter, always_tune=True)
-    model = found.model
+    findings = analyse_training(recordings, TrainOptions(), reporter, always_tune=True)
+    model = findings.model
     image = build(model, BOARD, folder, reporter=Collector())
-    save_model(model, folder / "model.json")
+    save_model(model, model_file := folder / "model.json")
     sources = export(model, folder)
 
     seconds = _REPLAYED_VALUES / (len(model.labels) * len(model.inputs.channels) * model.inputs.rate_hz)
     window_s = model.inputs.window / model.inputs.rate_hz
     replayed = [part for label in model.labels for part in _excerpts(recordings, label, seconds, window_s)]
     validation = validate(model, replayed, emulate=BOARD, reporter=reporter)
-    report = write_findings(found, data, folder / "report.html", reporter).path
-    return Demo(Path(data), folder / "model.json", sources, found.evaluation(), found.size, image, validation, report)
+    report = write_findings(findings, data, folder / "report.html", reporter).path
+    return Demo(Path(data), model_file, sources, findings.evaluation(), findings.size, image, validation, report)
 
 
 def _excerpts(recordings: list[Recording], label: str, seconds: float, window_s: float) -> list[Recording]:

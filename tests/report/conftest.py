@@ -1,3 +1,5 @@
+"""Fixtures that write a report without drawing its plots."""
+
 import pytest
 from matplotlib.figure import Figure
 
@@ -24,7 +26,7 @@ def figures(monkeypatch):
 
 
 @pytest.fixture
-def sketch(tmp_path, figures):
+def write_undrawn(tmp_path, figures):
     """Writes a report without its plots, and gives the result and the page."""
 
     def write(data, options=None, **more):

@@ -11,7 +11,6 @@ import pytest
 import imuforge
 from imuforge.cli.main import main
 from imuforge.report import charts
-from imuforge.report.body_diagram import place_of
 from imuforge.report.page import chart
 from imuforge_codegen import reference
 from support import made_up
@@ -22,9 +21,9 @@ def names(ticks):
 
 
 @pytest.mark.parametrize("subject", ["me", None])
-def test_without_a_second_person_it_scores_later_time_and_says_so(sketch, figures, subject):
+def test_without_a_second_person_it_scores_later_time_and_says_so(write_undrawn, figures, subject):
     recordings = made_up.study(("rest", "walk"), [subject], seconds=45)
-    written, page = sketch(recordings, imuforge.TrainOptions(sensors=["wrist.acc"], model="lda"))
+    written, page = write_undrawn(recordings, imuforge.TrainOptions(sensors=["wrist.acc"], model="lda"))
     assert (written.split, written.recommended) == ("time", ["wrist.acc"])
     assert written.record_next[0] == ("More people" if subject else "Who is wearing it")
     assert "No person could be left out" in page and "only one sensor" in page and "unseen" not in page
@@ -32,42 +31,35 @@ def test_without_a_second_person_it_scores_later_time_and_says_so(sketch, figure
     assert "wrist\nacc" in names(figures("The model's sensors").texts)
 
 
-def test_a_given_model_is_not_said_to_be_scored_on_unseen_people(sketch, figures, recordings, model):
+def test_a_given_model_is_not_said_to_be_scored_on_unseen_people(write_undrawn, figures, recordings, model):
     relabelled = [replace(own, label="swim") if own.label == "run" else own for own in recordings[:3]]
-    written, page = sketch(relabelled, using=model)
+    written, page = write_undrawn(relabelled, using=model)
     assert (written.split, written.accuracy) == (None, pytest.approx(2 / 3))
     assert "cannot know whether the model saw these people" in page and "66.7% on these recordings" in page
     assert written.record_next[:2] == ["Training data for swim", "Some run"]
     assert names(figures("Confusion").get_xticklabels()) == ["rest", "swim", "walk", "run"]
 
 
-def test_a_spare_class_that_nobody_taught_is_not_asked_for(sketch, recordings, model):
+def test_a_spare_class_that_nobody_enrolled_is_not_asked_for(write_undrawn, recordings, model):
     roomy = model.replace(labels=(*model.labels, "spare 1"), enrolment=model.enrolment.model_copy(update={"spare": 1}))
-    written, _ = sketch(recordings[:3], using=roomy)
+    written, _ = write_undrawn(recordings[:3], using=roomy)
     assert written.record_next and not any("spare" in advice for advice in written.record_next)
 
 
 def test_unlabelled_data_gets_a_timeline_on_its_own_clock_with_room_for_unknown(
-    sketch, figures, recordings, model, monkeypatch
+    write_undrawn, figures, recordings, model, monkeypatch
 ):
     def run(model, counts, run=reference.run):
         decisions = run(model, counts)
         return replace(decisions, classes=np.where(np.arange(len(decisions.classes)) < 5, -2, decisions.classes))
 
     monkeypatch.setattr(reference, "run", run)
-    written, page = sketch([replace(recordings[1], label=None, subject=None, start_s=100)], using=model)
+    written, page = write_undrawn([replace(recordings[1], label=None, subject=None, start_s=100)], using=model)
     assert written.accuracy is None and "Not known" in page and "Confusion" not in page
     timeline, spent = figures("Timeline"), figures("Time spent")
     assert tuple(timeline.dataLim.intervalx) == (103, 120)
     assert names(spent.get_yticklabels()) == ["(unknown)", "walk"]
     assert [bar.get_width() for bar in spent.patches] == [5, 12]
-
-
-def test_positions_are_placed_by_their_names():
-    assert place_of("RL")[0] < 0 < place_of("LL")[0] and place_of("T")[0] == 0
-    assert place_of("leftWrist") == place_of("wrist_L") == place_of("leftwrist") != place_of("wrist")
-    assert place_of("chest")[1] > place_of("lower back")[1] > place_of("ankle")[1]
-    assert [place_of(name) for name in ("imu2", "phone", "alarm", "gear", "手首")] == [None] * 5
 
 
 @pytest.fixture

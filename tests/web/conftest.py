@@ -1,3 +1,5 @@
+"""A server on a free port of loopback, and a client for it."""
+
 import json
 import threading
 import time
@@ -33,8 +35,8 @@ class Client:
     def get(self, path):
         return self.ask("GET", path).body
 
-    def post(self, path, **order):
-        return self.ask("POST", path, json.dumps(order), {"Content-Type": "application/json"}).body
+    def post(self, path, **body):
+        return self.ask("POST", path, json.dumps(body), {"Content-Type": "application/json"}).body
 
     def open(self, *files, **reading):
         upload = self.post("/api/uploads")["upload"]

@@ -117,9 +117,9 @@ def test_the_labelled_csv_reads_back_with_its_gaps_and_edits_and_labels_stay_tex
 def test_a_stretch_that_is_added_again_with_its_label_corrected_moves(serving, tmp_path):
     with serving() as client:
         client.open(phones.export(tmp_path / "day.csv", phones.moving(25, 6)))
-        for label, fate in (("wakl", "added"), ("walk", "moved"), ("walk", "known")):
+        for label, outcome in (("wakl", "added"), ("walk", "moved"), ("walk", "known")):
             stretch = {"start": 0, "end": 3, "label": label}
-            assert client.post(f"{SHEET}/examples", person="p1", stretch=stretch) == {fate: 1}
+            assert client.post(f"{SHEET}/examples", person="p1", stretch=stretch) == {outcome: 1}
     assert written(client.folder) == ["recordings/p1/walk/1.csv"]
 
 

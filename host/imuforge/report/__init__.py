@@ -1,1 +1,1 @@
-"""Pictures and pages of results."""
+"""The HTML report. `writing` runs `analysis` and then `sections`; the studies share `page`, `charts` and `style`."""

@@ -43,13 +43,13 @@ _SKIN = "#D5DAE0"
 _MOST_A_SIDE = 10
 
 
-def described(position: str) -> str:
-    """With the meaning of DSA's abbreviations."""
+def describe_position(position: str) -> str:
+    """A position's name, spelt out if it is one of DSA's abbreviations."""
     return f"{_DSA[position]} ({position})" if position in _DSA else position
 
 
 def place_of(position: str) -> tuple[float, float] | None:
-    """As seen from the front, so the wearer's right has negative x. A limb with no side is drawn on the right."""
+    """A position's x and y, seen from the front: the wearer's right, and a limb with no side, have negative x."""
     words = " ".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", _DSA.get(position, position))).lower()
     for names, (across, up) in _PLACES.items():
         if re.search(rf"\b(left|right)?({names})\b", words):
@@ -94,6 +94,6 @@ def _mark(axes: Axes, place: tuple[float, float], label: tuple[float, float], na
     colour, right = "black" if worn else "#666666", label[0] > 0
     axes.plot(*zip(place, label, strict=True), color=colour, linewidth=0.6)
     axes.plot(*place, "o", color=colour, markerfacecolor=VERMILION if worn else "white", markersize=10, zorder=3 + worn)
-    words, x = f"{short(described(name), 18)}\n{note}".strip(), label[0] * 1.04
+    words, x = f"{short(describe_position(name), 18)}\n{note}".strip(), label[0] * 1.04
     weight = "bold" if worn else "normal"
     axes.text(x, label[1], words, ha="left" if right else "right", va="center", color=colour, size=8.5, weight=weight)

@@ -32,12 +32,13 @@ def _ticks(names: Sequence[str]) -> tuple[range, list[str]]:
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
-    """Row 0 is at the top."""
+    """Label the y axis, with row 0 at the top."""
     axes.set_yticks(*_ticks(names))
     axes.set_ylim(len(names) - 0.5, -0.5)
 
 
 def name_columns(axes: Axes, names: Sequence[str]) -> None:
+    """Label the x axis, turning the names if they would not fit."""
     places, shown = _ticks(names)
     if len(shown) * (max(map(len, shown)) + 2) <= 60:
         axes.set_xticks(places, shown)
@@ -75,7 +76,7 @@ def heatmap(
 
 
 def confusion(axes: Axes, counts: ArrayLike, labels: Sequence[str], decided: Sequence[str] | None = None) -> None:
-    """`counts` has a row for each true class, and a column for each of `decided`, which defaults to the same."""
+    """A confusion matrix: a row for each true class, and a column for each of `decided`, by default the same."""
     cells = np.asarray(counts)
     shares = 100 * cells / np.maximum(cells.sum(axis=1, keepdims=True), 1)
     heatmap(axes, shares, labels, decided or labels, "Share of the true activity, %", limits=(0, 100), least=0.51)
@@ -106,7 +107,7 @@ def bars(
 def class_scatter(
     axes: Axes, points: ArrayLike, classes: ArrayLike, labels: Sequence[str], units: Sequence[str]
 ) -> None:
-    """A row of `points` for each of `classes`, which index `labels`. Many points are thinned evenly.
+    """A scatter plot with a row of `points` for each of `classes`, which index `labels`. Many are thinned evenly.
 
     `units` names each axis, of which there may be three.
     """
@@ -136,7 +137,7 @@ def class_scatter(
 
 
 def boxes(axes: Axes, groups: Mapping[str, ArrayLike], unit: str) -> None:
-    """For each name, the median, the quartiles, and whiskers to the 5th and 95th percentiles."""
+    """A box plot for each name: the median, the quartiles, and whiskers to the 5th and 95th percentiles."""
     filled = {row: values for row, values in enumerate(map(np.asarray, groups.values())) if values.size}
     rows, percentiles = list(filled), [np.percentile(values, (5, 25, 50, 75, 95)) for values in filled.values()]
     low, lower, median, upper, high = np.reshape(percentiles, (-1, 5)).T
@@ -180,15 +181,15 @@ def _merged(stretches: Iterable[tuple[float, float, str]]) -> dict[str, list[tup
     return merged
 
 
-def spectrogram(axes: Axes, signal: ArrayLike, rate_hz: float, loudest_db: float | None = None) -> AxesImage:
-    """Power density in dB over seconds and hertz, from 2 s segments. Plots with one `loudest_db` share a scale."""
+def spectrogram(axes: Axes, signal: ArrayLike, rate_hz: float, max_db: float | None = None) -> AxesImage:
+    """Power density in dB over seconds and hertz, from 2 s segments. Plots with one `max_db` share a scale."""
     from scipy.signal import spectrogram
 
     samples = np.asarray(signal, dtype=np.float64)
     length = max(2, min(round(2 * rate_hz), len(samples) // 2))
     _, _, power = spectrogram(samples, rate_hz, "hann", length, 3 * length // 4)
     decibels = 10 * np.log10(power + 1e-12)
-    top = decibels.max() if loudest_db is None else loudest_db
+    top = decibels.max() if max_db is None else max_db
     extent = (0, len(samples) / rate_hz, 0, rate_hz / 2)
     image = axes.imshow(decibels, SPECTRAL, aspect="auto", origin="lower", extent=extent, interpolation="none")
     image.set_clim(top - _DYNAMIC_RANGE_DB, top)

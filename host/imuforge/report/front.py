@@ -1,4 +1,4 @@
-"""Draws what `select` found: accuracy against positions, sensors, flash and RAM."""
+"""Draws the Pareto front that `select` found: accuracy against positions, sensors, flash and RAM."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike, write_files
+from .style import BLUE, GREY, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,9 +22,6 @@ if TYPE_CHECKING:
 
 _FORMATS = {".png": "png", ".svg": "svg", ".pdf": "pdf", ".html": "svg"}
 _UNDATED: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-
-# Okabe and Ito's blue and vermilion, which colour-blind readers can tell apart.
-_FRONT, _PICK, _OTHER = "#0072B2", "#D55E00", "#BBBBBB"
 
 _PANELS: dict[str, Callable[[Option], float]] = {
     "Positions": lambda option: option.positions,
@@ -36,6 +34,7 @@ _PAGE = '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{titl
 
 
 def picture_format(path: PathLike) -> str:
+    """matplotlib's format for a file's ending. Any other ending is refused."""
     if (suffix := Path(path).suffix.lower()) not in _FORMATS:
         raise ImuforgeError(f"cannot draw {path}; give -o a file whose name ends in one of {', '.join(_FORMATS)}")
     return _FORMATS[suffix]
@@ -81,11 +80,11 @@ def _draw_panel(axes: Axes, selection: Selection, measure: Callable[[Option], fl
     def points(chosen: list[Option]) -> tuple[list[float], list[float]]:
         return [measure(option) for option in chosen], [100 * option.accuracy for option in chosen]
 
-    axes.scatter(*points(options), s=14, color=_OTHER, label="every set scored")
+    axes.scatter(*points(options), s=14, color=GREY, label="every set scored")
     enough = 100 * (max(option.accuracy for option in options) - selection.within)
     axes.axhline(enough, color="black", linestyle=":", label=f"{100 * selection.within:g} points below the best")
     spreads = [100 * option.spread for option in front]
-    axes.errorbar(*points(front), spreads, color=_FRONT, marker="o", elinewidth=0.7, label="front, ± people's SD")
-    axes.scatter(*points([pick]), s=220, marker="*", color=_PICK, zorder=3, label="recommended")
+    axes.errorbar(*points(front), spreads, color=BLUE, marker="o", elinewidth=0.7, label="front, ± people's SD")
+    axes.scatter(*points([pick]), s=220, marker="*", color=VERMILION, zorder=3, label="recommended")
     axes.xaxis.set_major_locator(MaxNLocator(integer=isinstance(measure(pick), int), min_n_ticks=1))
     axes.grid(alpha=0.25)

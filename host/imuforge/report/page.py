@@ -29,6 +29,8 @@ _NUMBER = re.compile(r"[-+]?[\d,.]+( ?(%|s|min|Hz|bytes|points))?|")
 
 @dataclass(frozen=True)
 class Section:
+    """A titled part of a page, with a link in its table of contents."""
+
     title: str
     blocks: Sequence[Block]
 
@@ -65,20 +67,20 @@ def cards(items: Iterable[tuple[str, str, str]]) -> Block:
     return _block("cards", list(items))
 
 
-def folded(summary: str, blocks: Sequence[Block]) -> Block:
+def collapsible(summary: str, blocks: Sequence[Block]) -> Block:
     """Blocks that show at a click."""
-    return _block("folded", summary, blocks)
+    return _block("collapsible", summary, blocks)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], caption: str = "") -> Block:
-    """Each cell shows as `str` gives it. A column of numbers is aligned to the right."""
+    """A table, whose cells show as `str` gives them. A column of numbers is aligned to the right."""
     cells = [[str(cell) for cell in row] for row in rows]
     numeric = [all(_NUMBER.fullmatch(row[column]) for row in cells) for column in range(len(header))]
     return _block("table", header, cells, numeric, caption)
 
 
 def figure(caption: str, draw: Callable[[Figure], object], height: float = 4.0, width: float = WIDTH) -> Block:
-    """What `draw` puts on an empty figure of so many inches."""
+    """An inline SVG of what `draw` puts on an empty figure of so many inches."""
     import matplotlib
     from matplotlib.figure import Figure
 

@@ -33,7 +33,7 @@ _SETTINGS: Any = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Make and save a figure within this. The user's own matplotlib settings have no say."""
+    """A context in which to make and save a figure. The user's own matplotlib settings have no say."""
     import matplotlib.style
     from matplotlib.rcsetup import cycler
 
@@ -49,7 +49,7 @@ def mark(number: int) -> tuple[str, str]:
 
 
 def legible(text: str) -> str:
-    """With a space for each character that SVG cannot hold."""
+    """The text, with a space for each character that SVG cannot hold."""
     return _NOT_XML.sub(" ", text)
 
 

@@ -1,4 +1,4 @@
-"""The report on some recordings: the verdict, and then the reasons for it."""
+"""Writes the report on some recordings: the verdict, and then the reasons for it."""
 
 import os
 from dataclasses import dataclass
@@ -14,13 +14,13 @@ from ..learning.options import TrainOptions
 from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter, counted
 from . import page
-from .analysis.findings import Findings, of_model, of_training
+from .analysis.findings import Findings, analyse_model, analyse_training
 from .sections import data as data_section
 from .sections import method, model, placement, timeline, verdict
 
 _SECTIONS = (verdict, data_section, model, placement, timeline, method)
 
-_SETTLED_BY_A_MODEL = ("sensors", "model", "window_s", "hop_s", "rate_hz", "flash", "ram")
+_TRAINING_OPTIONS = ("sensors", "model", "window_s", "hop_s", "rate_hz", "flash", "ram")
 
 
 @dataclass(frozen=True)
@@ -54,15 +54,16 @@ def write_report(
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise ImuforgeError(f"a report is a page of HTML, so it cannot be {path}; give a name that ends in .html")
     if using is None:
-        return write_findings(of_training(data, options, reporter), data, Path(path), reporter)
-    for name in _SETTLED_BY_A_MODEL:
+        return write_findings(analyse_training(data, options, reporter), data, Path(path), reporter)
+    for name in _TRAINING_OPTIONS:
         if (value := getattr(options, name)) and value != getattr(default, name):
             flag = f"--{name.partition('_')[0]}"
             raise ImuforgeError(f"{flag} is for training, and --using gives a model that is trained; leave out one")
-    return write_findings(of_model(data, using, options, reporter), data, Path(path), reporter)
+    return write_findings(analyse_model(data, using, options, reporter), data, Path(path), reporter)
 
 
 def write_findings(found: Findings, data: Data, path: Path, reporter: Reporter) -> Report:
+    """Draw every section, and write the page."""
     name = Path(data).resolve().name if isinstance(data, str | os.PathLike) else "recordings"
     people = len({recording.subject for recording in found.recordings} - {None})
     activities = len({recording.label for recording in found.recordings} - {None, ""})
@@ -81,6 +82,6 @@ def write_findings(found: Findings, data: Data, path: Path, reporter: Reporter) 
         sensors=[sensor.name for sensor in found.sensors],
         flash=found.size.flash,
         ram=found.size.ram,
-        recommended=[sensor.name for sensor in found.to_wear],
+        recommended=[sensor.name for sensor in found.recommended],
         record_next=[what for what, _ in verdict.advice(found)],
     )

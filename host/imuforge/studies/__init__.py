@@ -7,4 +7,4 @@ STUDIES = {
     "pamap2-two-stage": "First the intensity, then the activity",
     "walk-jump": "Walking or jumping, from a phone",
 }
-"""Each study's title. Its module has its name, and a function `run`."""
+"""Each study's title. Its module in `published` has its name."""

@@ -15,26 +15,29 @@ from ..learning.options import TrainOptions
 from ..learning.training import train_on
 from ..learning.workers import INLINE
 from ..toolchain.footprint import footprint
-from .job import Findings, Job, Result
+from .job import Draft, Result, StudyJob
 from .methods.exporting import device_decisions, to_device
-from .methods.folds import share_right
+from .methods.folds import pooled_accuracy
 from .methods.windows import Windows
 
 OWN = "imuforge's own model"
 
 
 @dataclass(frozen=True)
-class IntegerRows:
-    """Each row's size and file are those of the model of its first fold. With no `leak_free`, `folds` do not leak."""
+class IntegerModels:
+    """Fits and scores integer models, and adds each to the draft as a row and a file.
 
-    job: Job
-    findings: Findings
+    A row's size and file are those of the model of its first fold. With no `leak_free`, `folds` do not leak.
+    """
+
+    job: StudyJob
+    draft: Draft
     windows: Windows
     folds: list[Fold]
     leak_free: list[Fold] | None = None
 
-    def own(self, detail: str = "") -> Model:
-        """What `imuforge train` makes of each fold's training windows."""
+    def add_own(self, detail: str = "") -> Model:
+        """Add the model that `imuforge train` makes of each fold's training windows."""
         examples = to_examples(self.windows.corpus, self.job.workers)
         options = TrainOptions(seed=self.job.seed, model="lda" if self.job.quick else "auto")
 
@@ -43,24 +46,22 @@ class IntegerRows:
 
         return self._add(OWN + detail, "imuforge.json", train)
 
-    def exported(self, name: str, file: str, estimator: Any, columns: Sequence[str]) -> Model:
-        """The study's own method, as a device runs it."""
+    def add_exported(self, name: str, file: str, estimator: Any, columns: Sequence[str]) -> Model:
+        """Add the study's own method, as a device runs it."""
         return self._add(f"{name}, exported", file, partial(to_device, estimator, self.windows, columns))
 
     def _add(self, name: str, file: str, train: Callable[[Ints], Model]) -> Model:
-        def attempt(windows: Windows, fold: Fold) -> tuple[Model, Any]:
+        def fit_fold(windows: Windows, fold: Fold) -> tuple[Model, Any]:
             model = train(fold.train)
             return model, device_decisions(model, windows, fold.test)
 
-        attempts = self.job.workers.map(attempt, self.windows, self.folds + (self.leak_free or []), f"Fitting {name}")
-        models, decided = map(list, zip(*attempts, strict=True))
-        measured = leak_free = share_right(decided[: len(self.folds)], self.windows.activities, self.folds)
+        fitted = self.job.workers.map(fit_fold, self.windows, self.folds + (self.leak_free or []), f"Fitting {name}")
+        models, decided = map(list, zip(*fitted, strict=True))
+        measured = leak_free = pooled_accuracy(decided[: len(self.folds)], self.windows.activities, self.folds)
         if self.leak_free:
-            leak_free = share_right(decided[len(self.folds) :], self.windows.activities, self.leak_free)
+            leak_free = pooled_accuracy(decided[len(self.folds) :], self.windows.activities, self.leak_free)
         model: Model = models[0]
         size = footprint(model)
-        self.findings.results.append(
-            Result(name, measured, None, leak_free, flash=size.flash, ram=size.ram, model=file)
-        )
-        self.findings.files[file] = modelfile.dumps(model)
+        self.draft.results.append(Result(name, measured, None, leak_free, flash=size.flash, ram=size.ram, model=file))
+        self.draft.files[file] = modelfile.dumps(model)
         return model

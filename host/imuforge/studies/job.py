@@ -1,4 +1,4 @@
-"""What a study is given, and what it gives back."""
+"""What a study is given, and what it fills in."""
 
 from dataclasses import dataclass, field
 
@@ -11,7 +11,9 @@ ACCURACY = "accuracy"
 
 
 @dataclass(frozen=True)
-class Job:
+class StudyJob:
+    """One request to run a study: `study`'s arguments, and the workers."""
+
     name: str
     data: Data
     quick: bool
@@ -23,7 +25,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Result:
-    """A figure as `measured` under the study's own protocol, as `published`, and `leak_free`.
+    """A row of a study's table: a figure as `measured` under its own protocol, as `published`, and `leak_free`.
 
     An accuracy is a fraction. An integer model has its `flash` and `ram` in bytes, and its `model` file's name.
     """
@@ -38,7 +40,7 @@ class Result:
     model: str | None = None
 
     def cells(self) -> list[str]:
-        """Under `HEADER`."""
+        """The row as text, in the order of `HEADER`."""
         form = ".1%" if self.metric == ACCURACY else ".4g"
         name = self.name if self.metric == ACCURACY else f"{self.name}: {self.metric}"
         figures = [
@@ -55,8 +57,8 @@ HEADER = ("Result", "Published", "Same protocol", "Leak-free", "Flash, bytes", "
 
 
 @dataclass
-class Findings:
-    """Filled in as a study goes. `caveats` go wherever its figures do, and `protocol` says what the columns mean."""
+class Draft:
+    """A study's output, filled in as it runs. `caveats` go wherever its figures do; `protocol` explains the columns."""
 
     credit: str = ""
     caveats: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""The blocks of a page that several studies show."""
+"""The plots and tables that several studies show, each as a captioned block of a page."""
 
 from collections.abc import Mapping, Sequence
 
@@ -42,7 +42,7 @@ def bars(caption: str, names: Sequence[str], series: Mapping[str, ArrayLike], un
 
 
 def percent_right(truth: Names, decided: Names, groups: Names, names: Sequence[str]) -> list[float]:
-    """Within each of the named groups; NaN for an empty one."""
+    """The accuracy in percent within each of the named groups; NaN for an empty one."""
     return list(100 * pd.Series(truth == decided).groupby(groups).mean().reindex(names))
 
 
@@ -118,12 +118,12 @@ def table(caption: str, frame: pd.DataFrame, corner: str, form: str) -> page.Blo
 
 
 def _unbroken(name: str) -> str:
-    """So that a table with many columns wraps its headings, and not the names of its rows."""
+    """A name with no-break spaces, so that a wide table wraps its headings and not the names of its rows."""
     return name.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def features(names: Sequence[str]) -> page.Block:
-    """Which of a study's features a device computes."""
+    """A table of which of a study's features a device can compute."""
     on_device = [name for name in names if FEATURES[name].on_device]
     on_host = [name for name in names if name not in on_device]
     rows = [(where, ", ".join(own)) for where, own in (("Host or device", on_device), ("Host only", on_host)) if own]

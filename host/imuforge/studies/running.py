@@ -19,8 +19,8 @@ from ..recordings.tables.csv_writing import csv_text
 from ..report import page
 from ..reporter import DEFAULT_REPORTER, Reporter
 from . import STUDIES
-from .job import HEADER, Findings, Job, Result
-from .methods.optional_imports import need
+from .job import HEADER, Draft, Result, StudyJob
+from .methods.optional_imports import import_optional
 
 _REPORT, _TABLE = "report.html", "results.csv"
 _QUICK = "This is a quick run, on a part of the data and with small searches: do not compare it with published figures."
@@ -28,7 +28,7 @@ _QUICK = "This is a quick run, on a part of the data and with small searches: do
 
 @dataclass(frozen=True)
 class StudyOutcome:
-    """`results` are the rows of the table, and `caveats` what must be said wherever they are shown."""
+    """What `study` returns: the rows of its table, the `caveats` to show wherever they are, and the files written."""
 
     study: str
     results: list[Result]
@@ -66,20 +66,20 @@ def study(
             raise ImuforgeError(f"a study writes a {source.name} of its own; give another folder than {folder}")
     module = import_module(f".published.{name.replace('-', '_')}", __package__)
     for library in module.NEEDS:
-        need(library)
+        import_optional(library)
 
-    findings = Findings(caveats=[_QUICK] * quick)
+    draft = Draft(caveats=[_QUICK] * quick)
     with start_workers(options, reporter) as workers, _without_sklearn_warnings():
-        module.run(Job(name, data, quick, subject, seed, workers, reporter), findings)
+        module.run(StudyJob(name, data, quick, subject, seed, workers, reporter), draft)
 
-    files = {_REPORT: _page(name, findings), _TABLE: _table(findings), **findings.files}
+    files = {_REPORT: _page(name, draft), _TABLE: _table(draft), **draft.files}
     write_files({folder / file: content for file, content in files.items()})
-    return StudyOutcome(name, findings.results, findings.caveats, folder / _REPORT, [folder / file for file in files])
+    return StudyOutcome(name, draft.results, draft.caveats, folder / _REPORT, [folder / file for file in files])
 
 
 @contextmanager
 def _without_sklearn_warnings() -> Iterator[None]:
-    """A search tries poor settings on purpose. A filter would not do: scikit-learn resets them in every thread."""
+    """Hide warnings of the poor settings that a search tries. A filter fails: scikit-learn resets them in threads."""
     show = warnings.showwarning
 
     def show_others(message: Any, category: Any, filename: str, *more: Any) -> None:
@@ -91,17 +91,17 @@ def _without_sklearn_warnings() -> Iterator[None]:
         yield
 
 
-def _page(name: str, findings: Findings) -> str:
+def _page(name: str, draft: Draft) -> str:
     sizes = "Sizes are of the generated C on a Cortex-M0. An exported method is fitted to a device's integer features."
     blocks = [
-        *map(page.note, findings.caveats),
-        page.table(HEADER, [result.cells() for result in findings.results], sizes),
-        page.bullets(findings.protocol),
+        *map(page.note, draft.caveats),
+        page.table(HEADER, [result.cells() for result in draft.results], sizes),
+        page.bullets(draft.protocol),
     ]
-    sections = [page.Section("Results", blocks), *findings.sections]
-    return page.render(STUDIES[name], sections, f"imuforge study {name}. {findings.credit}")
+    sections = [page.Section("Results", blocks), *draft.sections]
+    return page.render(STUDIES[name], sections, f"imuforge study {name}. {draft.credit}")
 
 
-def _table(findings: Findings) -> str:
-    rows = ([*astuple(result), " ".join(findings.caveats)] for result in findings.results)
+def _table(draft: Draft) -> str:
+    rows = ([*astuple(result), " ".join(draft.caveats)] for result in draft.results)
     return csv_text([*(field.name for field in fields(Result)), "caveats"], rows)

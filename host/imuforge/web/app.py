@@ -23,7 +23,7 @@ from ..exporting import export
 from ..reporter import Collector
 from . import schemas
 from .live import LiveRun
-from .middleware import UPLOADS, Guard
+from .middleware import UPLOADS, SameOriginMiddleware
 from .state import State
 from .uploads import TooLarge
 
@@ -31,21 +31,22 @@ _ASSETS = {path.name: path for path in Path(__file__).with_name("assets").iterdi
 # Not from `mimetypes`, which on Windows believes the registry.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _REPORT_POLICY = "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'self'"
-_LOOK_EVERY_S = 0.04
+_POLL_S = 0.04
 
 _routes = APIRouter()
 
 
-def make_app(state: State, port: int, closing: Callable[[], bool]) -> Guard:
+def make_app(state: State, port: int, closing: Callable[[], bool]) -> SameOriginMiddleware:
+    """The ASGI application. `closing()` tells its event streams when to end."""
     app = FastAPI(openapi_url=None)  # its pages of documentation load scripts from elsewhere
     app.state.shared, app.state.closing = state, closing
     app.include_router(_routes)
     for expected in (ImuforgeError, OSError, RequestValidationError, ClientDisconnect):
-        app.add_exception_handler(expected, _in_words)
-    return Guard(app, port)
+        app.add_exception_handler(expected, _error_response)
+    return SameOriginMiddleware(app, port)
 
 
-def _in_words(_request: Request, error: Exception) -> Response:
+def _error_response(_request: Request, error: Exception) -> Response:
     message = str(error)
     if isinstance(error, RequestValidationError):
         fault = error.errors()[0]
@@ -54,7 +55,7 @@ def _in_words(_request: Request, error: Exception) -> Response:
 
 
 def _json(content: object, status: int = 200) -> Response:
-    """In ASCII, since a file's name need not be sound Unicode."""
+    """A JSON response, in ASCII since a file's name need not be sound Unicode."""
     return Response(json.dumps(content), status, media_type=JSONResponse.media_type)
 
 
@@ -80,20 +81,20 @@ def asset(name: str = "index.html") -> Response:
 
 @_routes.get("/api/events")
 def events(state: Shared, request: Request) -> Response:
-    """Server-sent events: the state whenever it changes, and the live run's feed."""
+    """Server-sent events: the state whenever it changes, and the live run's events."""
     state.count_examples()
 
     async def stream() -> AsyncIterator[str]:
         seen, shown = 0, None
         while not request.app.state.closing():
             view = state.view()  # first, so that a run's end comes with all of its events
-            happened, seen = state.feed.since(seen)
+            pending, seen = state.events.since(seen)
             if view != shown:
                 shown = view
-                happened.insert(0, json.dumps({"kind": "state", **view}))
-            if happened:
-                yield f"data: [{','.join(happened)}]\n\n"
-            await asyncio.sleep(_LOOK_EVERY_S)
+                pending.insert(0, json.dumps({"kind": "state", **view}))
+            if pending:
+                yield f"data: [{','.join(pending)}]\n\n"
+            await asyncio.sleep(_POLL_S)
 
     return StreamingResponse(stream(), media_type="text/event-stream")
 
@@ -114,70 +115,70 @@ async def receive_file(state: Shared, upload: str, name: str, request: Request) 
 
 
 @_routes.post("/api/open/{upload}")
-def open_upload(state: Shared, upload: str, reading: schemas.Reading) -> None:
+def open_upload(state: Shared, upload: str, reading: schemas.OpenRequest) -> None:
     state.open(upload, reading.options())
 
 
 @_routes.get("/api/sheets/{number}")
-def sheet(state: Shared, number: int) -> Response:
-    return _json(state.sheet(number).view(state.project.model))
+def view_recording(state: Shared, number: int) -> Response:
+    return _json(state.editor(number).view(state.project.model))
 
 
 @_routes.get("/api/sheets/{number}/samples")
 def samples(state: Shared, number: int) -> Response:
-    return Response(state.sheet(number).channels(), media_type="application/octet-stream")
+    return Response(state.editor(number).channels(), media_type="application/octet-stream")
 
 
 @_routes.post("/api/sheets/{number}/label")
-def set_label(state: Shared, number: int, edit: schemas.Edit) -> None:
-    state.sheet(number).edit(edit.start, edit.end, edit.label)
+def set_label(state: Shared, number: int, edit: schemas.LabelRequest) -> None:
+    state.editor(number).edit(edit.start, edit.end, edit.label)
 
 
 @_routes.post("/api/sheets/{number}/undo")
 def undo(state: Shared, number: int) -> None:
-    state.sheet(number).undo()
+    state.editor(number).undo()
 
 
 @_routes.post("/api/sheets/{number}/examples")
-def add_examples(state: Shared, number: int, order: schemas.Examples) -> Response:
-    people, within_s = {state.sheet(number): order.person}, None
-    if order.every_sheet:
-        people = {each: each.subject or order.person for each in state.sheets}
-    elif stretch := order.stretch:
+def add_examples(state: Shared, number: int, body: schemas.ExamplesRequest) -> Response:
+    people, within_s = {state.editor(number): body.person}, None
+    if body.every_sheet:
+        people = {each: each.subject or body.person for each in state.editors}
+    elif stretch := body.stretch:
         within_s = stretch.start, stretch.end
-        state.project.home(order.person, stretch.label)  # a name that is refused changes no label
-        state.sheet(number).edit(*within_s, stretch.label)
+        state.project.example_folder(body.person, stretch.label)  # a name that is refused changes no label
+        state.editor(number).edit(*within_s, stretch.label)
     try:
-        fates = Counter(fate for each, person in people.items() for fate in state.add_examples(each, person, within_s))
+        outcomes = Counter(added for each, who in people.items() for added in state.add_examples(each, who, within_s))
     finally:
         state.count_examples()
-    if not fates:
+    if not outcomes:
         raise ImuforgeError("no stretch has a label of yours or of the file's; select one, and set its label")
-    return _json(fates)
+    return _json(outcomes)
 
 
 @_routes.get("/api/sheets/{number}/labelled.csv")
 def labelled_csv(state: Shared, number: int) -> Response:
-    chosen = state.sheet(number)
-    chosen.mark_saved()
-    return _download(f"{PurePosixPath(chosen.name).stem}-labelled.csv", chosen.labelled_csv(state.project.model))
+    editor = state.editor(number)
+    editor.mark_saved()
+    return _download(f"{PurePosixPath(editor.name).stem}-labelled.csv", editor.labelled_csv(state.project.model))
 
 
 @_routes.get("/api/sheets/{number}/decisions.csv")
 def decisions_csv(state: Shared, number: int) -> Response:
-    chosen, model = state.sheet(number), state.project.require_model()
-    return _download(f"{PurePosixPath(chosen.name).stem}-decisions.csv", [chosen.decisions_csv(model)])
+    editor, model = state.editor(number), state.project.require_model()
+    return _download(f"{PurePosixPath(editor.name).stem}-decisions.csv", [editor.decisions_csv(model)])
 
 
 @_routes.post("/api/live/connect")
-def connect(state: Shared, order: schemas.Connection) -> None:
-    port = order.serial_port() if order.source == "board" else None
-    phyphox = order.address if order.source == "phone" else None
-    replay = state.sheet(order.sheet).recordings if order.source == "virtual" else None
+def connect(state: Shared, body: schemas.ConnectRequest) -> None:
+    port = body.serial_port() if body.source == "board" else None
+    phyphox = body.address if body.source == "phone" else None
+    replay = state.editor(body.sheet).recordings if body.source == "virtual" else None
     state.connect(lambda reporter: open_source(port=port, phyphox=phyphox, replay=replay, reporter=reporter))
 
 
-def _live(state: State) -> LiveRun:
+def _require_live(state: State) -> LiveRun:
     if state.live is None:
         raise ImuforgeError("no samples are coming; connect first")
     return state.live
@@ -185,22 +186,22 @@ def _live(state: State) -> LiveRun:
 
 @_routes.post("/api/live/disconnect")
 def disconnect(state: Shared) -> None:
-    _live(state).stop()
+    _require_live(state).stop()
 
 
 @_routes.post("/api/live/record")
-def record(state: Shared, order: schemas.Example) -> None:
-    _live(state).record(state.project.home(order.person, order.activity), order.seconds, order.countdown)
+def record(state: Shared, body: schemas.RecordRequest) -> None:
+    _require_live(state).record(state.project.example_folder(body.person, body.activity), body.seconds, body.countdown)
 
 
 @_routes.post("/api/live/end-take")
 def end_take(state: Shared) -> None:
-    _live(state).end_take()
+    _require_live(state).end_take()
 
 
 @_routes.post("/api/jobs")
-def start_job(state: Shared, order: schemas.Work) -> None:
-    state.start_job(order.kind, order.options(), order.board)
+def start_job(state: Shared, body: schemas.JobRequest) -> None:
+    state.start_job(body.kind, body.options(), body.board)
 
 
 @_routes.post("/api/jobs/cancel")
@@ -226,7 +227,7 @@ def model_file(state: Shared) -> Response:
 def firmware(state: Shared) -> Response:
     if "build" not in state.results:
         raise ImuforgeError("this model's firmware has not been built; build it first")
-    content = state.project.inside(state.project.firmware).read_bytes()
+    content = state.project.require_inside(state.project.firmware).read_bytes()
     return _download(f"firmware-{state.results['build']['board']}.zip", [content])
 
 

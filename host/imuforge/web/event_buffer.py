@@ -1,4 +1,4 @@
-"""What has lately happened in a live run, for any number of pages to follow."""
+"""A live run's latest events, for any number of pages to follow."""
 
 import json
 import threading
@@ -9,7 +9,9 @@ _KEPT = 1000
 """Enough to fill the plot of a page that has just been opened. One that falls further behind misses some drawing."""
 
 
-class Feed:
+class EventBuffer:
+    """A thread-safe ring buffer of events, as JSON."""
+
     def __init__(self) -> None:
         self._events: deque[str] = deque(maxlen=_KEPT)
         self._count = 0

@@ -1,4 +1,4 @@
-"""Long work, in a process of its own: it can be ended at any moment, and it holds up no live run."""
+"""Runs long work in a process of its own, where it can be ended at any moment and holds up no live run."""
 
 import json
 import os
@@ -19,23 +19,23 @@ _MOST_WARNINGS = 12
 
 
 class Job:
-    """It works in `folder`. Only if it succeeds does `keep(folder, result)` take what it made."""
+    """A `worker` process that works in `folder`. If it succeeds, `on_success(folder, result)` takes what it made."""
 
-    def __init__(self, order: dict[str, Any], folder: Path, keep: Callable[[Path, Result], None]) -> None:
-        self._view: dict[str, Any] = {"kind": order["kind"], "phase": "running", "task": "Starting", "warnings": []}
+    def __init__(self, spec: dict[str, Any], folder: Path, on_success: Callable[[Path, Result], None]) -> None:
+        self._view: dict[str, Any] = {"kind": spec["kind"], "phase": "running", "task": "Starting", "warnings": []}
         self._cancelled = False
         # Temporary files, and matplotlib's list of fonts, would otherwise go outside the project.
         environment = {"MPLCONFIGDIR": str(folder.parent / "plots"), **os.environ}
         environment |= dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
         # -P keeps the user's working folder off the module path. Its own session keeps it from the server's Ctrl-C.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker", json.dumps(order | {"folder": str(folder)})],
+            [sys.executable, "-P", "-m", f"{__package__}.worker", json.dumps(spec | {"folder": str(folder)})],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
             start_new_session=True,
         )
-        self._thread = threading.Thread(target=self._follow, args=(folder, keep), daemon=True)
+        self._thread = threading.Thread(target=self._follow, args=(folder, on_success), daemon=True)
         self._thread.start()
 
     @property
@@ -50,18 +50,18 @@ class Job:
         self._process.kill()
         self._thread.join()
 
-    def _follow(self, folder: Path, keep: Callable[[Path, Result], None]) -> None:
+    def _follow(self, folder: Path, on_success: Callable[[Path, Result], None]) -> None:
         with self._process as process:
             for line in process.stdout or ():
                 with suppress(ValueError):  # a line that was cut off
-                    said = json.loads(line)
-                    if "warning" in said:
-                        said = {"warnings": [*self._view["warnings"], said["warning"]][-_MOST_WARNINGS:]}
-                    self._view = self._view | said
+                    update = json.loads(line)
+                    if "warning" in update:
+                        update = {"warnings": [*self._view["warnings"], update["warning"]][-_MOST_WARNINGS:]}
+                    self._view = self._view | update
         outcome = {"phase": "cancelled" if self._cancelled else "failed"}
         if "result" in self._view and not self._cancelled:
             try:
-                keep(folder, self._view["result"] | {"warnings": self._view["warnings"]})
+                on_success(folder, self._view["result"] | {"warnings": self._view["warnings"]})
                 outcome = {"phase": "done"}
             except (ImuforgeError, OSError) as error:
                 outcome["error"] = str(error)

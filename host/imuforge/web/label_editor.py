@@ -1,4 +1,4 @@
-"""A recording laid out for labelling: its samples on one axis of time, and a label for each."""
+"""Edits the labels of an open file, which the page's routes and JSON call a sheet."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -38,23 +38,26 @@ class Span:
 
 
 @dataclass(frozen=True)
-class _Decided:
+class _Predictions:
     model: Model | None
     windows: Sequence[Prediction] = ()
     warnings: Sequence[str] = ()
     error: str = ""
 
 
-def to_sheets(recordings: Sequence[Recording]) -> list["Sheet"]:
-    """One for each file, or for each person and set of sensors in it."""
+def open_editors(recordings: Sequence[Recording]) -> list["LabelEditor"]:
+    """An editor for each file, or for each person and set of sensors in it."""
     groups: dict[object, list[Recording]] = {}
     for recording in recordings:
         groups.setdefault((recording.source, recording.subject, recording.sensors), []).append(recording)
-    return [Sheet(group) for group in groups.values()]
+    return [LabelEditor(group) for group in groups.values()]
 
 
-class Sheet:
-    """A sample's label is the last that was set for it, or else the file's, or else the model's."""
+class LabelEditor:
+    """A file's samples on one axis of time, with a label for each, and undo.
+
+    A sample's label is the last that was set for it, or else the file's, or else the model's.
+    """
 
     def __init__(self, recordings: Sequence[Recording]) -> None:
         self.recordings = list(_end_to_end(recordings))
@@ -63,11 +66,11 @@ class Sheet:
         self._codes = {"": _NO_LABEL}
         self.edits: list[_Edit] = []
         self._saved: set[_Edit] = set()
-        self._decided = _Decided(None)
+        self._predictions = _Predictions(None)
 
     @property
     def title(self) -> str:
-        """With the person and the one activity, where the file's name does not give them."""
+        """The file's name, with the person and the one activity where it does not give them."""
         labels = {recording.label for recording in self.recordings}
         facts = [fact for fact in (self.subject, len(labels) == 1 and labels.pop()) if fact and fact not in self.name]
         return f"{self.name} ({', '.join(facts)})" if facts else self.name
@@ -104,7 +107,7 @@ class Sheet:
         }
 
     def channels(self) -> bytes:
-        """Each channel in turn, as little-endian float32."""
+        """The samples of each channel in turn, as little-endian float32."""
         return np.vstack([recording.samples for recording in self.recordings]).T.astype("<f4").tobytes()
 
     def labelled_csv(self, model: Model | None) -> Iterator[str]:
@@ -118,7 +121,7 @@ class Sheet:
                 yield ("" if first else ",".join([header, *names]) + "\n") + rows.replace("\n", ending)
 
     def decisions_csv(self, model: Model) -> str:
-        """What `predict` writes."""
+        """The model's decisions, as `predict` writes them."""
         return predictions_csv(self._predict(model).windows)
 
     def examples(self, within_s: tuple[float, float] | None) -> list[tuple[str, str]]:
@@ -159,18 +162,19 @@ class Sheet:
             codes[first:end] = self._code(label)
         return codes
 
-    def _predict(self, model: Model | None) -> _Decided:
-        """A model that does not fit leaves the signals to be seen and labelled."""
-        if model and model is not self._decided.model:
-            noted = Collector()
+    def _predict(self, model: Model | None) -> _Predictions:
+        """The model's predictions, cached. One that does not suit the file leaves it to be seen and labelled."""
+        if model and model is not self._predictions.model:
+            collector = Collector()
             try:
-                self._decided = _Decided(model, predict(model, self.recordings, reporter=noted), noted.messages)
+                windows = predict(model, self.recordings, reporter=collector)
+                self._predictions = _Predictions(model, windows, collector.messages)
             except ImuforgeError as error:
-                self._decided = _Decided(model, error=f"no decisions: {error}")
-        return self._decided
+                self._predictions = _Predictions(model, error=f"no decisions: {error}")
+        return self._predictions
 
     def _decisions(self, model: Model | None) -> NDArray[np.int32]:
-        """Windows that overlap part the overlap evenly, as they do for the time per activity."""
+        """Each sample's decided label. Windows part their overlap evenly, as they do for the time per activity."""
         windows, codes = self._predict(model).windows, np.full(self._firsts[-1], _NO_LABEL, np.int32)
         ends_s = [-math.inf, *(window.end_s for window in windows)]
         starts_s = [max(each.start_s, (each.start_s + end_s) / 2) for each, end_s in zip(windows, ends_s, strict=False)]
@@ -192,7 +196,7 @@ class Sheet:
 
 
 def _end_to_end(recordings: Sequence[Recording]) -> Iterator[Recording]:
-    """Each keeps its own times, unless it would overlap the last, or run into it when the labelled CSV is read."""
+    """Shift each recording later if it would overlap the last, or run into it when the labelled CSV is read."""
     last, shift_s = None, 0.0
     for recording in recordings:
         if last:

@@ -1,4 +1,4 @@
-"""A live run, on a thread of its own: it feeds the page, decides with the project's model, and records takes."""
+"""A live run, on a thread of its own: it sends samples to the page, decides with the model, and records takes."""
 
 import math
 import threading
@@ -18,7 +18,7 @@ from ..device.live.recording import Taking
 from ..device.live.source import Source
 from ..recordings.recording import Piece
 from ..reporter import Reporter
-from .event_buffer import Feed
+from .event_buffer import EventBuffer
 from .project import Project
 
 _SHOWN_S = 20
@@ -31,30 +31,30 @@ Opener = Callable[[Reporter], AbstractContextManager[Source]]
 
 
 @dataclass
-class _Order:
-    """A take that has been asked for. It starts at `go`, by the monotonic clock."""
+class _TakeRequest:
+    """A take that has been asked for. `starts_at` is by the monotonic clock."""
 
-    home: Path
+    folder: Path
     seconds: float
-    go: float
+    starts_at: float
     taking: Taking | None = None
     cut_short: bool = False
 
 
 class LiveRun(Reporter):
-    """`saved` is called after each take."""
+    """One connection to a live source, and the reporter of its messages. `on_take` is called after each take."""
 
-    def __init__(self, opener: Opener, project: Project, feed: Feed, saved: Callable[[], None]) -> None:
-        self._project, self._feed, self._saved = project, feed, saved
-        self._phase, self._error, self._heard = "connecting", "", -math.inf
+    def __init__(self, opener: Opener, project: Project, events: EventBuffer, on_take: Callable[[], None]) -> None:
+        self._project, self._events, self._on_take = project, events, on_take
+        self._phase, self._error, self._last_sample_at = "connecting", "", -math.inf
         self._notes: deque[str] = deque(maxlen=4)
-        self._order: _Order | None = None
+        self._request: _TakeRequest | None = None
         self._kept: list[dict[str, Any]] = []
         self._model: Model | None = None
         self._decider: Decider | None = None
         self._deciding = ExitStack()
         self._stopping = threading.Event()
-        feed.add("start")
+        events.add("start")
         self._thread = threading.Thread(target=self._run, args=(opener,), daemon=True)
         self._thread.start()
 
@@ -66,26 +66,27 @@ class LiveRun(Reporter):
 
     def view(self) -> dict[str, Any]:
         take = None
-        if order := self._order:
+        if request := self._request:
             take = {
-                "label": order.home.name,
-                "countdown": max(0, math.ceil(order.go - time.monotonic())),
-                "seconds": order.seconds,
-                "taken_s": round(order.taking.taken_s, 1) if order.taking else 0,
+                "label": request.folder.name,
+                "countdown": max(0, math.ceil(request.starts_at - time.monotonic())),
+                "seconds": request.seconds,
+                "taken_s": round(request.taking.taken_s, 1) if request.taking else 0,
             }
-        phase = "waiting" if self._phase == "on" and time.monotonic() - self._heard > SILENCE_S else self._phase
+        is_silent = time.monotonic() - self._last_sample_at > SILENCE_S
+        phase = "waiting" if self._phase == "on" and is_silent else self._phase
         return {"phase": phase, "error": self._error, "notes": list(self._notes), "take": take, "kept": self._kept}
 
-    def record(self, home: Path, seconds: float, countdown_s: float) -> None:
+    def record(self, folder: Path, seconds: float, countdown_s: float) -> None:
         if self._phase != "on":
             raise ImuforgeError("no samples are coming; connect first")
-        if self._order:
+        if self._request:
             raise ImuforgeError("an example is being recorded; wait for it, or stop it")
-        self._order, self._kept = _Order(home, seconds, time.monotonic() + countdown_s), []
+        self._request, self._kept = _TakeRequest(folder, seconds, time.monotonic() + countdown_s), []
 
     def end_take(self) -> None:
-        if order := self._order:
-            order.cut_short = True
+        if request := self._request:
+            request.cut_short = True
 
     def stop(self) -> None:
         self._stopping.set()
@@ -98,31 +99,31 @@ class LiveRun(Reporter):
                 try:
                     self._follow(source)
                 finally:
-                    self._save()
+                    self._save_take()
         except (ImuforgeError, OSError) as error:
             self._error = str(error)
         except Exception as error:
             self._error = f"imuforge failed ({error!r}); its terminal has the details"
             raise
         finally:
-            self._phase, self._order = "off", None
+            self._phase, self._request = "off", None
 
     def _follow(self, source: Source) -> None:
         with self._deciding:
             self._change_model(source, [])
             try:
                 for pieces in source.flow(self._stopping.is_set):
-                    self._take(source, pieces)
+                    self._advance_take(source, pieces)
                     self._change_model(source, pieces)
                     self._decide(pieces)
-                    self._show(pieces)
+                    self._publish_samples(pieces)
             finally:
                 self._decide(None)
         if source.ended:
             self.tell(f"{source.name} has ended")
 
     def _change_model(self, source: Source, pieces: list[Piece]) -> None:
-        """Training gives the project another. One that cannot decide stops nothing, and tries each new run again."""
+        """Switch to the project's latest model. One that cannot decide stops nothing, and is retried after a gap."""
         again = not self._decider and not all(piece.continues for piece in pieces)
         if (model := self._project.model) is None or (model is self._model and not again):
             return
@@ -134,25 +135,25 @@ class LiveRun(Reporter):
             self._error = f"no decisions: {error}"
 
     def _decide(self, pieces: list[Piece] | None) -> None:
-        """None ends the run."""
+        """Publish the decisions on these pieces. None ends the run."""
         if not self._decider:
             return
         try:
-            self._announce("decision", self._decider.finish() if pieces is None else self._decider.push(pieces))
-            self._announce("foreseen", filter(None, [self._decider.foresee()]))
+            self._publish("decision", self._decider.finish() if pieces is None else self._decider.push(pieces))
+            self._publish("foreseen", filter(None, [self._decider.foresee()]))
         except ImuforgeError as error:
             self._decider, self._error = None, f"no decisions: {error}"
 
-    def _announce(self, kind: str, decisions: Iterable[Decision]) -> None:
+    def _publish(self, kind: str, decisions: Iterable[Decision]) -> None:
         for decision in decisions:
-            self._feed.add(kind, **asdict(decision))
+            self._events.add(kind, **asdict(decision))
 
-    def _show(self, pieces: list[Piece]) -> None:
+    def _publish_samples(self, pieces: list[Piece]) -> None:
         for piece in pieces:
-            self._heard, recording = time.monotonic(), piece.recording
+            self._last_sample_at, recording = time.monotonic(), piece.recording
             first = max(0, len(recording.samples) - round(_SHOWN_S * recording.rate_hz))
             step = max(1, round(recording.rate_hz / _SHOWN_HZ))
-            self._feed.add(
+            self._events.add(
                 "samples",
                 sensors=[sensor.name for sensor in recording.sensors],
                 start_s=recording.start_s + first / recording.rate_hz,
@@ -161,19 +162,19 @@ class LiveRun(Reporter):
                 rows=recording.samples[first::step].astype(float).round(3).tolist(),
             )
 
-    def _take(self, source: Source, pieces: list[Piece]) -> None:
-        if not (order := self._order):
+    def _advance_take(self, source: Source, pieces: list[Piece]) -> None:
+        if not (request := self._request):
             return
-        if order.taking:
-            order.taking.add(pieces)
-        elif time.monotonic() >= order.go:
-            order.taking = Taking(source, order.home, order.seconds)
-        if order.cut_short or (order.taking and order.taking.is_whole):
-            self._save()
+        if request.taking:
+            request.taking.add(pieces)
+        elif time.monotonic() >= request.starts_at:
+            request.taking = Taking(source, request.folder, request.seconds)
+        if request.cut_short or (request.taking and request.taking.is_whole):
+            self._save_take()
 
-    def _save(self) -> None:
-        if self._order and self._order.taking:
-            takes = self._order.taking.save(Reporter())
+    def _save_take(self) -> None:
+        if self._request and self._request.taking:
+            takes = self._request.taking.save(Reporter())
             self._kept = [asdict(t) | {"file": t.file.relative_to(self._project.folder).as_posix()} for t in takes]
-            self._saved()
-        self._order = None
+            self._on_take()
+        self._request = None

@@ -18,7 +18,9 @@ _HEADERS = {
 }
 
 
-class Guard:
+class SameOriginMiddleware:
+    """Refuses cross-site and oversized requests, and adds security headers to every response."""
+
     def __init__(self, app: ASGIApp, port: int) -> None:
         self._app = app
         self._hosts = {
@@ -26,7 +28,7 @@ class Guard:
         }
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def guarded(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 for name, value in _HEADERS.items():
@@ -38,10 +40,10 @@ class Guard:
             app = JSONResponse({"error": "only imuforge's own page may ask; open the address that it printed"}, 403)
         elif not (scope["path"].startswith(UPLOADS) or _is_small(headers)):
             app = JSONResponse({"error": f"a request must give its length, of at most {_LONGEST_REQUEST} bytes"}, 413)
-        await app(scope, receive, guarded)
+        await app(scope, receive, send_with_headers)
 
     def _is_ours(self, headers: Headers, path: str) -> bool:
-        """A browser sends no Origin for an image or a link, but does say whose it is. Any may link to the page."""
+        """Whether the page asked, or a link to `/`. An image or a link has no Origin, only Sec-Fetch-Site."""
         host = headers.get("host", "").lower()
         return (
             host in self._hosts

@@ -25,12 +25,12 @@ _SCRATCH = ".scratch"
 
 @contextmanager
 def open_project(folder: Path, model: Model | None) -> Iterator["Project"]:
-    """One server at a time, so that it can clear away the scratch files of one that was killed."""
+    """Lock the folder for one server, which can therefore clear away the scratch files of one that was killed."""
     require_writable(folder)
     folder.mkdir(parents=True, exist_ok=True)
     project = Project(folder.resolve(), model)
     try:
-        held = FileLock(project.inside(project.folder / ".lock")).acquire(timeout=0)
+        held = FileLock(project.require_inside(project.folder / ".lock")).acquire(timeout=0)
     except Timeout:
         raise ImuforgeError(f"another `imuforge serve` is using {folder}; end it, or give -o another folder") from None
     with held:
@@ -43,13 +43,13 @@ def open_project(folder: Path, model: Model | None) -> Iterator["Project"]:
 
 
 class Project:
-    """`model_was_given` until one is trained here."""
+    """The folder's recordings, model and results. `model_was_given` holds until one is trained here."""
 
     def __init__(self, folder: Path, model: Model | None) -> None:
         self.folder = folder
         self.recordings, self.report = folder / "recordings", folder / "report.html"
         self.firmware = folder / "firmware.zip"
-        self.scratch = self.inside(folder / _SCRATCH)
+        self.scratch = self.require_inside(folder / _SCRATCH)
         self._model_file, self._results_file = folder / "model.json", folder / ".results.json"
         self.model_was_given = model is not None
         self.model = model or self._own_model()
@@ -61,12 +61,12 @@ class Project:
         except ImuforgeError as error:
             raise ImuforgeError(f"{error}, or move it away to start with no model") from None
 
-    def inside(self, path: Path) -> Path:
+    def require_inside(self, path: Path) -> Path:
         if not path.resolve().is_relative_to(self.folder):
             raise ImuforgeError(f"{path} is a link out of the project folder; replace it with a file or folder")
         return path
 
-    def new_scratch(self) -> Path:
+    def make_scratch_folder(self) -> Path:
         return Path(mkdtemp(dir=self.scratch))
 
     def require_model(self) -> Model:
@@ -74,45 +74,45 @@ class Project:
             raise ImuforgeError("there is no model yet; train one, or start with `imuforge serve MODEL`")
         return self.model
 
-    def keep_model(self, model: Model) -> None:
-        """The one that it replaces stays beside it."""
+    def replace_model(self, model: Model) -> None:
+        """Save a new model. The one that it replaces stays beside it."""
         if self._model_file.is_file():
-            write_files({self.inside(self.folder / "model-before.json"): self._model_file.read_bytes()})
-        save_model(model, self.inside(self._model_file))
+            write_files({self.require_inside(self.folder / "model-before.json"): self._model_file.read_bytes()})
+        save_model(model, self.require_inside(self._model_file))
         self.model, self.model_was_given = model, False
 
-    def keep_results(self, results: dict[str, Any]) -> None:
+    def save_results(self, results: dict[str, Any]) -> None:
         kept = {"version": 1, "hash": self.model and self.model.hash, "results": results}
-        write_files({self.inside(self._results_file): json.dumps(kept)})
+        write_files({self.require_inside(self._results_file): json.dumps(kept)})
 
-    def results(self) -> dict[str, Any]:
-        """Those that an earlier server kept, if they are this model's."""
+    def load_results(self) -> dict[str, Any]:
+        """The results that an earlier server saved, if they are this model's."""
         with suppress(OSError, ValueError, TypeError, KeyError):
             kept = json.loads(self._results_file.read_bytes())
             if (kept["version"], kept["hash"]) == (1, self.model and self.model.hash):
                 return dict(kept["results"])
         return {}
 
-    def home(self, subject: str, label: str) -> Path:
+    def example_folder(self, subject: str, label: str) -> Path:
         if not (subject.strip() and label.strip()):
             raise ImuforgeError("an example needs a person and an activity; give a name for each")
-        return self.inside(home_of(self.recordings, subject, label))
+        return self.require_inside(home_of(self.recordings, subject, label))
 
-    def add(self, home: Path, text: str) -> Added:
+    def add_example(self, folder: Path, text: str) -> Added:
         """Add an example. One that the person has already stays, or moves here from the label that it had."""
         content = text.encode()
         with self._adding:
-            theirs = home.parent.glob("[!.]*/*.csv")
+            theirs = folder.parent.glob("[!.]*/*.csv")
             same = [path for path in theirs if path.stat().st_size == len(content) and path.read_bytes() == content]
-            if home.exists() and any(home.samefile(path.parent) for path in same):
+            if folder.exists() and any(folder.samefile(path.parent) for path in same):
                 return "known"
-            write_files({self.inside(next_file(home)): content})
+            write_files({self.require_inside(next_file(folder)): content})
             for path in same:
-                self.inside(path).unlink()
+                self.require_inside(path).unlink()
         return "moved" if same else "added"
 
-    def examples(self) -> list[dict[str, Any]]:
+    def count_examples(self) -> list[dict[str, Any]]:
         """The number of files for each person and activity."""
-        homes = sorted(path for path in self.recordings.glob("[!.]*/[!.]*") if path.is_dir())
-        rows = [(home, len(list(home.glob("[!.]*")))) for home in homes]
-        return [{"subject": home.parent.name, "label": home.name, "files": files} for home, files in rows if files]
+        folders = sorted(path for path in self.recordings.glob("[!.]*/[!.]*") if path.is_dir())
+        rows = [(folder, len(list(folder.glob("[!.]*")))) for folder in folders]
+        return [{"subject": path.parent.name, "label": path.name, "files": files} for path, files in rows if files]

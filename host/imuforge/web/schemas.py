@@ -1,4 +1,4 @@
-"""What the page may ask for. Each field is named as its form's is."""
+"""The bodies of the page's requests. Each field is named as its form's is."""
 
 import re
 from typing import Literal
@@ -11,11 +11,13 @@ from ..learning.options import TrainOptions
 from ..recordings.options import ReadOptions, parse_columns, parse_units
 
 
-class _Order(BaseModel):
+class _Body(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_max_length=2000)
 
 
-class Reading(_Order):
+class OpenRequest(_Body):
+    """How to read an upload."""
+
     columns: str | None = None
     units: str | None = None
     rate: float | None = None
@@ -34,41 +36,46 @@ class Reading(_Order):
         )
 
 
-class Edit(_Order):
+class LabelRequest(_Body):
+    """A label for a stretch, in seconds. An empty one clears it."""
+
     start: float
     end: float
     label: str = Field("", max_length=200, pattern=r"^[^\x00-\x1f]*$")
 
 
-class Examples(_Order):
-    """With a `stretch`, its label is set and it alone is added. With `every_sheet`, one's own subject comes first."""
+class ExamplesRequest(_Body):
+    """Adds labelled stretches to the data set.
+
+    With a `stretch`, its label is set and it alone is added. With `every_sheet`, a file's own subject comes first.
+    """
 
     person: str = ""
     every_sheet: bool = False
-    stretch: Edit | None = None
+    stretch: LabelRequest | None = None
 
 
-class Connection(_Order):
+class ConnectRequest(_Body):
     source: Literal["phone", "board", "virtual"]
     address: str = ""
     port: str | None = None
     sheet: int = 0
 
     def serial_port(self) -> str | None:
-        """Some of pyserial's URLs write files, or search the machine."""
+        """The port, checked: some of pyserial's URLs write files, or search the machine."""
         if self.port and "://" in self.port and not re.fullmatch(r"(socket|rfc2217)://[\w.\-]+:\d+", self.port):
             raise ImuforgeError(f"{self.port!r} is not a serial port; give a name such as COM3 or /dev/ttyACM0")
         return self.port or None
 
 
-class Example(_Order):
+class RecordRequest(_Body):
     person: str = ""
     activity: str = ""
     seconds: float = Field(30, ge=1, le=3600)
     countdown: float = Field(5, ge=0, le=600)
 
 
-class Work(_Order):
+class JobRequest(_Body):
     kind: Literal["train", "report", "build", "validate"]
     board: str = "microbit"
     window: float = TrainOptions.window_s

@@ -20,7 +20,7 @@ from .project import open_project
 from .state import State
 
 HOST = "127.0.0.1"
-USUAL_PORT = 8765
+DEFAULT_PORT = 8765
 
 
 def serve(
@@ -44,6 +44,7 @@ def serve(
 
 @contextmanager
 def make_server(model: Model | None, folder: Path, port: int | None) -> Iterator[tuple[uvicorn.Server, socket.socket]]:
+    """A server that is ready to run, and its socket. On exit, any job and live run are ended."""
     with _listen(port) as listener, open_project(folder, model) as project:
         state = State(project)
         app = make_app(state, listener.getsockname()[1], closing=lambda: server.should_exit)
@@ -60,7 +61,7 @@ def make_server(model: Model | None, folder: Path, port: int | None) -> Iterator
 
 
 class _Server(uvicorn.Server):
-    """After a SIGTERM, uvicorn ends the process as soon as it has shut down, so a take must be saved by then."""
+    """A server that saves any take as it shuts down, since after a SIGTERM uvicorn then ends the process at once."""
 
     def __init__(self, config: uvicorn.Config, state: State) -> None:
         super().__init__(config)
@@ -68,7 +69,7 @@ class _Server(uvicorn.Server):
 
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """Closing the terminal ends it as SIGTERM does, unless `nohup` has said otherwise."""
+        """Treat a closed terminal (SIGHUP) as SIGTERM, unless `nohup` has said otherwise."""
         with super().capture_signals(), ExitStack() as stack:
             hang_up = threading.current_thread() is threading.main_thread() and getattr(signal, "SIGHUP", None)
             if hang_up and signal.getsignal(hang_up) is signal.SIG_DFL:
@@ -83,7 +84,7 @@ class _Server(uvicorn.Server):
 def _listen(port: int | None) -> socket.socket:
     if port is None:
         with suppress(OSError):
-            return socket.create_server((HOST, USUAL_PORT))
+            return socket.create_server((HOST, DEFAULT_PORT))
     if not 0 <= (port or 0) <= 65535:
         raise ImuforgeError(f"--http-port cannot be {port}; give a number from 1 to 65535, or 0 for any free port")
     try:

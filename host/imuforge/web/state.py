@@ -15,27 +15,27 @@ from ..learning.model_file import load_model, save_model
 from ..learning.options import TrainOptions
 from ..recordings.options import ReadOptions
 from ..reporter import Collector, some
-from .event_buffer import Feed
+from .event_buffer import EventBuffer
 from .jobs import Job, Result
-from .label_editor import Sheet, to_sheets
+from .label_editor import LabelEditor, open_editors
 from .live import LiveRun, Opener
 from .project import Added, Project
 from .uploads import Upload
 
 
 class State:
-    """`results` holds the last of each kind of job, until what it describes is replaced."""
+    """The project, open files, live run and job. `results` has the last of each kind of job, until it is outdated."""
 
     def __init__(self, project: Project) -> None:
-        self.project, self.feed = project, Feed()
+        self.project, self.events = project, EventBuffer()
         self.boards = {board.name: board.title for board in boards()}
         self.live: LiveRun | None = None
         self.job: Job | None = None
-        self.results: dict[str, Result] = project.results()
-        self.sheets: list[Sheet] = []
+        self.results: dict[str, Result] = project.load_results()
+        self.editors: list[LabelEditor] = []
         self._upload: Upload | None = None
         self._opened: dict[str, Any] | None = None
-        self._examples = project.examples()
+        self._examples = project.count_examples()
         self._described: tuple[object, dict[str, Any] | None] = (None, None)
         self._jobs_lock, self._live_lock = threading.Lock(), threading.Lock()
 
@@ -46,8 +46,8 @@ class State:
             "examples": self._examples,
             "boards": self.boards,
             "opened": self._opened,
-            "edits": sum(len(sheet.edits) for sheet in self.sheets),
-            "is_saved": all(sheet.is_saved for sheet in self.sheets),
+            "edits": sum(len(editor.edits) for editor in self.editors),
+            "is_saved": all(editor.is_saved for editor in self.editors),
             "live": self.live and self.live.view(),
             "job": self.job and self.job.view(),
             "results": self.results,
@@ -60,11 +60,11 @@ class State:
             self.live.stop()
 
     def count_examples(self) -> None:
-        self._examples = self.project.examples()
+        self._examples = self.project.count_examples()
 
     def begin_upload(self) -> str:
-        """Only the last drop is kept, so that it can be read again with other options."""
-        before, self._upload = self._upload, Upload(self.project.new_scratch())
+        """Start an upload and give its id. Only the last is kept, so that it can be read again with other options."""
+        before, self._upload = self._upload, Upload(self.project.make_scratch_folder())
         if before:
             shutil.rmtree(before.folder, ignore_errors=True)
         return self._upload.folder.name
@@ -75,34 +75,34 @@ class State:
         return self._upload
 
     def open(self, name: str, options: ReadOptions) -> None:
-        """A file that cannot be read leaves the last one open, with its labels."""
-        upload, noted = self.upload(name), Collector()
-        sheets = to_sheets(upload.read(options, noted))
+        """Read an upload into editors. A file that cannot be read leaves the last one open, with its labels."""
+        upload, collector = self.upload(name), Collector()
+        editors = open_editors(upload.read(options, collector))
         if upload is self._upload:
-            self.sheets, number = sheets, self._opened["number"] + 1 if self._opened else 1
+            self.editors, number = editors, self._opened["number"] + 1 if self._opened else 1
             self._opened = {
                 "number": number,
-                "sheets": [each.title for each in sheets],
-                "warnings": list(map(upload.as_dropped, noted.messages)),
+                "sheets": [each.title for each in editors],
+                "warnings": list(map(upload.hide_folder, collector.messages)),
             }
 
-    def sheet(self, number: int) -> Sheet:
-        if not 0 <= number < len(self.sheets):
+    def editor(self, number: int) -> LabelEditor:
+        if not 0 <= number < len(self.editors):
             raise ImuforgeError("no recording is open; choose one first")
-        return self.sheets[number]
+        return self.editors[number]
 
-    def add_examples(self, sheet: Sheet, person: str, within_s: tuple[float, float] | None) -> list[Added]:
-        """What became of each labelled stretch."""
-        placed = [(self.project.home(person, label), text) for label, text in sheet.examples(within_s)]
-        fates = [self.project.add(home, text) for home, text in placed]
-        sheet.mark_saved(within_s)
-        return fates
+    def add_examples(self, editor: LabelEditor, person: str, within_s: tuple[float, float] | None) -> list[Added]:
+        """Add the labelled stretches to the data set, and say what became of each."""
+        placed = [(self.project.example_folder(person, label), text) for label, text in editor.examples(within_s)]
+        outcomes = [self.project.add_example(folder, text) for folder, text in placed]
+        editor.mark_saved(within_s)
+        return outcomes
 
     def connect(self, opener: Opener) -> None:
         with self._live_lock:
             if self.live:
                 self.live.stop()
-            self.live = LiveRun(opener, self.project, self.feed, self.count_examples)
+            self.live = LiveRun(opener, self.project, self.events, self.count_examples)
 
     def start_job(self, kind: str, options: TrainOptions, board: str) -> None:
         project = self.project
@@ -116,20 +116,20 @@ class State:
         with self._jobs_lock:
             if self.job and self.job.is_running:
                 raise ImuforgeError("other work is under way; wait for it, or cancel it")
-            folder = project.new_scratch()
+            folder = project.make_scratch_folder()
             if model:
                 save_model(model, folder / "model.json")
-            order = {"kind": kind, "data": str(project.recordings), "options": asdict(options), "board": board}
-            self.job = Job(order, folder, partial(self._keep, kind))
+            spec = {"kind": kind, "data": str(project.recordings), "options": asdict(options), "board": board}
+            self.job = Job(spec, folder, partial(self._keep_result, kind))
 
-    def _keep(self, kind: str, folder: Path, result: Result) -> None:
+    def _keep_result(self, kind: str, folder: Path, result: Result) -> None:
         if kind == "train":
-            self.project.keep_model(load_model(folder / "model.json"))
+            self.project.replace_model(load_model(folder / "model.json"))
             self.results = {}
         elif file := {"report": self.project.report, "build": self.project.firmware}.get(kind):
-            write_files({self.project.inside(file): (folder / file.name).read_bytes()})
+            write_files({self.project.require_inside(file): (folder / file.name).read_bytes()})
         self.results = self.results | {kind: result}
-        self.project.keep_results(self.results)
+        self.project.save_results(self.results)
 
     def _model_view(self) -> dict[str, Any] | None:
         if (model := self.project.model) and model is not self._described[0]:

@@ -1,4 +1,4 @@
-"""Files that the page is given: taken in within limits, and read into sheets."""
+"""Receives the files that are dropped on the page, within limits, and reads them as recordings."""
 
 import re
 from collections.abc import AsyncIterator, Iterator
@@ -50,10 +50,10 @@ class Upload:
         try:
             return list(joined(_within_limit(read_pieces(path, reporter=reporter))))
         except ImuforgeError as error:
-            raise ImuforgeError(self.as_dropped(str(error))) from None
+            raise ImuforgeError(self.hide_folder(str(error))) from None
 
-    def as_dropped(self, message: str) -> str:
-        """With files under their own names."""
+    def hide_folder(self, message: str) -> str:
+        """The message without the scratch folder, so that files go by their own names."""
         return re.sub(
             rf"{re.escape(str(self.folder))}([/\\]?)", lambda found: "" if found[1] else "what was dropped", message
         )
@@ -66,7 +66,7 @@ class Upload:
 
 
 def _file_name(name: str) -> str:
-    """The readers take sensors and labels from names, so one is kept as far as every system allows."""
+    """A name that is safe on every system, changed as little as can be: readers take sensors and labels from it."""
     name = re.sub(r'[\x00-\x1f<>:"/\\|?*]|^\.|[. ]$', "_", name)
     name = name.encode(errors="replace")[-200:].decode(errors="ignore")
     return f"_{name}" if re.match(r"(?i)$|(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name) else name

@@ -1,4 +1,4 @@
-"""The process of one job. It takes its order as JSON, and tells of its progress in lines of JSON."""
+"""The process of one job. It takes its spec as JSON, and reports its progress in lines of JSON."""
 
 import json
 import os
@@ -14,40 +14,40 @@ import imuforge
 
 from ..reporter import Reporter, T
 
-_STEPS_TOLD = 200
+_PROGRESS_STEPS = 200
 
 
-def _say(**what: object) -> None:
+def _send(**what: object) -> None:
     sys.stdout.write(json.dumps(what, default=os.fspath) + "\n")
     sys.stdout.flush()
 
 
-class _Lines(Reporter):
+class _JsonReporter(Reporter):
     def warn(self, message: str) -> None:
-        _say(warning=message)
+        _send(warning=message)
 
     def track(self, items: Sequence[T], task: str) -> Iterator[T]:
         for done, item in enumerate(items):
-            if done % (1 + len(items) // _STEPS_TOLD) == 0:
-                _say(task=task, done=done, total=len(items))
+            if done % (1 + len(items) // _PROGRESS_STEPS) == 0:
+                _send(task=task, done=done, total=len(items))
             yield item
-        _say(task=task, done=len(items), total=len(items))
+        _send(task=task, done=len(items), total=len(items))
 
 
-def work(order: dict[str, Any], reporter: Reporter) -> dict[str, Any]:
-    """The model that it is given or makes is `model.json` in the order's folder."""
-    kind, folder, data, board = order["kind"], Path(order["folder"]), order["data"], order["board"]
-    file, options = folder / "model.json", imuforge.TrainOptions(**order["options"])
+def run_job(spec: dict[str, Any], reporter: Reporter) -> dict[str, Any]:
+    """Train, report, build or validate. The model that it is given or makes is `model.json` in the spec's folder."""
+    kind, folder, data, board = spec["kind"], Path(spec["folder"]), spec["data"], spec["board"]
+    file, options = folder / "model.json", imuforge.TrainOptions(**spec["options"])
     given = imuforge.load_model(file) if file.exists() else None
     if kind == "report":
         options = imuforge.TrainOptions() if given else options
         return asdict(imuforge.write_report(data, folder / "report.html", options, using=given, reporter=reporter))
     if given is None:
         model = imuforge.train(data, options, reporter=reporter)
-        _say(task="Compiling", total=0)
+        _send(task="Compiling", total=0)
         imuforge.save_model(model, file)
         return asdict(imuforge.footprint(model))
-    _say(task="Compiling", total=0)
+    _send(task="Compiling", total=0)
     if kind == "validate":
         return asdict(imuforge.validate(given, data, emulate=board, reporter=reporter))
     image = imuforge.build(given, board, folder / "image", reporter=reporter)
@@ -63,6 +63,6 @@ def _end_with_server() -> None:
 if __name__ == "__main__":
     threading.Thread(target=_end_with_server, daemon=True).start()
     try:
-        _say(result=work(json.loads(sys.argv[1]), _Lines()))
+        _send(result=run_job(json.loads(sys.argv[1]), _JsonReporter()))
     except (imuforge.ImuforgeError, OSError) as error:
-        _say(error=str(error))
+        _send(error=str(error))

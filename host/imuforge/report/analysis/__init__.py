@@ -1,1 +1,1 @@
-"""What a report works out, before any of it is put into words or pictures."""
+"""Computes a report's figures, with no words or plots. `findings` collects them."""

@@ -1,4 +1,4 @@
-"""Training with some people kept out, held ready so that any of the sensors can be tried on them."""
+"""The report's folds, each kept ready so that a model of any of the sensors can be fitted and tested on it."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -29,8 +29,8 @@ _MOST_TUNED_VALUES = 50_000_000
 
 
 @dataclass(frozen=True)
-class Holdout:
-    """A study and a recipe that owe nothing to the `test` windows of the corpus."""
+class PreparedFold:
+    """One fold's training split and hyperparameters, which owe nothing to its `test` windows of the corpus."""
 
     training: TrainingSplit
     params: Hyperparameters
@@ -38,49 +38,52 @@ class Holdout:
 
 
 @dataclass(frozen=True)
-class Holdouts:
-    """If they are `tuned`, each recipe was chosen as `evaluate` chooses it. If not, each is the default.
+class CrossValidation:
+    """The folds of a corpus, and in `whole` the split of everyone, in blocks of people where it can be.
 
-    `whole` summarises everyone, in blocks of people where it can.
+    If `tuned`, each fold's hyperparameters were chosen as `evaluate` chooses them. If not, they are the defaults.
     """
 
     corpus: Corpus
     whole: TrainingSplit
     split: str
     tuned: bool
-    folds: list[Holdout]
+    folds: list[PreparedFold]
 
     @classmethod
     def of(
         cls, corpus: Corpus, options: TrainOptions, workers: Workers, reporter: Reporter, always_tune: bool = False
     ) -> Self:
+        """Make the folds and tune each, unless that would be slow and `always_tune` is false."""
         subjects = corpus.index.subjects
         split = "subject" if len(subjects) > 1 and all(subjects) else "time"
         folds = make_folds(corpus, split, options.seed, reporter)
         examples = to_examples(corpus, workers)
         whole = TrainingSplit.of(examples, np.arange(len(examples.index)), options, MOST_GROUPS, workers)
-        dear = len(folds) * examples.table.size > _MOST_TUNED_VALUES
-        if dear and not always_tune and split == "subject" and whole.blocks.by_person:
+        too_slow = len(folds) * examples.table.size > _MOST_TUNED_VALUES
+        if too_slow and not always_tune and split == "subject" and whole.blocks.by_person:
             groups = range(len(whole.blocks.rows))
-            return cls(corpus, whole, split, False, [_without(corpus, whole, group) for group in groups])
+            return cls(corpus, whole, split, False, [_leave_out(corpus, whole, group) for group in groups])
         rows = [examples.rows_among(fold.train) for fold in folds]
         tuned = workers.map(_tune, (examples, options), rows, "Cross-validating")
-        return cls(corpus, whole, split, True, [Holdout(*own, f.test) for own, f in zip(tuned, folds, strict=True)])
+        return cls(
+            corpus, whole, split, True, [PreparedFold(*own, f.test) for own, f in zip(tuned, folds, strict=True)]
+        )
 
-    def on_everyone(self, workers: Workers) -> Holdout:
-        """The folds' procedure with nothing kept out."""
+    def final_fold(self, workers: Workers) -> PreparedFold:
+        """A fold prepared like the others, but with nothing kept out. It gives the final model."""
         whole, nothing = self.whole, self.whole.rows[:0]
         if self.tuned:
-            return Holdout(*_tune((whole.examples, whole.options), whole.rows, workers), nothing)
-        return Holdout(whole, self.folds[0].params, nothing)
+            return PreparedFold(*_tune((whole.examples, whole.options), whole.rows, workers), nothing)
+        return PreparedFold(whole, self.folds[0].params, nothing)
 
 
-def fit_each(holdouts: list[Holdout], workers: Workers) -> list[FittedModel]:
-    return list(workers.map(_fit, holdouts, range(len(holdouts)), "Fitting"))
+def fit_folds(cv: list[PreparedFold], workers: Workers) -> list[FittedModel]:
+    return list(workers.map(_fit, cv, range(len(cv)), "Fitting"))
 
 
-def _fit(holdouts: list[Holdout], number: int) -> FittedModel:
-    if not (fitted := fit(holdouts[number].training, holdouts[number].params)):
+def _fit(cv: list[PreparedFold], number: int) -> FittedModel:
+    if not (fitted := fit(cv[number].training, cv[number].params)):
         raise ImuforgeError(NOTHING_TO_LEARN)
     return fitted
 
@@ -93,12 +96,12 @@ def _tune(
     return training, tune(training, workers)
 
 
-def _without(corpus: Corpus, whole: TrainingSplit, group: int) -> Holdout:
-    """Each block is summarised by itself, so leaving one out takes no new pass over the table."""
+def _leave_out(corpus: Corpus, whole: TrainingSplit, group: int) -> PreparedFold:
+    """An untuned fold that tests one block. Each block has its own moments, so this takes no pass over the table."""
     others = [number for number in range(len(whole.blocks.rows)) if number != group]
     blocks = Blocks([whole.blocks.rows[number] for number in others], {}, whole.blocks.gaps, by_person=True)
     moments = [whole.moments[number] for number in others]
     training = replace(whole, rows=np.sort(np.concatenate(blocks.rows)), blocks=blocks, moments=moments)
     people = np.unique(whole.examples.index.people[whole.blocks.rows[group]])
     default = Hyperparameters(next(iter(FAMILIES)), MOST_FEATURES, smallest_head(whole.options))
-    return Holdout(training, default, np.flatnonzero(np.isin(corpus.index.people, people)))
+    return PreparedFold(training, default, np.flatnonzero(np.isin(corpus.index.people, people)))

@@ -17,7 +17,7 @@ from ...learning.workers import Workers
 from ...recordings.counts import each_run
 from ...recordings.spool import Recorded
 from ...reporter import Reporter
-from .cross_validation import Holdouts
+from .cross_validation import CrossValidation
 
 UNKNOWN = "(unknown)"
 
@@ -26,7 +26,7 @@ _MOST_SAMPLED = 12_000
 
 @dataclass(frozen=True)
 class Decisions:
-    """`windows` has a row for each: its `source`, `subject`, `label`, `decided` label and `end_s`.
+    """A table of `windows`, each with its `source`, `subject`, `label`, `decided` label and `end_s`, and its scores.
 
     A missing subject or label is "". `end_s` is on the source's own clock, or NaN where that is not kept.
     """
@@ -54,7 +54,7 @@ class Decisions:
 
     @cached_property
     def confusion(self) -> pd.DataFrame:
-        """A row for each true label. The columns start with the same, and go on to any other that was decided."""
+        """Counts, with a row for each true label. The columns are the same, then any other that was decided."""
         counts = self.scored.groupby(["label", "decided"]).size().unstack(fill_value=0)
         return counts.reindex(columns=list(dict.fromkeys([*counts.index, *counts.columns])), fill_value=0)
 
@@ -66,7 +66,7 @@ class Decisions:
 
 
 @dataclass(frozen=True)
-class Features:
+class FeatureSample:
     """A model's features on windows spread through the data. Each of `classes` points into `labels`."""
 
     table: Table
@@ -74,7 +74,7 @@ class Features:
     labels: list[str]
 
     @classmethod
-    def of(cls, table: Table, names: Sequence[str]) -> "Features":
+    def of(cls, table: Table, names: Sequence[str]) -> "FeatureSample":
         labels, classes = np.unique(np.array(names, dtype=object), return_inverse=True)
         # The first window of each class stays, however rare the class.
         firsts = np.unique(classes, return_index=True)[1]
@@ -83,24 +83,24 @@ class Features:
 
 
 @dataclass(frozen=True)
-class HeldOut:
-    """Windows of a corpus, with the class that a model which never saw them gave each, and its float head's."""
+class OutOfFold:
+    """Windows of a corpus, and each one's class by the fold's model that never saw it, in integers and in float."""
 
     windows: Ints
     decided: Ints
-    in_float: Ints
+    float_decided: Ints
 
     @classmethod
-    def of(cls, holdouts: Holdouts, models: Sequence[FittedModel], workers: Workers) -> "HeldOut":
+    def of(cls, cv: CrossValidation, models: Sequence[FittedModel], workers: Workers) -> "OutOfFold":
         decisions = [
-            fitted.decide(holdouts.corpus.compute(fitted.selected, fold.test, workers, "Scoring"))
-            for fitted, fold in zip(models, holdouts.folds, strict=True)
+            fitted.decide(cv.corpus.compute(fitted.selected, fold.test, workers, "Scoring"))
+            for fitted, fold in zip(models, cv.folds, strict=True)
         ]
-        windows = np.concatenate([fold.test for fold in holdouts.folds])
-        decided, in_float = map(np.concatenate, zip(*decisions, strict=True))
-        return cls(windows, decided, in_float)
+        windows = np.concatenate([fold.test for fold in cv.folds])
+        decided, float_decided = map(np.concatenate, zip(*decisions, strict=True))
+        return cls(windows, decided, float_decided)
 
-    def named(self, corpus: Corpus) -> Decisions:
+    def to_decisions(self, corpus: Corpus) -> Decisions:
         index = corpus.index.take(self.windows)
         columns = {
             "source": _names(corpus.sources, index.runs),
@@ -112,8 +112,8 @@ class HeldOut:
         return Decisions(pd.DataFrame(columns), corpus.inputs.hop / corpus.inputs.rate_hz)
 
 
-def decide_all(model: Model, recordings: Sequence[Recorded], reporter: Reporter) -> tuple[Decisions, Features]:
-    """Every window, labelled or not. The features go by true label, or by decision if nothing has a label."""
+def decide_all(model: Model, recordings: Sequence[Recorded], reporter: Reporter) -> tuple[Decisions, FeatureSample]:
+    """Run a model on every window, labelled or not. Features go by true label, or by decision if there are none."""
     inputs, tables, rows = model.inputs, [], []
     runs = list(each_run(recordings, inputs, reporter))
     for run in reporter.track(runs, "Predicting"):
@@ -126,7 +126,7 @@ def decide_all(model: Model, recordings: Sequence[Recorded], reporter: Reporter)
     windows = pd.DataFrame(rows, columns=["source", "subject", "label", "decided", "end_s"])
     decisions = Decisions(windows, inputs.hop / inputs.rate_hz)
     names = decisions.scored.label if len(decisions.scored) else windows.decided
-    return decisions, Features.of(np.concatenate(tables)[names.index], names.tolist())
+    return decisions, FeatureSample.of(np.concatenate(tables)[names.index], names.tolist())
 
 
 def _names(names: Sequence[str], numbers: Ints) -> list[str]:

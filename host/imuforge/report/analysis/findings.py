@@ -1,4 +1,4 @@
-"""All that a report tells, for a model trained on the data or for one that is given."""
+"""Collects every figure in a report, for a model trained on the data or for one that is given."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -16,15 +16,15 @@ from ...recordings.recording import Sensor
 from ...recordings.spool import Recorded
 from ...reporter import Collector, Reporter, T
 from ...toolchain.footprint import Footprint, footprint
-from .cross_validation import Holdouts, fit_each
-from .decisions import Decisions, Features, HeldOut, decide_all
-from .geometry import Geometry, lay_out
-from .importance import Importance, weigh
-from .sensor_search import Wear, find_wear
+from .cross_validation import CrossValidation, fit_folds
+from .decisions import Decisions, FeatureSample, OutOfFold, decide_all
+from .geometry import Geometry, class_geometry
+from .importance import Importance, permutation_importance
+from .sensor_search import SensorSearch, search_sensors
 
 
-class Noting(Collector):
-    """Keeps the warnings for the page, and passes everything on."""
+class _ForwardingCollector(Collector):
+    """A reporter that keeps the warnings for the page, and passes warnings and progress on."""
 
     def __init__(self, reporter: Reporter) -> None:
         super().__init__()
@@ -40,44 +40,45 @@ class Noting(Collector):
 
 @dataclass(frozen=True)
 class Findings:
-    """`model` was given, or else fitted to everyone; then `decisions` are the folds' models', on `held_out` windows.
+    """Everything that the sections of a report show.
 
-    `recordings` are those that have all the model's sensors. `holdouts` is None if nothing can be trained on the data.
+    `model` was given, or else trained on everyone; then `decisions` are the folds' models', from `out_of_fold`.
+    `recordings` are those that have all the model's sensors. `cv` is None if nothing can be trained on the data.
     """
 
     recordings: list[Recorded]
     options: TrainOptions
     model: Model
     decisions: Decisions
-    features: Features
-    holdouts: Holdouts | None
-    held_out: HeldOut | None
-    wear: Wear | None
+    features: FeatureSample
+    cv: CrossValidation | None
+    out_of_fold: OutOfFold | None
+    search: SensorSearch | None
     warnings: list[str]
 
     @property
     def given(self) -> bool:
-        return self.held_out is None
+        return self.out_of_fold is None
 
     @property
     def split(self) -> str | None:
-        """What was kept from the models that were scored. Of a given model, that cannot be known."""
-        return self.holdouts.split if self.holdouts and not self.given else None
+        """What the scored models never saw: `subject` or `time`. Of a given model, that cannot be known."""
+        return self.cv.split if self.cv and not self.given else None
 
     @property
     def sensors(self) -> tuple[Sensor, ...]:
         return _sensors(self.model)
 
     @property
-    def to_wear(self) -> tuple[Sensor, ...]:
-        """A given model needs all of its own sensors, whatever a new one could do without."""
-        return self.wear.pick.worn if self.wear and not self.given else self.sensors
+    def recommended(self) -> tuple[Sensor, ...]:
+        """The sensors to wear. A given model needs all of its own, whatever a new one could do without."""
+        return self.search.pick.worn if self.search and not self.given else self.sensors
 
     def evaluation(self) -> Evaluation:
-        """The held-out decisions, scored as `evaluate` scores them."""
-        assert self.holdouts and self.held_out
-        tested = self.holdouts.corpus.index.take(self.held_out.windows)
-        return score_decisions(self.holdouts.split, tested, self.held_out.decided, self.held_out.in_float)
+        """The out-of-fold decisions, scored as `evaluate` scores them."""
+        assert self.cv and self.out_of_fold
+        tested = self.cv.corpus.index.take(self.out_of_fold.windows)
+        return score_decisions(self.cv.split, tested, self.out_of_fold.decided, self.out_of_fold.float_decided)
 
     @cached_property
     def size(self) -> Footprint:
@@ -85,49 +86,53 @@ class Findings:
 
     @cached_property
     def importance(self) -> Importance:
-        return weigh(self.model, self.features.table, self.options.seed)
+        return permutation_importance(self.model, self.features.table, self.options.seed)
 
     @cached_property
     def geometry(self) -> Geometry:
-        return lay_out(self.features)
+        return class_geometry(self.features)
 
 
-def of_training(data: Data, options: TrainOptions, reporter: Reporter, always_tune: bool = False) -> Findings:
-    noting = Noting(reporter)
-    with start_workers(options, noting) as workers:
-        recordings = read_labelled(data, options, noting)
-        holdouts = Holdouts.of(to_corpus(recordings, options, noting), options, workers, noting, always_tune)
-        *fold_models, final = fit_each([*holdouts.folds, holdouts.on_everyone(workers)], workers)
-        held_out = HeldOut.of(holdouts, fold_models, workers)
-        wear = find_wear(holdouts, workers)
-    model, examples = final.model, holdouts.whole.examples
-    table = examples.take(holdouts.whole.rows, examples.columns_of(model.features))
-    features = Features.of(table, [examples.index.labels[number] for number in examples.index.classes])
-    usable, decisions = _fit_for(model, recordings), held_out.named(holdouts.corpus)
-    return Findings(usable, options, model, decisions, features, holdouts, held_out, wear, noting.messages)
+def analyse_training(data: Data, options: TrainOptions, reporter: Reporter, always_tune: bool = False) -> Findings:
+    """Cross-validate on the data, train a model on all of it, and search for fewer sensors."""
+    collector = _ForwardingCollector(reporter)
+    with start_workers(options, collector) as workers:
+        recordings = read_labelled(data, options, collector)
+        cv = CrossValidation.of(to_corpus(recordings, options, collector), options, workers, collector, always_tune)
+        *fold_models, final = fit_folds([*cv.folds, cv.final_fold(workers)], workers)
+        out_of_fold = OutOfFold.of(cv, fold_models, workers)
+        search = search_sensors(cv, workers)
+    model, examples = final.model, cv.whole.examples
+    table = examples.take(cv.whole.rows, examples.columns_of(model.features))
+    features = FeatureSample.of(table, [examples.index.labels[number] for number in examples.index.classes])
+    usable, decisions = _usable_by(model, recordings), out_of_fold.to_decisions(cv.corpus)
+    return Findings(usable, options, model, decisions, features, cv, out_of_fold, search, collector.messages)
 
 
-def of_model(data: Data, model: Model, options: TrainOptions, reporter: Reporter) -> Findings:
-    noting, inputs = Noting(reporter), model.inputs
-    recordings = spool_recordings(data, options.subjects, noting, threads(options))
-    decisions, features = decide_all(model, recordings, noting)
-    usable = _fit_for(model, recordings)
-    holdouts = wear = None
+def analyse_model(data: Data, model: Model, options: TrainOptions, reporter: Reporter) -> Findings:
+    """Run a given model on the data and, if that has labels enough, search for fewer sensors."""
+    collector, inputs = _ForwardingCollector(reporter), model.inputs
+    recordings = spool_recordings(data, options.subjects, collector, threads(options))
+    decisions, features = decide_all(model, recordings, collector)
+    usable = _usable_by(model, recordings)
+    cv = search = None
     if len(decisions.per_class) > 1:
         window_s = inputs.hops * decisions.hop_s
         options = replace(options, rate_hz=inputs.rate_hz, window_s=window_s, hop_s=decisions.hop_s)
         with start_workers(options, reporter) as workers:
-            holdouts = _afresh([recording for recording in usable if recording.label], options, workers, noting)
-            wear = find_wear(holdouts, workers) if holdouts else None
-    return Findings(usable, options, model, decisions, features, holdouts, None, wear, noting.messages)
+            cv = _try_cross_validation([each for each in usable if each.label], options, workers, collector)
+            search = search_sensors(cv, workers) if cv else None
+    return Findings(usable, options, model, decisions, features, cv, None, search, collector.messages)
 
 
-def _afresh(labelled: list[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter) -> Holdouts | None:
-    """Data that a given model can be run on may still be too little to compare sensors on."""
+def _try_cross_validation(
+    labelled: list[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter
+) -> CrossValidation | None:
+    """Folds to compare sensors on, or None: data that a given model can run on may be too little for that."""
     quiet = Collector()
     try:
         corpus = to_corpus(labelled, options, quiet)
-        return Holdouts.of(corpus, options, workers, quiet) if len(corpus.inputs.sensors) > 1 else None
+        return CrossValidation.of(corpus, options, workers, quiet) if len(corpus.inputs.sensors) > 1 else None
     except ImuforgeError as error:
         reporter.warn(f"did not compare sensors: {error}")
         return None
@@ -137,6 +142,6 @@ def _sensors(model: Model) -> tuple[Sensor, ...]:
     return tuple(Sensor(sensor.position, sensor.kind) for sensor in model.inputs.sensors)
 
 
-def _fit_for(model: Model, recordings: Sequence[Recorded]) -> list[Recorded]:
+def _usable_by(model: Model, recordings: Sequence[Recorded]) -> list[Recorded]:
     needed = set(_sensors(model))
     return [recording for recording in recordings if needed.issubset(recording.sensors)]

@@ -7,12 +7,12 @@ import numpy as np
 from imuforge_codegen.base import Ints
 
 from ...recordings.recording import Floats
-from .decisions import Features
+from .decisions import FeatureSample
 
 
 @dataclass(frozen=True)
 class Geometry:
-    """`components` holds each window's first two principal components, and `explained` their shares of the variance.
+    """A PCA of the windows (two `components`, and the share of variance `explained` by each), and the classes' places.
 
     The rest have a row for each class. `spread` is the RMS distance of its windows from its centroid, and
     `spread_to_nearest` the part of that along the line to the `nearest` other centroid.
@@ -27,7 +27,8 @@ class Geometry:
     spread_to_nearest: Floats
 
 
-def lay_out(features: Features) -> Geometry:
+def class_geometry(features: FeatureSample) -> Geometry:
+    """Standardise the features, and measure the classes in that space."""
     deviations = features.table.std(axis=0)
     standard = (features.table - features.table.mean(axis=0)) / np.where(deviations, deviations, 1)
     padded = np.pad(standard, ((0, 0), (0, 1)))  # so that one feature still has two components

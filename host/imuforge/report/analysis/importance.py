@@ -1,4 +1,4 @@
-"""What a model leans on, found by shuffling some of its features between windows."""
+"""Permutation importance: what a model relies on, found by shuffling some of its features between windows."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ MOST_WINDOWS = 1000
 
 @dataclass(frozen=True)
 class Importance:
-    """Each is a fraction, largest first.
+    """The importance of each feature, sensor, kind of sensor and position, as a fraction, largest first.
 
     For a sensor, kind or position, it is of the decisions that change. One feature among many changes hardly any, so
     for a feature it is of the winning class's mean lead in score that is lost.
@@ -26,7 +26,7 @@ class Importance:
     positions: dict[str, float]
 
 
-def weigh(model: Model, table: Table, seed: int) -> Importance:
+def permutation_importance(model: Model, table: Table, seed: int) -> Importance:
     rng = np.random.default_rng(seed)
     table = table[rng.permutation(len(table))[:MOST_WINDOWS]]
     donors, rows = np.roll(table, 1, axis=0), np.arange(len(table))

@@ -1,4 +1,4 @@
-"""A shorter search than `select`'s, whose front is then scored as integer models."""
+"""Finds which sensors to wear, by a shorter search than `select`'s whose Pareto front is scored as integer models."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,21 +19,22 @@ from ...learning.training import fit, fit_to_estimate
 from ...learning.workers import Workers
 from ...recordings.recording import Sensor
 from ...toolchain.footprint import Footprint, footprint
-from .cross_validation import Holdout, Holdouts
+from .cross_validation import CrossValidation, PreparedFold
 
 WITHIN = 0.02
 MOST_FEATURES = 96
 BEAM = 2
 
-WORTH_A_POSITION = 0.005
+POSITION_GAIN = 0.005
+"""The search stops once another position gains less accuracy than this."""
 
-WORTH_A_ROW = 0.002
+FRONT_GAIN = 0.002
 """Each set on the front takes a model for every fold, so one that gains less than this is left off."""
 
 
 @dataclass(frozen=True)
-class Outfit:
-    """Some sensors, their integer models' accuracy on held-out windows, and the size of one fitted to everyone."""
+class MeasuredSet:
+    """A set of sensors, its integer models' accuracy on held-out windows, and the size of one fitted to everyone."""
 
     worn: SensorSet
     accuracy: float
@@ -41,58 +42,59 @@ class Outfit:
 
 
 @dataclass(frozen=True)
-class Wear:
-    """`front` starts with the least to wear, and `optimism` has been taken off each accuracy.
+class SensorSearch:
+    """The search's result: the Pareto `front` of accuracy against what is worn, least first, and the `pick` from it.
 
-    `without_compass` is the pick's positions with all their other sensors, if it has a magnetometer.
+    `optimism` has been taken off each accuracy. `without_mag` is the pick's positions with all their other sensors, if
+    it has a magnetometer.
     """
 
     available: SensorSet
     searched: int
-    front: list[Outfit]
-    pick: Outfit
-    without_compass: Outfit | None
+    front: list[MeasuredSet]
+    pick: MeasuredSet
+    without_mag: MeasuredSet | None
     optimism: float
 
 
-def find_wear(holdouts: Holdouts, workers: Workers) -> Wear | None:
-    """None if there is only one sensor, or too little data to compare sensors on."""
-    training = holdouts.whole
-    sensors = tuple(Sensor(sensor.position, sensor.kind) for sensor in holdouts.corpus.inputs.sensors)
+def search_sensors(cv: CrossValidation, workers: Workers) -> SensorSearch | None:
+    """Compare sets of sensors and pick one. None if there is only one sensor, or too little data to compare on."""
+    training = cv.whole
+    sensors = tuple(Sensor(sensor.position, sensor.kind) for sensor in cv.corpus.inputs.sensors)
     if len(sensors) < 2 or len(training.blocks.tests) < 2:
         return None
     tested = np.sum([count_by_unit(training, test) for test in training.blocks.tests.values()], axis=0)
-    scorer, rules = SensorScorer(holdouts.corpus, training, tested), SensorRules(sensors, ())
-    scored = _grow(scorer, rules, workers)
+    scorer, rules = SensorScorer(cv.corpus, training, tested), SensorRules(sensors, ())
+    scored = _beam_search(scorer, rules, workers)
     enough = scored[pick(np.array([each.accuracy for each in scored]), _ranks(scored), WITHIN)]
     scored = list(dict.fromkeys([*scored, *(smaller for _, smaller in drop_sensors(enough, rules, workers))]))
     scored.sort(key=lambda each: (burden(each), -each.accuracy))
     counts = np.array([list(each.by_unit().values()) for each in scored])
     optimism_bias = optimism(counts[:, :, 0], counts[:, :, 1], _ranks(scored), WITHIN, training.options.seed)
 
-    def measured(sets: Sequence[ScoredSet]) -> dict[ScoredSet, Outfit]:
+    def measured(sets: Sequence[ScoredSet]) -> dict[ScoredSet, MeasuredSet]:
         jobs = [(each.worn, _lean(each.params)) for each in sets]
-        outfits = zip(sets, workers.map(_measure, holdouts, jobs, "Scoring the front"), strict=True)
-        return {each: replace(own, accuracy=max(0.0, own.accuracy - optimism_bias)) for each, own in outfits if own}
+        entries = zip(sets, workers.map(_measure, cv, jobs, "Scoring the front"), strict=True)
+        return {each: replace(own, accuracy=max(0.0, own.accuracy - optimism_bias)) for each, own in entries if own}
 
-    if not (outfits := measured(_front(scored))):
+    if not (entries := measured(_front(scored))):
         return None
-    front = list(outfits.values())
-    best = front[pick(np.array([outfit.accuracy for outfit in front]), _ranks(list(outfits)), WITHIN)]
-    without_compass = None
+    front = list(entries.values())
+    best = front[pick(np.array([entry.accuracy for entry in front]), _ranks(list(entries)), WITHIN)]
+    without_mag = None
     if any(sensor.kind == "mag" for sensor in best.worn):
         others = tuple(sensor for sensor in rules.at(positions(best.worn)) if sensor.kind != "mag")
         for each in scorer.score({others: [enough.params.family]} if others else {}, workers, "Dropping the compass"):
-            without_compass = outfits.get(each) or measured([each]).get(each)
-    return Wear(sensors, len(scored), front, best, without_compass, optimism_bias)
+            without_mag = entries.get(each) or measured([each]).get(each)
+    return SensorSearch(sensors, len(scored), front, best, without_mag, optimism_bias)
 
 
 def _ranks(scored: Sequence[ScoredSet]) -> Ints:
     return ranks([burden(each) for each in scored])
 
 
-def _grow(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[ScoredSet]:
-    """Each position alone, and then the best few sets of each size with one more position, while that helps."""
+def _beam_search(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[ScoredSet]:
+    """Score each position alone, then the best few sets of each size with one more position, while that helps."""
     places = positions(rules.sensors)
     scored = step = scorer.score({rules.at([place]): FAMILIES for place in places}, workers, "Scoring each position")
     for _ in places[1:]:
@@ -104,7 +106,7 @@ def _grow(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[Sc
         step = scorer.score(larger, workers, "Scoring sets of positions")
         gain = max(each.accuracy for each in step) - max(each.accuracy for each in scored)
         scored = [*scored, *step]
-        if gain < WORTH_A_POSITION:
+        if gain < POSITION_GAIN:
             break
     return scored
 
@@ -114,7 +116,7 @@ def _front(scored: list[ScoredSet]) -> list[ScoredSet]:
     front: list[ScoredSet] = []
     for each in scored:
         lighter = [other.accuracy for other in front if all(np.less_equal(burden(other), burden(each)))]
-        if each.accuracy >= max(lighter, default=-1) + WORTH_A_ROW:
+        if each.accuracy >= max(lighter, default=-1) + FRONT_GAIN:
             front.append(each)
     return front
 
@@ -124,17 +126,17 @@ def _lean(params: Hyperparameters) -> Hyperparameters:
     return Hyperparameters(params.family, min(params.size, MOST_FEATURES), config)
 
 
-def _measure(holdouts: Holdouts, job: tuple[SensorSet, Hyperparameters]) -> Outfit | None:
-    """The search's recipe has seen everyone, so it gives only the size. Each fold is scored under its own."""
+def _measure(cv: CrossValidation, job: tuple[SensorSet, Hyperparameters]) -> MeasuredSet | None:
+    """Score a set by cross-validation. The search's hyperparameters have seen everyone, so they give only its size."""
     worn, params = job
-    if not (fitted := fit(with_sensors(holdouts.whole, worn), params)):
+    if not (fitted := fit(with_sensors(cv.whole, worn), params)):
         return None
-    right, tested = np.sum([_score(fold, worn) for fold in holdouts.folds], axis=0)
-    return Outfit(worn, float(right / tested), footprint(fitted.model)) if tested else None
+    right, tested = np.sum([_score(fold, worn) for fold in cv.folds], axis=0)
+    return MeasuredSet(worn, float(right / tested), footprint(fitted.model)) if tested else None
 
 
-def _score(fold: Holdout, worn: SensorSet) -> tuple[int, int]:
-    """Windows right and windows tested. Where these sensors teach nothing, none is right."""
+def _score(fold: PreparedFold, worn: SensorSet) -> tuple[int, int]:
+    """Windows right and windows tested, under the fold's own hyperparameters. If no model fits, none is right."""
     training = with_sensors(fold.training, worn)
     examples, rows = training.examples, training.examples.rows_among(fold.test)
     if not len(rows) or not (fitted := fit_to_estimate(training, _lean(fold.params), training.budget)):

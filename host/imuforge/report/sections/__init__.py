@@ -1,1 +1,1 @@
-"""Each section of the report, in words and pictures."""
+"""The report's sections. Each module's `section` turns the findings into words and plots."""

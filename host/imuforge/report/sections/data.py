@@ -1,4 +1,4 @@
-"""What was recorded: how much, and what it looks like."""
+"""The section on the data: how much was recorded, and what it looks like."""
 
 from __future__ import annotations
 
@@ -135,11 +135,11 @@ def _signals(recordings: dict[str, Recorded], sensor: Sensor, figure: Figure) ->
 def _spectrograms(recordings: dict[str, Recorded], sensor: Sensor, figure: Figure) -> None:
     panels = _panels(figure, list(recordings), "Frequency, Hz")
     magnitudes = [np.linalg.norm(_middle(own, sensor, _SPECTROGRAM_S), axis=1) for own in recordings.values()]
-    loudest_db = 10 * np.log10(max(float(magnitude.var()) for magnitude in magnitudes) + 1e-6)
+    max_db = 10 * np.log10(max(float(magnitude.var()) for magnitude in magnitudes) + 1e-6)
     seconds = min(_SPECTROGRAM_S, max(recording.duration_s for recording in recordings.values()))
     top_hz = min(25, max(recording.rate_hz for recording in recordings.values()) / 2)
     for axes, recording, magnitude in zip(panels, recordings.values(), magnitudes, strict=True):
-        image = charts.spectrogram(axes, magnitude, recording.rate_hz, loudest_db)
+        image = charts.spectrogram(axes, magnitude, recording.rate_hz, max_db)
         axes.set(xlim=(0, 1.04 * seconds), ylim=(0, top_hz))
     inch = 1 / figure.get_figheight()
     bar = figure.add_axes((0.69, 1 - 0.2 * inch, 0.28, 0.12 * inch))

@@ -1,4 +1,4 @@
-"""How each figure on the page was obtained."""
+"""The section on method: how each figure on the page was obtained."""
 
 from collections.abc import Iterator
 from dataclasses import fields
@@ -7,11 +7,11 @@ from importlib.metadata import version
 from ...learning.options import TrainOptions
 from ...reporter import counted
 from .. import page
-from ..analysis import sensor_search
-from ..analysis.cross_validation import Holdouts
+from ..analysis.cross_validation import CrossValidation
 from ..analysis.findings import Findings
+from ..analysis.sensor_search import BEAM, FRONT_GAIN, MOST_FEATURES, POSITION_GAIN, WITHIN
 
-_NO_BEARING = ("jobs", "scheduler")
+_UNREPORTED_OPTIONS = ("jobs", "scheduler")
 
 
 def section(found: Findings) -> page.Section:
@@ -21,9 +21,9 @@ def section(found: Findings) -> page.Section:
     return page.Section("How this was measured", blocks)
 
 
-def _kept_out(holdouts: Holdouts) -> str:
-    people, folds = len(holdouts.corpus.index.subjects), len(holdouts.folds)
-    if holdouts.split == "time":
+def _kept_out(cv: CrossValidation) -> str:
+    people, folds = len(cv.corpus.index.subjects), len(cv.folds)
+    if cv.split == "time":
         return (
             "The last 30% of each person's windows of each activity were kept out, a whole window after training ends"
         )
@@ -32,42 +32,42 @@ def _kept_out(holdouts: Holdouts) -> str:
 
 
 def _methods(found: Findings) -> Iterator[str]:
-    holdouts = found.holdouts
+    cv = found.cv
     if found.given:
         yield "The given model decided every window in integers, as a device would. Nothing was fitted to score it."
-    elif holdouts:
+    elif cv:
         choices = (
             "The choice of features and head, the scaling and the fitting were done anew on the rest, as imuforge "
             "evaluate does them"
-            if holdouts.tuned
+            if cv.tuned
             else "Features were selected, scaled and fitted anew on the rest. To be quick on this much data, nothing "
-            f"was tuned: the family of features, their number (at most {holdouts.folds[0].params.size}) and the head "
+            f"was tuned: the family of features, their number (at most {cv.folds[0].params.size}) and the head "
             "are fixed defaults. imuforge evaluate and imuforge train tune those too, so their figures can differ"
         )
-        yield f"Accuracy. {_kept_out(holdouts)}. {choices}. The integer model then decided every window kept out."
+        yield f"Accuracy. {_kept_out(cv)}. {choices}. The integer model then decided every window kept out."
         yield (
             "Size, importance, PCA and centroids are those of one more model, made in the same way from everyone. "
             "They describe it on its own training windows, and none of them is an accuracy."
         )
     yield "Flash is code and constants, and RAM is state and the deepest stack, compiled for Cortex-M0 at -Os."
-    if found.wear and holdouts:
+    if found.search and cv:
         yield (
-            f"What to wear. Each position was scored alone, and the best {sensor_search.BEAM} sets of each size were tried with "
-            f"one position more, until that gained under {100 * sensor_search.WORTH_A_POSITION:g} points. The smallest within "
-            f"{100 * sensor_search.WITHIN:g} points of the best was then tried with fewer sensors. Sets were ranked by LDA in "
+            f"What to wear. Each position was scored alone, and the best {BEAM} sets of each size were tried with "
+            f"one position more, until that gained under {100 * POSITION_GAIN:g} points. The smallest within "
+            f"{100 * WITHIN:g} points of the best was then tried with fewer sensors. Sets were ranked by LDA in "
             "float, as in imuforge select, which tries more of them. The front holds each set that beat those with "
-            f"less to wear by {100 * sensor_search.WORTH_A_ROW:g} points."
+            f"less to wear by {100 * FRONT_GAIN:g} points."
         )
         yield (
-            f"Each set on the front was then scored as a lean integer model: at most {sensor_search.MOST_FEATURES} features, "
-            f"and LDA in place of a blend. {_kept_out(holdouts)}, and windows that overlap much were thinned. The "
+            f"Each set on the front was then scored as a lean integer model: at most {MOST_FEATURES} features, "
+            f"and LDA in place of a blend. {_kept_out(cv)}, and windows that overlap much were thinned. The "
             "allowance for picking a winner comes from drawing the people, or stretches of time, again at random. "
             "imuforge train may make a larger and better model of the same sensors."
         )
     options, default = found.options, TrainOptions()
     chosen = [
         f"{name} = {', '.join(value) if isinstance(value, list | tuple) else value}"
-        for name in (field.name for field in fields(options) if field.name not in _NO_BEARING)
+        for name in (field.name for field in fields(options) if field.name not in _UNREPORTED_OPTIONS)
         if (value := getattr(options, name)) and value != getattr(default, name)
     ]
     given = f"{counted(len(chosen), 'option')}: {'; '.join(chosen)}" if chosen else "the default options"

@@ -1,4 +1,4 @@
-"""Where the model errs, what it leans on, and how far apart it holds the activities."""
+"""The section on the model: where it errs, what it relies on, and how far apart it holds the activities."""
 
 from __future__ import annotations
 
@@ -64,7 +64,9 @@ def _scores(found: Findings) -> list[page.Block]:
             draw,
             charts.height_for(max(map(len, groups.values()))),
         ),
-        page.folded("Each activity, as a table", [page.table(["Activity", "Windows", "Recall", "Precision"], rows)]),
+        page.collapsible(
+            "Each activity, as a table", [page.table(["Activity", "Windows", "Recall", "Precision"], rows)]
+        ),
     ]
 
 

@@ -12,7 +12,7 @@ HELD_OUT = {"subject": "unseen people", "time": "later time from the same people
 
 
 def listed(items: Iterable[str]) -> str:
-    """`a, b and c`."""
+    """The items as in `a, b and c`."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
 

@@ -1,4 +1,4 @@
-"""What each further sensor buys, and where to wear those that are worth it."""
+"""The section on placement: what each further sensor gains, and where to wear those that are worth it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from ...learning.placement.rules import positions
 from ...reporter import counted
 from .. import page, style
 from ..analysis.findings import Findings
-from ..analysis.sensor_search import WITHIN, Outfit, Wear
+from ..analysis.sensor_search import WITHIN, MeasuredSet, SensorSearch
 from ..body_diagram import draw_body
 from .phrases import HELD_OUT, kinds_by_position
 
@@ -22,8 +22,8 @@ _BODY = "A position is placed by its name, and one that names no side is drawn o
 
 
 def section(found: Findings) -> page.Section:
-    if found.wear and found.holdouts:
-        return page.Section(_TITLE, _compared(found, found.wear, HELD_OUT[found.holdouts.split]))
+    if found.search and found.cv:
+        return page.Section(_TITLE, _compared(found, found.search, HELD_OUT[found.cv.split]))
     if len(found.sensors) == 1:
         reason = "There is only one sensor, so there is no choice to make."
     else:
@@ -33,23 +33,23 @@ def section(found: Findings) -> page.Section:
     return page.Section(_TITLE, [page.text(reason), body])
 
 
-def _compared(found: Findings, wear: Wear, held_out: str) -> list[page.Block]:
-    worn = kinds_by_position(wear.pick.worn)
-    notes = {position: ", ".join(worn.get(position, [])) for position in positions(wear.available)}
+def _compared(found: Findings, search: SensorSearch, held_out: str) -> list[page.Block]:
+    worn = kinds_by_position(search.pick.worn)
+    notes = {position: ", ".join(worn.get(position, [])) for position in positions(search.available)}
 
     def draw(figure: Figure) -> None:
         body, front = figure.subplots(1, 2)
         draw_body(body, notes, worn)
-        _draw_front(front, wear)
+        _draw_front(front, search)
         front.set_ylabel(f"Accuracy on {held_out}, %")
 
-    rows = [_row(f"{n}{' ★' * (outfit is wear.pick)}", outfit) for n, outfit in enumerate(wear.front, 1)]
-    if wear.without_compass and wear.without_compass not in wear.front:
-        rows.append(_row("no\N{NO-BREAK SPACE}mag", wear.without_compass))
-    afresh = " These are new models, trained on these recordings; none is the one given." * found.given
+    rows = [_row(f"{n}{' ★' * (entry is search.pick)}", entry) for n, entry in enumerate(search.front, 1)]
+    if search.without_mag and search.without_mag not in search.front:
+        rows.append(_row("no\N{NO-BREAK SPACE}mag", search.without_mag))
+    caveat = " These are new models, trained on these recordings; none is the one given." * found.given
     return [
         page.figure(
-            f"The recommended positions, filled, and the front of {counted(wear.searched, 'set')} of sensors. "
+            f"The recommended positions, filled, and the front of {counted(search.searched, 'set')} of sensors. "
             f"The numbers are rows of the table. {_BODY}",
             draw,
             4.4,
@@ -58,36 +58,36 @@ def _compared(found: Findings, wear: Wear, held_out: str) -> list[page.Block]:
             ["Set", "Sensors", "Positions", "Accuracy", "Flash", "RAM"],
             rows,
             f"Lean integer models, on {held_out}; sizes in bytes. The sets were chosen on the same recordings, which "
-            f"flatters the winner by about {100 * wear.optimism:.1f} points; that has been taken off each.{afresh}",
+            f"flatters the winner by about {100 * search.optimism:.1f} points; that has been taken off each.{caveat}",
         ),
         page.text(
             "With few people, sets that differ by a point or so are level. To train the recommended one, give "
             "imuforge train this option:"
         ),
-        page.code(shlex.join(["--sensors", ",".join(sensor.name for sensor in wear.pick.worn)])),
+        page.code(shlex.join(["--sensors", ",".join(sensor.name for sensor in search.pick.worn)])),
     ]
 
 
-def _row(name: str, outfit: Outfit) -> list[object]:
-    kinds = kinds_by_position(outfit.worn)
+def _row(name: str, entry: MeasuredSet) -> list[object]:
+    kinds = kinds_by_position(entry.worn)
     sensors = " ".join(f"{position}.{'+'.join(own)}" for position, own in kinds.items())
-    return [name, sensors, len(kinds), f"{outfit.accuracy:.1%}", f"{outfit.size.flash:,}", f"{outfit.size.ram:,}"]
+    return [name, sensors, len(kinds), f"{entry.accuracy:.1%}", f"{entry.size.flash:,}", f"{entry.size.ram:,}"]
 
 
-def _draw_front(axes: Axes, wear: Wear) -> None:
+def _draw_front(axes: Axes, search: SensorSearch) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    def point(outfit: Outfit) -> tuple[int, float]:
-        return len(outfit.worn), 100 * outfit.accuracy
+    def point(entry: MeasuredSet) -> tuple[int, float]:
+        return len(entry.worn), 100 * entry.accuracy
 
-    for count in dict.fromkeys(len(positions(outfit.worn)) for outfit in wear.front):
-        own = [point(outfit) for outfit in wear.front if len(positions(outfit.worn)) == count]
+    for count in dict.fromkeys(len(positions(entry.worn)) for entry in search.front):
+        own = [point(entry) for entry in search.front if len(positions(entry.worn)) == count]
         colour, marker = style.mark(count - 1)
         axes.plot(*zip(*own, strict=True), color=colour, marker=marker, linewidth=0.8, label=counted(count, "position"))
-    for number, outfit in enumerate(wear.front, 1):
-        axes.annotate(str(number), point(outfit), (-9, 7), textcoords="offset points", ha="center", size=8)
-    axes.plot(*point(wear.pick), "*", color="black", fillstyle="none", markersize=19, label="recommended")
-    enough = 100 * (max(outfit.accuracy for outfit in wear.front) - WITHIN)
+    for number, entry in enumerate(search.front, 1):
+        axes.annotate(str(number), point(entry), (-9, 7), textcoords="offset points", ha="center", size=8)
+    axes.plot(*point(search.pick), "*", color="black", fillstyle="none", markersize=19, label="recommended")
+    enough = 100 * (max(entry.accuracy for entry in search.front) - WITHIN)
     axes.axhline(enough, color="black", linestyle=":", linewidth=1, label=f"{100 * WITHIN:g} points below the best")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.margins(0.12)

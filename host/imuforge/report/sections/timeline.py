@@ -1,4 +1,4 @@
-"""The decisions over time, and the time that they add up to."""
+"""The section on time: the decisions in order, and the time that they add up to."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def section(found: Findings) -> page.Section:
     blocks = [first]
     if others:
         which = "next weakest" if len(scores) > 1 else "next"
-        blocks.append(page.folded(f"Timelines of the {which} {len(others)}, of {len(groups)} in all", others))
+        blocks.append(page.collapsible(f"Timelines of the {which} {len(others)}, of {len(groups)} in all", others))
     if not found.given and found.split:
         blocks.insert(0, page.text(f"All the decisions here are on {HELD_OUT[found.split]}."))
     return page.Section("Decisions over time", [*blocks, *_time_spent(decisions)])

@@ -1,4 +1,4 @@
-"""The answers, before any reason for them."""
+"""The opening section: the accuracy, what to wear, the cost on the chip, and what to record next."""
 
 from collections.abc import Iterator
 from statistics import median
@@ -8,7 +8,7 @@ from .. import page
 from ..analysis.decisions import UNKNOWN
 from ..analysis.findings import Findings
 from ..analysis.sensor_search import WITHIN
-from ..body_diagram import described
+from ..body_diagram import describe_position
 from .phrases import HELD_OUT, KINDS, duration, kinds_by_position, listed
 
 _ENOUGH_PEOPLE = 5
@@ -22,8 +22,8 @@ Card = tuple[str, str, str]
 
 def section(found: Findings) -> page.Section:
     (first, why), *more = advice(found)
-    cards = [_accuracy(found), _wear(found), _cost(found), ("What should you record next?", first, why)]
-    blocks = [page.cards(cards)]
+    record_next = "What should you record next?", first, why
+    blocks = [page.cards([_accuracy_card(found), _sensors_card(found), _cost_card(found), record_next])]
     if caveat := _caveat(found):
         blocks.append(page.note(caveat))
     if more:
@@ -45,7 +45,7 @@ def _caveat(found: Findings) -> str | None:
     return None
 
 
-def _accuracy(found: Findings) -> Card:
+def _accuracy_card(found: Findings) -> Card:
     decisions, question = found.decisions, "How accurate is it?"
     if decisions.accuracy is None:
         shares = decisions.windows.decided.value_counts(normalize=True)
@@ -63,41 +63,41 @@ def _accuracy(found: Findings) -> Card:
     return question, f"{decisions.accuracy:.1%} on {HELD_OUT[found.split]}", detail
 
 
-def _wear(found: Findings) -> Card:
-    wear, worn = found.wear, kinds_by_position(found.to_wear)
+def _sensors_card(found: Findings) -> Card:
+    search, worn = found.search, kinds_by_position(found.recommended)
     kinds = {position: listed(KINDS[kind] for kind in own) for position, own in worn.items()}
-    fewer = wear is not None and wear.pick.worn != found.sensors
+    fewer = search is not None and search.pick.worn != found.sensors
     if found.given:
         why = "That is what the model takes."
-        if wear and fewer:
-            why += f" A new one might use {listed(sensor.name for sensor in wear.pick.worn)}."
-    elif wear and fewer:
+        if search and fewer:
+            why += f" A new one might use {listed(sensor.name for sensor in search.pick.worn)}."
+    elif search and fewer:
         why = (
-            f"That is the least to wear within {100 * WITHIN:g} points of the best of {counted(wear.searched, 'set')} "
-            f"tried. A lean model of it gets {wear.pick.accuracy:.1%} on {HELD_OUT[found.split]}, after an allowance "
-            "for having been picked on the same data."
+            f"That is the least to wear within {100 * WITHIN:g} points of the best of "
+            f"{counted(search.searched, 'set')} tried. A lean model of it gets {search.pick.accuracy:.1%} on "
+            f"{HELD_OUT[found.split]}, after an allowance for having been picked on the same data."
         )
-    elif wear:
+    elif search:
         why = f"No smaller set that was tried came within {100 * WITHIN:g} points of it."
     else:
         why = "No other set of sensors was compared."
     question = "What should you wear?"
     if len(worn) == 1:
-        position = found.to_wear[0].position
-        return question, f"{described(position)}: {kinds[position]}", why
-    answer = listed(map(described, worn)) if len(worn) <= 3 else counted(len(worn), "position")
+        position = found.recommended[0].position
+        return question, f"{describe_position(position)}: {kinds[position]}", why
+    answer = listed(map(describe_position, worn)) if len(worn) <= 3 else counted(len(worn), "position")
     return question, answer, f"{'; '.join(f'{position}: {own}' for position, own in kinds.items())}. {why}"
 
 
-def _cost(found: Findings) -> Card:
+def _cost_card(found: Findings) -> Card:
     inputs, size = found.model.inputs, found.size
     detail = (
         f"The model of {counted(len(found.sensors), 'sensor')}, compiled for a Cortex-M0, takes {size.flash:,} and "
         f"{size.ram:,} bytes, without firmware. It samples at {inputs.rate_hz:g} Hz and decides every "
         f"{found.decisions.hop_s:.3g} s."
     )
-    if found.wear and found.to_wear != found.sensors:
-        lean = found.wear.pick.size
+    if found.search and found.recommended != found.sensors:
+        lean = found.search.pick.size
         detail += f" The lean model of what to wear takes {lean.flash / 1024:.1f} and {lean.ram / 1024:.1f} KiB."
     return "What does it cost on the chip?", f"{size.flash / 1024:.1f} KiB flash, {size.ram / 1024:.1f} KiB RAM", detail
 
@@ -107,17 +107,17 @@ def advice(found: Findings) -> list[tuple[str, str]]:
     if found.decisions.accuracy is None:
         return [("Recordings with labels", "Note what the wearer does and when, so that the model can be scored.")]
     fallback = "Another day, another place", "No weak spot shows here. Put the sensors on afresh, and see if it holds."
-    return [*_of_amounts(found), *_of_errors(found)][:_MOST_ADVICE] or [fallback]
+    return [*_advice_on_amounts(found), *_advice_on_errors(found)][:_MOST_ADVICE] or [fallback]
 
 
-def _of_amounts(found: Findings) -> Iterator[tuple[str, str]]:
+def _advice_on_amounts(found: Findings) -> Iterator[tuple[str, str]]:
     seconds: dict[str, float] = {}
-    doers: dict[str, set[str | None]] = {}
+    people_by_label: dict[str, set[str | None]] = {}
     for recording in found.recordings:
         if recording.label:
             seconds[recording.label] = seconds.get(recording.label, 0) + recording.duration_s
-            doers.setdefault(recording.label, set()).add(recording.subject)
-    people = {person for own in doers.values() for person in own}
+            people_by_label.setdefault(recording.label, set()).add(recording.subject)
+    people = {person for own in people_by_label.values() for person in own}
     if found.given and (foreign := [label for label in seconds if label not in found.model.labels]):
         yield f"Training data for {some(foreign, 3)}", "The model has no such activity, so those windows are all wrong."
     if found.given and (unscored := [label for label in found.model.known_labels if label not in seconds]):
@@ -126,14 +126,14 @@ def _of_amounts(found: Findings) -> Iterator[tuple[str, str]]:
         yield "Who is wearing it", "Name the person in every recording, so that each can be scored apart."
     elif len(people) < _ENOUGH_PEOPLE:
         yield "More people", f"With {len(people)}, it is hard to tell how the next will fare. Aim for five or more."
-    if len(people) > 1 and (lone := [label for label, own in doers.items() if len(own) == 1]):
+    if len(people) > 1 and (lone := [label for label, own in people_by_label.items() if len(own) == 1]):
         yield f"Someone else doing {some(lone, 3)}", "What only one person did cannot be checked on another."
     if scarce := sorted((label for label in seconds if seconds[label] < _ENOUGH_S), key=seconds.__getitem__):
         yield f"More of {some(scarce, 3)}", f"There is only {duration(seconds[scarce[0]])} of “{scarce[0]}”."
 
 
-def _of_errors(found: Findings) -> Iterator[tuple[str, str]]:
-    decisions, wear = found.decisions, found.wear
+def _advice_on_errors(found: Findings) -> Iterator[tuple[str, str]]:
+    decisions, search = found.decisions, found.search
     if (confused := decisions.most_confused()) and confused[2] >= _WORTH_MENTIONING:
         true, decided, share = confused
         if decided == UNKNOWN:
@@ -147,10 +147,10 @@ def _of_errors(found: Findings) -> Iterator[tuple[str, str]]:
         if people[last] < usual - _FAR_BEHIND:
             why = f"They score {people[last]:.0%} against a median of {usual:.0%}."
             yield f"{last} again", f"{why} Check how their sensors sat and their labels, or add people like them."
-    if wear and wear.without_compass and wear.pick.accuracy - wear.without_compass.accuracy > WITHIN:
+    if search and search.without_mag and search.pick.accuracy - search.without_mag.accuracy > WITHIN:
         yield (
             "The same activities in another place, facing another way",
-            f"Without a magnetometer, a lean model at {listed(kinds_by_position(wear.pick.worn))} falls from "
-            f"{wear.pick.accuracy:.1%} to {wear.without_compass.accuracy:.1%}. It may have learnt where each activity "
+            f"Without a magnetometer, a lean model at {listed(kinds_by_position(search.pick.worn))} falls from "
+            f"{search.pick.accuracy:.1%} to {search.without_mag.accuracy:.1%}. It may have learnt where each activity "
             "was done.",
         )

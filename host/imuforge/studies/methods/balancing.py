@@ -9,7 +9,7 @@ from sklearn.preprocessing import StandardScaler
 
 from imuforge_codegen.errors import ImuforgeError
 
-from .optional_imports import need
+from .optional_imports import import_optional
 
 _NEIGHBOURS = 4
 _SOLVERS = ("lbfgs", "liblinear", "newton-cg")
@@ -33,14 +33,14 @@ def balanced_logistic(
         raise ImuforgeError(
             f"SMOTE needs {2 * (_NEIGHBOURS + 1)} training windows of each of two activities; record each for longer"
         )
-    smote = need("imblearn.over_sampling").SMOTE(k_neighbors=_NEIGHBOURS, random_state=seed)
+    smote = import_optional("imblearn.over_sampling").SMOTE(k_neighbors=_NEIGHBOURS, random_state=seed)
     if leaky:
         table, activities = smote.fit_resample(table, activities)
     model = LogisticRegression(max_iter=1000, random_state=seed)
     steps = [("smote", "passthrough" if leaky else smote), ("scale", StandardScaler()), ("model", model)]
     solvers = [solver for solver in _SOLVERS if len(names) == 2 or solver != "liblinear"]
     search = GridSearchCV(
-        need("imblearn.pipeline").Pipeline(steps),
+        import_optional("imblearn.pipeline").Pipeline(steps),
         {"model__C": strengths, "model__solver": solvers},
         cv=StratifiedKFold(folds, shuffle=True, random_state=seed),
         error_score="raise",

@@ -14,7 +14,7 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
-from .optional_imports import need
+from .optional_imports import import_optional
 
 _STACKED = ("logistic regression", "extra trees", "XGBoost", "kNN")
 _KEPT = 300
@@ -45,7 +45,7 @@ def contenders(*, components: int | None = None, trees: int = 100, seed: int = 0
             steps = []
         return Contender(Pipeline([*steps, ("model", model)]), named)
 
-    boosted = need("xgboost").XGBClassifier(
+    boosted = import_optional("xgboost").XGBClassifier(
         n_estimators=trees // 2,
         max_depth=4,
         colsample_bytree=0.4 if components else 0.1,

@@ -1,4 +1,4 @@
-"""K-Means as a classifier, and as a judge of features."""
+"""K-Means as a classifier, and as a way to rank features."""
 
 from collections.abc import Sequence
 from typing import Any, Self
@@ -63,14 +63,16 @@ def feature_precision(
     all, and is the result's `attrs["clusters"]`.
     """
     names, classes = np.unique(activities, return_inverse=True)
-    tried = list(workers.map(_judge, (classes, counts, seed), list(table.to_numpy().T), "Clustering each feature"))
+    tried = list(
+        workers.map(_cluster_feature, (classes, counts, seed), list(table.to_numpy().T), "Clustering each feature")
+    )
     best = int(np.mean([scores for scores, _ in tried], axis=0).argmax())
     precision = pd.DataFrame([each[best] for _, each in tried], table.columns, names)
     precision.attrs["clusters"] = counts[best]
     return precision
 
 
-def _judge(shared: tuple[Any, Sequence[int], int], values: Floats) -> tuple[list[float], list[Floats]]:
+def _cluster_feature(shared: tuple[Any, Sequence[int], int], values: Floats) -> tuple[list[float], list[Floats]]:
     classes, counts, seed = shared
     fits = [ClusterClassifier(count, seed, starts=1).fit(values[:, None], classes) for count in counts]
     own = [np.bincount(classes, fit.probabilities_[fit.members_, classes]) / np.bincount(classes) for fit in fits]

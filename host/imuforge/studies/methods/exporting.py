@@ -22,17 +22,17 @@ from ...learning.heads.fitted import HeadData, Standardiser, rounded_ints
 from ...learning.heads.linear import linear_head
 from ...learning.workers import INLINE
 from .clusters import ClusterClassifier
-from .features import FEATURES, HEART_RATE, parts_of
+from .features import FEATURES, HEART_RATE, parse_column
 from .windows import Names, Windows
 
 
 def on_device(columns: Iterable[str]) -> list[str]:
     """Those of `describe`'s columns that a device can compute."""
-    return [column for column in columns if _counterpart(column)]
+    return [column for column in columns if _device_feature(column)]
 
 
-def _counterpart(column: str) -> Feature | None:
-    name, signals = parts_of(column)
+def _device_feature(column: str) -> Feature | None:
+    name, signals = parse_column(column)
     kind = FEATURES[name].on_device if name in FEATURES else None
     return Feature(kind=kind, signals=tuple(signals)) if kind and HEART_RATE not in signals else None
 
@@ -44,10 +44,10 @@ def to_device(estimator: Any, windows: Windows, columns: Iterable[str], rows: In
     """
     if not isinstance(estimator, ClusterClassifier | LogisticRegression):
         raise ImuforgeError("only a ClusterClassifier or a LogisticRegression exports; give one with no pipeline")
-    counterparts = {column: _counterpart(column) for column in columns}
-    if on_host := [column for column, feature in counterparts.items() if feature is None]:
+    device_features = {column: _device_feature(column) for column in columns}
+    if on_host := [column for column, feature in device_features.items() if feature is None]:
         raise ImuforgeError(f"{on_host[0]} stays on the host; give only the columns that on_device keeps")
-    features, inputs = [feature for feature in counterparts.values() if feature], windows.corpus.inputs
+    features, inputs = [feature for feature in device_features.values() if feature], windows.corpus.inputs
     if not 0 < len(features) <= MAX_FEATURES:
         raise ImuforgeError(f"a model takes 1 to {MAX_FEATURES} features, not {len(features)}; give other columns")
     signals = {signal for feature in features for signal in feature.signals}

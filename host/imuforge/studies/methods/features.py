@@ -22,8 +22,8 @@ PEAKS, LAGS = 5, 11
 
 
 @dataclass(frozen=True)
-class Kind:
-    """`compute` gives `count` values for each signal. `on_device` is its integer counterpart, if it has one."""
+class FeatureKind:
+    """A feature: `compute` gives `count` values for each signal, and `on_device` names its integer form, if any."""
 
     compute: Callable[[Signals], Floats]
     on_device: str | None = None
@@ -31,39 +31,39 @@ class Kind:
 
 
 FEATURES = {
-    "mean": Kind(lambda s: s.mean, "mean"),
-    "median": Kind(lambda s: s.quantile(0.5), "median"),
-    "min": Kind(lambda s: s.x.min(axis=-1), "min"),
-    "max": Kind(lambda s: s.x.max(axis=-1), "max"),
-    "range": Kind(lambda s: np.ptp(s.x, axis=-1), "range"),
-    "variance": Kind(lambda s: s.variance, "variance"),
-    "std": Kind(lambda s: np.sqrt(s.variance), "log_std"),
-    "rms": Kind(lambda s: np.sqrt(s.variance + s.mean**2), "rms"),
-    "mad": Kind(Signals.mad, "mad"),
-    "iqr": Kind(lambda s: s.quantile(0.75) - s.quantile(0.25), "iqr"),
-    "skew": Kind(lambda s: (s.scaled**2 * s.scaled).mean(axis=-1), "skew"),
-    "kurtosis": Kind(lambda s: ((s.scaled**2) ** 2).mean(axis=-1) - 3, "kurtosis"),
-    "mean_abs_change": Kind(lambda s: np.abs(np.diff(s.x)).mean(axis=-1), "mean_abs_change"),
-    "mean_crossing_rate": Kind(lambda s: np.diff(s.centred > 0).mean(axis=-1) * s.rate_hz, "mean_crossings"),
-    CORRELATION: Kind(Signals.axis_correlations, "correlation"),
-    "last": Kind(lambda s: s.x[..., -1]),
-    "energy": Kind(lambda s: s.variance + s.mean**2),
-    "harmonic_mean": Kind(Signals.harmonic_mean),
-    "autocorrelation": Kind(lambda s: s.autocorrelations(LAGS), count=LAGS),
-    "peak_height": Kind(lambda s: np.take_along_axis(s.amplitudes, s.peaks[..., :PEAKS], -1), count=PEAKS),
-    "peak_at": Kind(lambda s: s.hertz[s.peaks[..., :PEAKS]], count=PEAKS),
-    "peak_frequency": Kind(lambda s: s.hertz[s.amplitudes.argmax(axis=-1)]),
-    "mean_frequency": Kind(lambda s: s.shares @ s.hertz),
-    "spectral_centroid": Kind(lambda s: ratio(s.amplitudes @ s.hertz, s.amplitudes.sum(axis=-1))),
-    "spectral_entropy": Kind(Signals.spectral_entropy),
-    "trend_strength": Kind(lambda s: s.strength(s.decomposed[0])),
-    "seasonal_strength": Kind(lambda s: s.strength(s.decomposed[1])),
-    "crossing_points": Kind(lambda s: np.diff(s.x <= s.quantile(0.5)[..., None]).sum(axis=-1)),
-    "lumpiness": Kind(lambda s: s.tiles.var(axis=-1).var(axis=-1)),
-    "stability": Kind(lambda s: s.tiles.mean(axis=-1).var(axis=-1)),
-    "level_shift": Kind(lambda s: s.largest_shift(s.rolling(s.scaled))),
-    "variance_change": Kind(lambda s: s.largest_shift(s.rolling(s.scaled**2) - s.rolling(s.scaled) ** 2)),
-    "flat_spots": Kind(Signals.flat_spots),
+    "mean": FeatureKind(lambda s: s.mean, "mean"),
+    "median": FeatureKind(lambda s: s.quantile(0.5), "median"),
+    "min": FeatureKind(lambda s: s.x.min(axis=-1), "min"),
+    "max": FeatureKind(lambda s: s.x.max(axis=-1), "max"),
+    "range": FeatureKind(lambda s: np.ptp(s.x, axis=-1), "range"),
+    "variance": FeatureKind(lambda s: s.variance, "variance"),
+    "std": FeatureKind(lambda s: np.sqrt(s.variance), "log_std"),
+    "rms": FeatureKind(lambda s: np.sqrt(s.variance + s.mean**2), "rms"),
+    "mad": FeatureKind(Signals.mad, "mad"),
+    "iqr": FeatureKind(lambda s: s.quantile(0.75) - s.quantile(0.25), "iqr"),
+    "skew": FeatureKind(lambda s: (s.scaled**2 * s.scaled).mean(axis=-1), "skew"),
+    "kurtosis": FeatureKind(lambda s: ((s.scaled**2) ** 2).mean(axis=-1) - 3, "kurtosis"),
+    "mean_abs_change": FeatureKind(lambda s: np.abs(np.diff(s.x)).mean(axis=-1), "mean_abs_change"),
+    "mean_crossing_rate": FeatureKind(lambda s: np.diff(s.centred > 0).mean(axis=-1) * s.rate_hz, "mean_crossings"),
+    CORRELATION: FeatureKind(Signals.axis_correlations, "correlation"),
+    "last": FeatureKind(lambda s: s.x[..., -1]),
+    "energy": FeatureKind(lambda s: s.variance + s.mean**2),
+    "harmonic_mean": FeatureKind(Signals.harmonic_mean),
+    "autocorrelation": FeatureKind(lambda s: s.autocorrelations(LAGS), count=LAGS),
+    "peak_height": FeatureKind(lambda s: np.take_along_axis(s.amplitudes, s.peaks[..., :PEAKS], -1), count=PEAKS),
+    "peak_at": FeatureKind(lambda s: s.bins_hz[s.peaks[..., :PEAKS]], count=PEAKS),
+    "peak_frequency": FeatureKind(lambda s: s.bins_hz[s.amplitudes.argmax(axis=-1)]),
+    "mean_frequency": FeatureKind(lambda s: s.power_shares @ s.bins_hz),
+    "spectral_centroid": FeatureKind(lambda s: ratio(s.amplitudes @ s.bins_hz, s.amplitudes.sum(axis=-1))),
+    "spectral_entropy": FeatureKind(Signals.spectral_entropy),
+    "trend_strength": FeatureKind(lambda s: s.strength(s.decomposed[0])),
+    "seasonal_strength": FeatureKind(lambda s: s.strength(s.decomposed[1])),
+    "crossing_points": FeatureKind(lambda s: np.diff(s.x <= s.quantile(0.5)[..., None]).sum(axis=-1)),
+    "lumpiness": FeatureKind(lambda s: s.tiles.var(axis=-1).var(axis=-1)),
+    "stability": FeatureKind(lambda s: s.tiles.mean(axis=-1).var(axis=-1)),
+    "level_shift": FeatureKind(lambda s: s.largest_shift(s.rolling(s.scaled))),
+    "variance_change": FeatureKind(lambda s: s.largest_shift(s.rolling(s.scaled**2) - s.rolling(s.scaled) ** 2)),
+    "flat_spots": FeatureKind(Signals.flat_spots),
 }
 
 
@@ -116,16 +116,16 @@ def _describe(request: _Request, batch: Ints) -> Floats:
     return np.hstack(values).astype(np.float32)
 
 
-def parts_of(column: str) -> tuple[str, list[str]]:
+def parse_column(column: str) -> tuple[str, list[str]]:
     """A column's kind of feature, and the signals that it reads."""
     kind, _, signals = column[:-1].partition("(")
     return kind.rstrip("_0123456789"), signals.split(", ")
 
 
 def sensor_of(column: str) -> str:
-    return parts_of(column)[1][0].rpartition(".")[0]
+    return parse_column(column)[1][0].rpartition(".")[0]
 
 
-def of_sensors(columns: Iterable[str], names: Sequence[str]) -> list[str]:
+def columns_of(columns: Iterable[str], names: Sequence[str]) -> list[str]:
     """The columns that read these positions or sensors."""
     return [column for column in columns if {sensor_of(column), sensor_of(column).partition(".")[0]} & set(names)]

@@ -18,26 +18,26 @@ _SAME_VALUE = np.array([1e-4])
 
 
 def by_person(windows: Windows, *, reporter: Reporter = DEFAULT_REPORTER) -> list[Fold]:
-    """Each person in turn against the others, less any of their files that repeat that person's samples."""
+    """Leave each person out in turn. Others' files that repeat that person's samples are not trained on."""
     if len(np.unique(windows.subjects)) < 2:
         raise ImuforgeError("leaving a person out takes two people or more; add another's <subject>/<label>/ folders")
     folds = make_folds(windows.corpus, "subject", 0, reporter)
     copies = Copies[tuple[str, str]]()
     for recording in windows.recordings:
         copies.add((recording.source, str(recording.subject)), recording.samples, _SAME_VALUE)
-    twins = [pair for pair in copies.pairs() if pair[0][1] != pair[1][1]]
-    for (source, _), (other, _) in twins:
+    duplicates = [pair for pair in copies.pairs() if pair[0][1] != pair[1][1]]
+    for (source, _), (other, _) in duplicates:
         reporter.warn(f"{other} repeats samples of {source}, so neither is trained on when the other is tested")
     sources = np.array(windows.corpus.sources)[windows.corpus.index.runs]
 
-    def without_twins(fold: Fold) -> Fold:
+    def without_duplicates(fold: Fold) -> Fold:
         left_out = windows.subjects[fold.test[0]]
         barred = np.zeros(len(windows), dtype=bool)
-        for (_, person), (source, subject) in (*twins, *(pair[::-1] for pair in twins)):
+        for (_, person), (source, subject) in (*duplicates, *(pair[::-1] for pair in duplicates)):
             barred |= (person == left_out) & (sources == source) & (windows.subjects == subject)
         return Fold(fold.name, fold.train[~barred[fold.train]], fold.test)
 
-    return list(map(without_twins, folds))
+    return list(map(without_duplicates, folds))
 
 
 def by_time(windows: Windows, train_s: float, test_s: tuple[float, float] | None = None) -> list[Fold]:
@@ -54,7 +54,7 @@ def by_time(windows: Windows, train_s: float, test_s: tuple[float, float] | None
 
 
 def at_random(windows: Windows, test_share: float, seed: int = 0, *, each_person: bool = False) -> list[Fold]:
-    """A random share of each activity, which leaks: windows of one recording fall on both sides.
+    """Test on a random share of each activity, which leaks: windows of one recording fall on both sides.
 
     With `each_person`, every person who did two activities has a fold of their own windows alone.
     """
@@ -71,7 +71,7 @@ def at_random(windows: Windows, test_share: float, seed: int = 0, *, each_person
     return folds
 
 
-def spread_over(rows: Ints, activities: Names, most: int) -> Ints:
+def stratified_rows(rows: Ints, activities: Names, most: int) -> Ints:
     """About `most` of these rows at most, evenly spaced within each activity and as many of each."""
     names = np.unique(activities[rows])
     by_activity, each = [rows[activities[rows] == name] for name in names], max(1, most // len(names))
@@ -80,20 +80,21 @@ def spread_over(rows: Ints, activities: Names, most: int) -> Ints:
     )
 
 
-def decide(estimator: Any, table: Any, activities: Names, fold: Fold) -> Names:
-    """What a fresh copy of a scikit-learn classifier, fitted to a fold's training rows, makes of its test rows."""
+def fit_predict(estimator: Any, table: Any, activities: Names, fold: Fold) -> Names:
+    """Fit a fresh copy of a scikit-learn estimator to a fold's training rows, and predict its test rows."""
     values = np.asarray(table)
     return np.asarray(clone(estimator).fit(values[fold.train], activities[fold.train]).predict(values[fold.test]))
 
 
 def accuracy(estimator: Any, table: Any, activities: Names, folds: list[Fold]) -> float:
     """The share of all the folds' test windows that a scikit-learn classifier gets right."""
-    return share_right([decide(estimator, table, activities, fold) for fold in folds], activities, folds)
+    return pooled_accuracy([fit_predict(estimator, table, activities, fold) for fold in folds], activities, folds)
 
 
-def share_right(decided: list[Names], activities: Names, folds: list[Fold]) -> float:
-    return float(np.mean(np.concatenate(decided) == activities[tested(folds)]))
+def pooled_accuracy(decided: list[Names], activities: Names, folds: list[Fold]) -> float:
+    """The share of all the folds' test windows that were `decided` rightly."""
+    return float(np.mean(np.concatenate(decided) == activities[tested_rows(folds)]))
 
 
-def tested(folds: list[Fold]) -> Ints:
+def tested_rows(folds: list[Fold]) -> Ints:
     return np.concatenate([fold.test for fold in folds])

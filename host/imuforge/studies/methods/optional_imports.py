@@ -1,4 +1,4 @@
-"""The libraries of the `studies` extra."""
+"""Imports the libraries of the `studies` extra, or says how to install them."""
 
 from importlib import import_module
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from imuforge_codegen.errors import ImuforgeError
 
 
-def need(module: str) -> Any:
+def import_optional(module: str) -> Any:
     try:
         return import_module(module)
     except ImportError:

@@ -9,8 +9,8 @@ from sklearn.feature_selection import RFECV
 from sklearn.model_selection import KFold
 
 from ...learning.data.folds import Fold
-from .features import of_sensors, sensor_of
-from .folds import accuracy, spread_over
+from .features import columns_of, sensor_of
+from .folds import accuracy, stratified_rows
 from .windows import Names
 
 _RFECV_ROWS = 1500
@@ -26,7 +26,7 @@ def drop_sensors(
     """
 
     def scored(sensors: list[str]) -> tuple[list[str], float]:
-        return sensors, accuracy(estimator, table[of_sensors(table, sensors)], activities, folds)
+        return sensors, accuracy(estimator, table[columns_of(table, sensors)], activities, folds)
 
     steps = [scored(list(dict.fromkeys(map(sensor_of, table))))]
     for whole_positions in (True, False):
@@ -55,7 +55,7 @@ def drop_correlated(table: pd.DataFrame, limit: float = 0.8) -> list[str]:
 
 def eliminate_features(table: pd.DataFrame, activities: Names, seed: int = 0, trees: int = 25) -> list[str]:
     """The columns that RFECV keeps, with extra trees, three folds and steps of a sixth, on up to 1,500 windows."""
-    rows, least = spread_over(np.arange(len(table)), activities, _RFECV_ROWS), max(1, table.shape[1] // 6)
+    rows, least = stratified_rows(np.arange(len(table)), activities, _RFECV_ROWS), max(1, table.shape[1] // 6)
     forest, folds = ExtraTreesClassifier(trees, random_state=seed), KFold(3, shuffle=True, random_state=seed)
     search = RFECV(forest, step=least, min_features_to_select=least, cv=folds)
     return list(table.columns[search.fit(table.to_numpy()[rows], activities[rows]).support_])

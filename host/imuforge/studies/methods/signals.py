@@ -1,4 +1,4 @@
-"""The steps that several features share, each taken once for a batch of windows."""
+"""The statistics and transforms that several of the studies' features share, each computed once for a batch."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -9,7 +9,7 @@ from scipy.special import entr
 from imuforge_codegen.base import Ints
 
 from ...recordings.recording import Floats
-from .optional_imports import need
+from .optional_imports import import_optional
 
 _LAG_STEP_S = 0.2
 _FLAT_SPOT_LEVELS = 10
@@ -17,13 +17,13 @@ _LEAST_BINS = 8
 
 
 def ratio(above: Floats, below: Floats) -> Floats:
-    """0 where a constant signal leaves nothing to divide by."""
+    """A quotient, which is 0 where a constant signal leaves nothing to divide by."""
     return np.asarray(above / np.where(below > 1e-12, below, np.inf))
 
 
 @dataclass(frozen=True)
 class Signals:
-    """`x` is by window, signal and time. The first `axes` signals are the sensors' x, y and z."""
+    """A batch of windows. `x` is by window, signal and time; the first `axes` signals are the sensors' x, y and z."""
 
     x: Floats
     rate_hz: float
@@ -35,7 +35,7 @@ class Signals:
 
     @property
     def period(self) -> int:
-        """A second, which is about a stride: the season of STL, and the width of tiles and rolling windows."""
+        """The samples in a second, about a stride: the season of STL, and the width of tiles and rolling windows."""
         return max(2, min(round(self.rate_hz), self.length // 2))
 
     @cached_property
@@ -66,7 +66,7 @@ class Signals:
         return Signals(np.abs(self.x - self.quantile(0.5)[..., None]), self.rate_hz, self.axes).quantile(0.5)
 
     def harmonic_mean(self) -> Floats:
-        """Of the sizes of the samples that are not 0, since a single 0 would make the mean 0."""
+        """The harmonic mean of the sizes of the samples that are not 0, since a single 0 would make it 0."""
         inverses = ratio(np.ones_like(self.x), np.abs(self.x))
         return ratio((inverses > 0).sum(axis=-1), inverses.sum(axis=-1))
 
@@ -75,7 +75,7 @@ class Signals:
         return np.stack([np.vecdot(*pair) / self.length for pair in ((x, y), (x, z), (y, z))], axis=-1)
 
     def autocorrelations(self, count: int) -> Floats:
-        """At lags 0.2 s apart from 0. They are not divided by the variance, so the first is the variance itself."""
+        """Autocovariances at lags 0.2 s apart from 0. They are not normalised, so the first is the variance."""
         step = max(1, round(_LAG_STEP_S * self.rate_hz))
         lags = [min(number * step, self.length - 1) for number in range(count)]
         x = self.centred
@@ -85,15 +85,15 @@ class Signals:
 
     @cached_property
     def amplitudes(self) -> Floats:
-        """Of each frequency above 0."""
+        """The amplitude spectrum, without 0 Hz."""
         return np.abs(np.fft.rfft(self.centred, max(self.length, 2 * _LEAST_BINS))[..., 1:]) * (2 / self.length)
 
     @cached_property
-    def hertz(self) -> Floats:
+    def bins_hz(self) -> Floats:
         return np.asarray(np.fft.rfftfreq(max(self.length, 2 * _LEAST_BINS), 1 / self.rate_hz)[1:], dtype=np.float64)
 
     @cached_property
-    def shares(self) -> Floats:
+    def power_shares(self) -> Floats:
         power = self.amplitudes**2
         return ratio(power, power.sum(axis=-1, keepdims=True))
 
@@ -105,7 +105,7 @@ class Signals:
         return np.argsort(-self.amplitudes * is_peak, kind="stable")
 
     def spectral_entropy(self) -> Floats:
-        return np.asarray(entr(self.shares).sum(axis=-1) / np.log(len(self.hertz)))
+        return np.asarray(entr(self.power_shares).sum(axis=-1) / np.log(len(self.bins_hz)))
 
     @cached_property
     def decomposed(self) -> tuple[Floats, Floats]:
@@ -128,23 +128,21 @@ class Signals:
         return np.asarray((sums[..., self.period :] - sums[..., : -self.period]) / self.period)
 
     def largest_shift(self, rolled: Floats) -> Floats:
-        """Between a rolling window and the one that follows it."""
+        """The largest change between a rolling window and the one that follows it."""
         return np.asarray(np.abs(rolled[..., self.period :] - rolled[..., : -self.period]).max(axis=-1))
 
     def flat_spots(self) -> Floats:
         """The most samples in a row that stay within one tenth of the range."""
         share = ratio(self.x - self.x.min(axis=-1, keepdims=True), np.ptp(self.x, axis=-1, keepdims=True))
-        levels, times = (
-            np.minimum((share * _FLAT_SPOT_LEVELS).astype(int), _FLAT_SPOT_LEVELS - 1),
-            np.arange(self.length),
-        )
+        levels = np.minimum((share * _FLAT_SPOT_LEVELS).astype(int), _FLAT_SPOT_LEVELS - 1)
+        times = np.arange(self.length)
         began = np.maximum.accumulate(times * (np.diff(levels, prepend=-1) != 0), axis=-1)
         return np.asarray((times - began).max(axis=-1) + 1.0)
 
 
 @cache
 def _stl_matrices(length: int, period: int) -> tuple[Floats, Floats]:
-    """STL without its robustness weights is linear, so its response to each impulse decomposes any signal."""
-    stl = need("statsmodels.tsa.seasonal").STL
+    """Matrices that give the trend and the season. STL without robustness weights is linear, so impulses find them."""
+    stl = import_optional("statsmodels.tsa.seasonal").STL
     fits = [stl(impulse, period=period).fit() for impulse in np.eye(length)]
     return np.array([fit.trend for fit in fits]), np.array([fit.seasonal for fit in fits])

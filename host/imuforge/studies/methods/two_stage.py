@@ -13,7 +13,7 @@ from .windows import Names
 
 
 class TwoStageClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
-    """`first` learns the group that `groups` gives each activity. A copy of `second` learns each group's activities."""
+    """Classifies in two stages: `first` picks a group from `groups`, and a copy of `second` an activity within it."""
 
     def __init__(self, first: Any, second: Any, groups: Mapping[str, str]) -> None:
         self.first, self.second, self.groups = first, second, groups
@@ -35,7 +35,7 @@ class TwoStageClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return np.asarray(self.first_.predict(np.asarray(table)))
 
     def predict(self, table: Any, groups: Names | None = None) -> Names:
-        """`groups` stands in for the first stage's decisions."""
+        """Each row's activity. `groups`, if given, stands in for the first stage's decisions."""
         values = np.asarray(table)
         groups = self.predict_group(values) if groups is None else groups
         decided = np.empty(len(values), dtype=self.classes_.dtype)
@@ -45,5 +45,5 @@ class TwoStageClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
 
 def _fit(estimator: Any, values: Any, targets: Names) -> Any:
-    """Most classifiers refuse a single class, which leaves nothing to decide."""
+    """Fit a copy of the estimator, or a constant for a single class, which most classifiers refuse."""
     return (clone(estimator) if len(np.unique(targets)) > 1 else DummyClassifier()).fit(values, targets)

@@ -144,7 +144,7 @@ def cut_windows(
 
 
 def _hop(window: int, step: int, rate_hz: float) -> int:
-    """A device's window is a whole number of hops. The best hop divides the step, fills the window and is near 1 s."""
+    """The hop for a device, whose window is whole hops. The best divides the step, fills the window and is near 1 s."""
     hops = [hop for hop in range(1, window + 1) if step % hop == 0 and window // hop * hop >= MIN_WINDOW]
     return min(hops, key=lambda hop: (window // hop > _MOST_HOPS, window % hop, abs(hop - rate_hz)))
 
@@ -156,13 +156,13 @@ def _conform(recording: Recording, sensors: tuple[Sensor, ...], rate_hz: float) 
             raise ImuforgeError(f"{recording.source} lacks {missing[0]}; choose sensors that all recordings have")
         samples = np.hstack([recording.axes(sensor) for sensor in sensors])
     samples, _ = resample(samples, recording.rate_hz, rate_hz)
-    pulse = _held(recording.heart_rate_bpm, len(samples))
-    return replace(recording, sensors=sensors, samples=samples, rate_hz=rate_hz, heart_rate_bpm=pulse)
+    heart_rates = _fill_forward(recording.heart_rate_bpm, len(samples))
+    return replace(recording, sensors=sensors, samples=samples, rate_hz=rate_hz, heart_rate_bpm=heart_rates)
 
 
-def _held(pulse: Samples | None, length: int) -> Samples | None:
+def _fill_forward(heart_rates: Samples | None, length: int) -> Samples | None:
     """The latest reading at each of so many evenly spaced samples. The first one also serves for those before it."""
-    if pulse is None or not len(known := np.flatnonzero(np.isfinite(pulse))):
+    if heart_rates is None or not len(known := np.flatnonzero(np.isfinite(heart_rates))):
         return None
-    latest = np.searchsorted(known, np.arange(length) * (len(pulse) / length), side="right") - 1
-    return pulse[known[np.maximum(latest, 0)]]
+    latest = np.searchsorted(known, np.arange(length) * (len(heart_rates) / length), side="right") - 1
+    return heart_rates[known[np.maximum(latest, 0)]]

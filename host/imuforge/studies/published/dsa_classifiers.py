@@ -13,12 +13,12 @@ from ...recordings.formats.dsa import ACTIVITIES
 from ...report import page
 from .. import methods, plots
 from ..datasets import read_dsa, wrong_data
-from ..integer_models import IntegerRows
-from ..job import Findings, Job, Result
+from ..integer_models import IntegerModels
+from ..job import Draft, Result, StudyJob
 from ..methods.classifiers import Contender
-from ..methods.folds import share_right, spread_over, tested
+from ..methods.folds import pooled_accuracy, stratified_rows, tested_rows
 from ..methods.windows import Names
-from .sections import dsa_classifiers as shown
+from .sections import dsa_classifiers as sections
 
 NEEDS = ("xgboost", "statsmodels")
 FEATURES = ("min", "max", "mean", "skew", "kurtosis", "peak_height", "peak_at", "autocorrelation")
@@ -55,8 +55,8 @@ PROTOCOL = [
 ]
 
 
-def run(job: Job, findings: Findings) -> None:
-    recordings = read_dsa(job, findings, ["p1", "p2"])
+def run(job: StudyJob, draft: Draft) -> None:
+    recordings = read_dsa(job, draft, ["p1", "p2"])
     sensors = ["T.acc", "RL.mag"] if job.quick else []
     windows = methods.cut_windows(recordings, 5, 5, least_s=4, sensors=sensors, reporter=job.reporter)
     windows = windows.take(windows.elapsed_s < 30) if job.quick else windows
@@ -71,7 +71,7 @@ def run(job: Job, findings: Findings) -> None:
     trees = 6 if job.quick else 100
     plain = methods.contenders(trees=trees, seed=job.seed)
     reduced = methods.contenders(components=COMPONENTS, trees=trees, seed=job.seed)
-    searched = spread_over(split[0].train, activities, SEARCH_ROWS)
+    searched = stratified_rows(split[0].train, activities, SEARCH_ROWS)
     further = {name: plain[name] for name in ("logistic regression", "extra trees")[: 1 if job.quick else 2]}
     variants = {
         "": (table, plain),
@@ -87,44 +87,44 @@ def run(job: Job, findings: Findings) -> None:
             tuned[STACK], defaults[STACK] = methods.stack(tuned), methods.stack(defaults)
         for name in tuned:
             attempts = [(tuned[name], split[0]), *((defaults[name], fold) for fold in people)]
-            own = trials[name + variant] = list(job.workers.map(_try, (values, activities), attempts, name + variant))
-            measured = share_right([own[0].decided], activities, split)
-            leak_free = share_right([trial.decided for trial in own[1:]], activities, people)
-            findings.results.append(Result(name + variant, measured, PUBLISHED.get(name + variant), leak_free))
+            own = trials[name + variant] = list(
+                job.workers.map(_fit_and_time, (values, activities), attempts, name + variant)
+            )
+            measured = pooled_accuracy([own[0].decided], activities, split)
+            leak_free = pooled_accuracy([trial.decided for trial in own[1:]], activities, people)
+            draft.results.append(Result(name + variant, measured, PUBLISHED.get(name + variant), leak_free))
             found = tuned[name].get_params()
             space = contenders[name].space if name in contenders else {}
             settings[name + variant] = ", ".join(f"{key.partition('__')[2]} {found[key]}" for key in space)
 
-    rows = IntegerRows(job, findings, windows, split, people)
+    integer = IntegerModels(job, draft, windows, split, people)
     logistic = LogisticRegression(tol=3e-4, max_iter=1000)
-    rows.exported("logistic regression", "logistic.json", logistic, methods.on_device(table))
-    rows.own()
+    integer.add_exported("logistic regression", "logistic.json", logistic, methods.on_device(table))
+    integer.add_own()
 
-    truth, unseen = activities[split[0].test], activities[tested(people)]
+    truth, unseen = activities[split[0].test], activities[tested_rows(people)]
     at_random, left_out = trials[STACK][0].decided, np.concatenate([trial.decided for trial in trials[STACK][1:]])
     counts = f"{len(table):,} segments have {table.shape[1]:,} features, or {extended.shape[1]:,} with the further."
     errors = [
-        shown.metrics({name: own[0] for name, own in trials.items()}, truth, labels, GROUPS),
-        page.folded("The settings that the search chose", [page.table(["Classifier", "Settings"], settings.items())]),
+        sections.metrics({name: own[0] for name, own in trials.items()}, truth, labels, GROUPS),
+        page.collapsible(
+            "The settings that the search chose", [page.table(["Classifier", "Settings"], settings.items())]
+        ),
         plots.confusion("The stacked ensemble, on the random split.", truth, at_random, labels),
         plots.confusion("The stacked ensemble, on people that it never saw.", unseen, left_out, labels),
     ]
-    findings.protocol = PROTOCOL
-    findings.sections = [
-        page.Section(
-            "Features",
-            [
-                page.text(counts),
-                plots.features(FEATURES + FURTHER),
-                *shown.maps(job, table, activities, labels, COMPONENTS),
-            ],
-        ),
+    maps = sections.embeddings(job, table, activities, labels, COMPONENTS)
+    draft.protocol = PROTOCOL
+    draft.sections = [
+        page.Section("Features", [page.text(counts), plots.features(FEATURES + FURTHER), *maps]),
         page.Section("Errors and time", errors),
-        shown.importance(pd.Series(trials["random forest"][0].importance, table.columns)),
+        sections.importance(pd.Series(trials["random forest"][0].importance, table.columns)),
     ]
 
 
-def _tune(job: Job, contenders: dict[str, Contender], values: Any, activities: Names, variant: str) -> dict[str, Any]:
+def _tune(
+    job: StudyJob, contenders: dict[str, Contender], values: Any, activities: Names, variant: str
+) -> dict[str, Any]:
     draws, folds = (1, 2) if job.quick else (3, 5)
     classes = np.unique(activities, return_inverse=True)[1]
 
@@ -135,7 +135,7 @@ def _tune(job: Job, contenders: dict[str, Contender], values: Any, activities: N
     return dict(zip(contenders, best, strict=True))
 
 
-def _try(shared: tuple[Any, Names], attempt: tuple[Any, Fold]) -> shown.Trial:
+def _fit_and_time(shared: tuple[Any, Names], attempt: tuple[Any, Fold]) -> sections.Trial:
     (values, activities), (estimator, fold) = shared, attempt
     names, classes = np.unique(activities[fold.train], return_inverse=True)
     began = time.thread_time()
@@ -143,6 +143,6 @@ def _try(shared: tuple[Any, Names], attempt: tuple[Any, Fold]) -> shown.Trial:
     trained = time.thread_time()
     decided = names[fitted.predict(values[fold.test])]
     model = getattr(fitted, "named_steps", {}).get("model")
-    return shown.Trial(
+    return sections.Trial(
         decided, trained - began, time.thread_time() - trained, getattr(model, "feature_importances_", None)
     )

@@ -14,10 +14,10 @@ from ...learning.data.folds import Fold
 from ...report import page
 from .. import methods, plots
 from ..datasets import read_pamap2, wrong_data
-from ..integer_models import IntegerRows
-from ..job import Findings, Job, Result
-from ..methods.folds import decide
-from .sections import pamap2_clusters as shown
+from ..integer_models import IntegerModels
+from ..job import Draft, Result, StudyJob
+from ..methods.folds import fit_predict
+from .sections import pamap2_clusters as sections
 from .sections.pamap2_exploration import explore, hypotheses, readings
 
 NEEDS = ("statsmodels",)
@@ -42,9 +42,9 @@ PROTOCOL = [
 ]
 
 
-def run(job: Job, findings: Findings) -> None:
+def run(job: StudyJob, draft: Draft) -> None:
     everyone = TRAINING + VALIDATION + TEST
-    recordings = [each for each in read_pamap2(job, findings, INTENSITY, everyone) if each.subject in everyone]
+    recordings = [each for each in read_pamap2(job, draft, INTENSITY, everyone) if each.subject in everyone]
     sensors = ["hand.acc", "chest.acc"] if job.quick else []
     windows = methods.cut_windows(recordings, 2.56, 1, sensors=sensors, reporter=job.reporter)
     windows = windows.take(windows.elapsed_s < 20) if job.quick else windows
@@ -56,7 +56,7 @@ def run(job: Job, findings: Findings) -> None:
             raise wrong_data(job, "pamap2", "these recordings lack some of its activities")
 
     exploration = explore(readings(windows, TRAINING, INTENSITY), windows, labels, list(INTENSITIES))
-    tests = hypotheses(readings(windows, TEST, INTENSITY), findings)
+    tests = hypotheses(readings(windows, TEST, INTENSITY), draft)
 
     table = methods.describe(windows, FEATURES, heart_rate=True, workers=job.workers)
     alone, together = ([12], [12, 17]) if job.quick else (list(range(12, 112, 20)), list(range(12, 100, 5)))
@@ -66,54 +66,52 @@ def run(job: Job, findings: Findings) -> None:
         StandardScaler().fit_transform(best.iloc[train]), activities[train], together, job.seed
     )
     kmeans = methods.ClusterClassifier(int(v_measures.idxmax()), job.seed)
-    findings.results += [
+    draft.results += [
         Result("features kept", best.shape[1], 31, metric="count"),
         Result("clusters", int(v_measures.idxmax()), 52, metric="count"),
     ]
 
     decided = np.empty_like(activities)
     for fold, published in ((validation, 0.719), (test, 0.615)):
-        decided[fold.test] = decide(make_pipeline(StandardScaler(), kmeans), best, activities, fold)
+        decided[fold.test] = fit_predict(make_pipeline(StandardScaler(), kmeans), best, activities, fold)
         score = float(np.mean(decided[fold.test] == activities[fold.test]))
-        findings.results.append(Result(f"K-Means, {fold.name}", score, published, score))
+        draft.results.append(Result(f"K-Means, {fold.name}", score, published, score))
 
     logistic = _logistic(job, best, activities, validation)
     validated, tested = (methods.accuracy(logistic, best, activities, [fold]) for fold in (validation, test))
-    findings.results.append(Result("logistic regression, validation", validated, 0.654, tested))
+    draft.results.append(Result("logistic regression, validation", validated, 0.654, tested))
 
-    lying, telling = activities == "lying", table[precision["lying"].nlargest(4).index]
-    detector = _logistic(job, telling, lying, validation)
-    validated, tested = (methods.accuracy(detector, telling, lying, [fold]) for fold in (validation, test))
-    f1 = float(f1_score(lying[test.test], decide(detector, telling, lying, test)))
-    findings.results += [
+    lying, lying_features = activities == "lying", table[precision["lying"].nlargest(4).index]
+    detector = _logistic(job, lying_features, lying, validation)
+    validated, tested = (methods.accuracy(detector, lying_features, lying, [fold]) for fold in (validation, test))
+    f1 = float(f1_score(lying[test.test], fit_predict(detector, lying_features, lying, test)))
+    draft.results += [
         Result("lying or not, validation", validated, 0.994, tested),
         Result("lying or not, test", tested, 0.99, tested),
         Result("lying or not, test", f1, 0.97, f1, metric="F1"),
     ]
 
-    rows, columns = (
-        IntegerRows(job, findings, windows, [test]),
-        methods.best_features(precision.loc[methods.on_device(table)]),
-    )
-    rows.exported("K-Means, test", "kmeans.json", kmeans, columns)
-    rows.exported("logistic regression, test", "logistic.json", logistic[-1], columns)
-    rows.own(", test")
+    integer = IntegerModels(job, draft, windows, [test])
+    columns = methods.best_features(precision.loc[methods.on_device(table)])
+    integer.add_exported("K-Means, test", "kmeans.json", kmeans, columns)
+    integer.add_exported("logistic regression, test", "logistic.json", logistic[-1], columns)
+    integer.add_own(", test")
 
-    findings.protocol = PROTOCOL
+    draft.protocol = PROTOCOL
     errors = [
         plots.confusion(f"K-Means, {fold.name}.", activities[fold.test], decided[fold.test], labels)
         for fold in (validation, test)
     ]
-    findings.sections = [
+    draft.sections = [
         exploration,
         tests,
-        shown.selection(FEATURES, precision[plots.in_order(labels, activities[train])], v_measures),
+        sections.selection(FEATURES, precision[plots.in_order(labels, activities[train])], v_measures),
         page.Section("Errors", errors),
-        shown.time_spent(windows, decided, labels, VALIDATION + TEST),
+        sections.time_spent(windows, decided, labels, VALIDATION + TEST),
     ]
 
 
-def _logistic(job: Job, table: pd.DataFrame, targets: Any, validation: Fold) -> Any:
+def _logistic(job: StudyJob, table: pd.DataFrame, targets: Any, validation: Fold) -> Any:
     """Logistic regression on 99% of the variance, with the C that validates best."""
     strengths = (1,) if job.quick else (0.5, 1, 2, 5, 10)
     tried = [make_pipeline(StandardScaler(), PCA(0.99), LogisticRegression(C=c, max_iter=1000)) for c in strengths]

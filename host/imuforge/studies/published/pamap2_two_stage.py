@@ -20,12 +20,12 @@ from ...learning.data.folds import Fold
 from ...report import page
 from .. import methods, plots
 from ..datasets import read_pamap2, wrong_data
-from ..integer_models import IntegerRows
-from ..job import Findings, Job, Result
+from ..integer_models import IntegerModels
+from ..job import Draft, Result, StudyJob
 from ..methods.features import HEART_RATE
-from ..methods.folds import decide, tested
+from ..methods.folds import fit_predict, tested_rows
 from ..methods.windows import Names, Windows
-from .sections import pamap2_two_stage as shown
+from .sections import pamap2_two_stage as sections
 
 NEEDS = ()
 FEATURES = (
@@ -55,12 +55,12 @@ PROTOCOL = [
 ]
 
 
-def run(job: Job, findings: Findings) -> None:
-    recordings = read_pamap2(job, findings, INTENSITY, ())
+def run(job: StudyJob, draft: Draft) -> None:
+    recordings = read_pamap2(job, draft, INTENSITY, ())
     if len({recording.subject for recording in recordings}) < 2:
         raise wrong_data(job, "pamap2", "these recordings are of one person")
     if len(activities := {recording.label for recording in recordings}) < len(INTENSITY):
-        findings.caveats.append(
+        draft.caveats.append(
             f"The study had 18 activities, and these recordings have {len(activities)}: add Optional/."
         )
     if job.quick:
@@ -80,29 +80,28 @@ def run(job: Job, findings: Findings) -> None:
         trials = {"within subject": compare(within, kept), "leaving one out": compare(people, kept)}
         if overlap == MAIN:
             trials["leak-free"] = compare(people, None)
-            _headline(findings, trials)
+            _add_results(draft, trials)
             unseen = trials["leak-free"]
-            errors = shown.errors(windows, tested(people), unseen[FIRST], unseen[BOTH], INTENSITY)
-            pulse = _heart_rate(job, findings, windows, table, people)
-            pooled = Fold("everyone's split", np.sort(np.hstack([fold.train for fold in within])), tested(within))
-            IntegerRows(job, findings, windows, [pooled], people).own(", within subject")
-            features = [plots.features(FEATURES), page.folded(f"The {len(kept)} features kept", [page.bullets(kept)])]
+            errors = sections.errors(windows, tested_rows(people), unseen[FIRST], unseen[BOTH], INTENSITY)
+            heart_rate = _heart_rate(job, draft, windows, table, people)
+            pooled = Fold("everyone's split", np.sort(np.hstack([fold.train for fold in within])), tested_rows(within))
+            IntegerModels(job, draft, windows, [pooled], people).add_own(", within subject")
+            features = page.collapsible(f"The {len(kept)} features kept", [page.bullets(kept)])
         for name, decided in trials.items():
             by_overlap[f"{overlap}% overlap, {name}"] = _scores(decided)
 
-    findings.protocol = PROTOCOL
+    draft.protocol = PROTOCOL
     caption = "Accuracy, %, with each classifier for the intensity and then each for the activity."
-    findings.sections = [
-        page.Section(
-            "Classifiers and overlaps", [plots.table(caption, 100 * pd.DataFrame(by_overlap), "Stages", ".1f")]
-        ),
+    scores = plots.table(caption, 100 * pd.DataFrame(by_overlap), "Stages", ".1f")
+    draft.sections = [
+        page.Section("Classifiers and overlaps", [scores]),
         errors,
-        page.Section("Features", features),
-        pulse,
+        page.Section("Features", [plots.features(FEATURES), features]),
+        heart_rate,
     ]
 
 
-def _select(job: Job, table: pd.DataFrame, activities: Names, rows: Ints) -> list[str]:
+def _select(job: StudyJob, table: pd.DataFrame, activities: Names, rows: Ints) -> list[str]:
     known = table.iloc[rows]
     return methods.eliminate_features(
         known[methods.drop_correlated(known)], activities[rows], job.seed, 3 if job.quick else 25
@@ -110,7 +109,7 @@ def _select(job: Job, table: pd.DataFrame, activities: Names, rows: Ints) -> lis
 
 
 def _compare(
-    job: Job, table: pd.DataFrame, activities: Names, folds: list[Fold], kept: list[str] | None
+    job: StudyJob, table: pd.DataFrame, activities: Names, folds: list[Fold], kept: list[str] | None
 ) -> pd.DataFrame:
     """The truth and each pair of classifiers' decisions. With no features `kept`, each fold selects its own."""
     classifiers = {
@@ -127,9 +126,8 @@ def _compare(
         }
         groups = {name: fit.predict_group(values[fold.test]) for name, fit in fits.items()}
         pairs = {f"{a}, then {b}": fits[b].predict(values[fold.test], groups[a]) for a, b in product(fits, fits)}
-        return pd.DataFrame(
-            {"truth": activities[fold.test], **pairs, **{f"{name}, {ALONE}": said for name, said in groups.items()}}
-        )
+        alone = {f"{name}, {ALONE}": decided for name, decided in groups.items()}
+        return pd.DataFrame({"truth": activities[fold.test], **pairs, **alone})
 
     return pd.concat(job.workers.map(attempt, None, folds, "Comparing classifiers"), ignore_index=True)
 
@@ -141,30 +139,28 @@ def _scores(decided: pd.DataFrame) -> pd.Series:
     )
 
 
-def _headline(findings: Findings, trials: dict[str, pd.DataFrame]) -> None:
+def _add_results(draft: Draft, trials: dict[str, pd.DataFrame]) -> None:
     own, left_out, leak_free = map(_scores, trials.values())
-    findings.results += [
+    draft.results += [
         Result("two stages, within subject", float(own[BOTH]), 0.987, float(leak_free[BOTH])),
         Result("two stages, leaving one out", float(left_out[BOTH]), 0.7593, float(leak_free[BOTH])),
         Result(f"{ALONE}, leaving one out", float(left_out[FIRST]), 0.764, float(leak_free[FIRST])),
     ]
 
 
-def _heart_rate(
-    job: Job, findings: Findings, windows: Windows, table: pd.DataFrame, people: list[Fold]
-) -> page.Section:
-    pulse = methods.describe(windows, ["mean"], heart_rate=True)[f"mean({HEART_RATE})"].to_numpy()
+def _heart_rate(job: StudyJob, draft: Draft, windows: Windows, table: pd.DataFrame, people: list[Fold]) -> page.Section:
+    heart_rates = methods.describe(windows, ["mean"], heart_rate=True)[f"mean({HEART_RATE})"].to_numpy()
     intensity = pd.get_dummies([INTENSITY[name] for name in windows.activities])
     (split,) = methods.at_random(windows, 0.3, job.seed)
 
     def estimate(fold: Fold, columns: list[str]) -> Any:
         known = table[columns].join(intensity).astype(float)
-        return decide(make_pipeline(StandardScaler(), LinearRegression()), known, pulse, fold)
+        return fit_predict(make_pipeline(StandardScaler(), LinearRegression()), known, heart_rates, fold)
 
     unseen = np.concatenate([estimate(fold, methods.drop_correlated(table.iloc[fold.train])) for fold in people])
-    true, uncorrelated = pulse[tested(people)], methods.drop_correlated(table)
+    true, uncorrelated = heart_rates[tested_rows(people)], methods.drop_correlated(table)
     for name, rows, published in (("training", split.train, 0.83), ("test", split.test, 0.82)):
-        score = float(r2_score(pulse[rows], estimate(Fold(name, split.train, rows), uncorrelated)))
+        score = float(r2_score(heart_rates[rows], estimate(Fold(name, split.train, rows), uncorrelated)))
         leak_free = float(r2_score(true, unseen)) if name == "test" else None
-        findings.results.append(Result(f"heart rate, {name}", score, published, leak_free, "R²"))
-    return shown.heart_rate(true, unseen)
+        draft.results.append(Result(f"heart rate, {name}", score, published, leak_free, "R²"))
+    return sections.heart_rate(true, unseen)

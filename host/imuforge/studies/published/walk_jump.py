@@ -21,11 +21,11 @@ from ...recordings.recording import Floats
 from ...report import page
 from ...reporter import Collector, some
 from .. import methods, plots
-from ..integer_models import IntegerRows
-from ..job import Findings, Job, Result
-from ..methods.folds import share_right, tested
+from ..integer_models import IntegerModels
+from ..job import Draft, Result, StudyJob
+from ..methods.folds import pooled_accuracy, tested_rows
 from ..methods.windows import Names, Windows
-from .sections import walk_jump as shown
+from .sections import walk_jump as sections
 
 NEEDS = ("imblearn",)
 FEATURES = (
@@ -52,7 +52,7 @@ PROTOCOL = [
 ]
 
 
-def run(job: Job, findings: Findings) -> None:
+def run(job: StudyJob, draft: Draft) -> None:
     windows = _read(job)
     activities = windows.activities
     splits = [methods.at_random(windows, TEST_SHARE, job.seed + n)[0] for n in range(1 if job.quick else SPLITS)]
@@ -72,45 +72,42 @@ def run(job: Job, findings: Findings) -> None:
         return scores, fits[best].predict(tables[best].to_numpy()[fold.test]), fits[best].best_estimator_["model"]
 
     validated, decided, best = zip(*job.workers.map(search, True, splits, "Searching, at random"), strict=True)
-    unseen = [said for _, said, _ in job.workers.map(search, False, people, "Searching, by person")]
-    leak_free = share_right(unseen, activities, people)
-    findings.results += [
+    unseen = [predicted for _, predicted, _ in job.workers.map(search, False, people, "Searching, by person")]
+    leak_free = pooled_accuracy(unseen, activities, people)
+    draft.results += [
         Result("logistic regression, validation", float(np.mean([each.max() for each in validated])), 0.815, leak_free),
-        Result("logistic regression, test", share_right(list(decided), activities, splits), 0.889, leak_free),
+        Result("logistic regression, test", pooled_accuracy(list(decided), activities, splits), 0.889, leak_free),
     ]
 
     # The search saw people whom the leak-free folds leave out, so the export keeps the default C.
-    rows = IntegerRows(job, findings, windows, splits, people)
-    model = rows.exported(
+    integer = IntegerModels(job, draft, windows, splits, people)
+    model = integer.add_exported(
         "logistic regression", "logistic.json", LogisticRegression(max_iter=1000), list(next(iter(tables.values())))
     )
-    rows.own()
+    integer.add_own()
 
-    findings.caveats.append(CAVEAT)
-    findings.protocol = PROTOCOL
-    findings.files["windows.h5"] = _store(windows, splits[0])
-    truth, said, who = activities[tested(people)], np.concatenate(unseen), windows.subjects[tested(people)]
-    names = np.unique(who).tolist()
+    draft.caveats.append(CAVEAT)
+    draft.protocol = PROTOCOL
+    draft.files["windows.h5"] = _store(windows, splits[0])
+    truth, who = activities[tested_rows(people)], windows.subjects[tested_rows(people)]
+    predicted, names = np.concatenate(unseen), np.unique(who).tolist()
+    by_person = {"": plots.percent_right(truth, predicted, who, names)}
+    by_filter = {"": 100 * pd.concat(validated, axis=1).mean(axis=1)}
     errors = [
-        plots.bars(
-            "Validation with each filter.",
-            list(FILTERS),
-            {"": 100 * pd.concat(validated, axis=1).mean(axis=1)},
-            "Accuracy, %",
-        ),
+        plots.bars("Validation with each filter.", list(FILTERS), by_filter, "Accuracy, %"),
         page.text(f"On the first split the search chose C = {best[0].C:g} and {best[0].solver}."),
-        plots.confusion("The random splits.", activities[tested(splits)], np.concatenate(decided), LABELS),
-        plots.confusion("People left out.", truth, said, LABELS),
-        plots.bars("Each person, left out.", names, {"": plots.percent_right(truth, said, who, names)}, "Accuracy, %"),
+        plots.confusion("The random splits.", activities[tested_rows(splits)], np.concatenate(decided), LABELS),
+        plots.confusion("People left out.", truth, predicted, LABELS),
+        plots.bars("Each person, left out.", names, by_person, "Accuracy, %"),
     ]
-    findings.sections = [
-        shown.signals(windows, LABELS, cleaners, FEATURES),
+    draft.sections = [
+        sections.signals(windows, LABELS, cleaners, FEATURES),
         page.Section("Errors", errors),
-        shown.labelled(model, windows, LABELS, findings),
+        sections.labelled(model, windows, LABELS, draft),
     ]
 
 
-def _read(job: Job) -> Windows:
+def _read(job: StudyJob) -> Windows:
     recordings = [
         replace(recording, label=label)
         for recording in as_recordings(job.data, reporter=job.reporter)

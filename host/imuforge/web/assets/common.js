@@ -13,9 +13,9 @@ export async function request(path, options) {
   throw new Error(said.error ?? `imuforge failed (status ${response.status}); its terminal has the details`);
 }
 
-export async function post(path, order = {}, signal = undefined) {
+export async function post(path, body = {}, signal = undefined) {
   const headers = { "Content-Type": "application/json" };
-  return (await request(path, { method: "POST", headers, body: JSON.stringify(order), signal })).json();
+  return (await request(path, { method: "POST", headers, body: JSON.stringify(body), signal })).json();
 }
 
 /** Runs something that the user asked for, and says what went wrong with it. */

@@ -78,8 +78,8 @@ on($("adding"), "submit", async ({ submitter }) => {
   const isOne = submitter === $("add-stretch");
   if (isOne && !$("stretch").reportValidity()) return;
   setText($("added"), "Adding…");
-  const order = { ...fields($("adding")), stretch: isOne ? stretch() : null, every_sheet: submitter === $("add-every") };
-  const { added = 0, known, moved } = await post(address("/examples"), order).finally(() => setText($("added"), ""));
+  const body = { ...fields($("adding")), stretch: isOne ? stretch() : null, every_sheet: submitter === $("add-every") };
+  const { added = 0, known, moved } = await post(address("/examples"), body).finally(() => setText($("added"), ""));
   const said = [counted(added, "stretch"), known && `${known} there already`, moved && `${moved} moved from another label`];
   setText($("added"), `Added ${said.filter(Boolean).join("; ")}.`);
 });

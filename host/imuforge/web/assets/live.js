@@ -32,8 +32,8 @@ function paint() {
   draw($("live-plot"), { sensors, position, channels, stretches, bands, from: to - SHOWN_S, to, origin: 0 });
 }
 
-/** One event of the live run. Only what is in view is kept. */
-export function hear(event) {
+/** Takes one event of the live run. Only what is in view is kept. */
+export function onEvent(event) {
   if (event.kind === "start") {
     [pieces, spans, current] = [[], [], null];
   } else if (event.kind === "samples") {

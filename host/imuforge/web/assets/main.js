@@ -50,7 +50,7 @@ function show(state) {
 
 const events = new EventSource("/api/events");
 events.onmessage = ({ data }) => {
-  for (const event of JSON.parse(data)) (event.kind === "state" ? show : live.hear)(event);
+  for (const event of JSON.parse(data)) (event.kind === "state" ? show : live.onEvent)(event);
 };
 events.onerror = () => {
   setText($("message"), GONE);

@@ -1,1 +1,1 @@
-"""What each study shows, in a module of its name."""
+"""The sections of each study's report, in a module of the study's name."""

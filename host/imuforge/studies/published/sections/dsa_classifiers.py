@@ -1,4 +1,4 @@
-"""The page of `dsa-classifiers`."""
+"""The sections of the report of `dsa-classifiers`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,14 +12,16 @@ from sklearn.preprocessing import minmax_scale
 
 from ....report import page
 from ... import methods, plots
-from ...job import Job
+from ...job import StudyJob
 from ...methods.features import sensor_of
-from ...methods.folds import spread_over
+from ...methods.folds import stratified_rows
 from ...methods.windows import Names
 
 
 @dataclass(frozen=True)
 class Trial:
+    """One classifier on one fold: its decisions, its CPU times, and its features' importances if it has them."""
+
     decided: Names
     train_s: float
     run_s: float
@@ -47,8 +49,10 @@ def metrics(trials: dict[str, Trial], truth: Names, labels: list[str], groups: d
     return plots.table(caption, pd.DataFrame(rows).T, "Classifier", ".3f")
 
 
-def maps(job: Job, table: pd.DataFrame, activities: Names, labels: list[str], components: int) -> list[page.Block]:
-    rows = spread_over(np.arange(len(table)), activities, 3 * len(labels) if job.quick else 1900)
+def embeddings(
+    job: StudyJob, table: pd.DataFrame, activities: Names, labels: list[str], components: int
+) -> list[page.Block]:
+    rows = stratified_rows(np.arange(len(table)), activities, 3 * len(labels) if job.quick else 1900)
     pca = PCA(min(components, len(table)), random_state=job.seed)
     points = pca.fit_transform(minmax_scale(table.to_numpy()))[rows]
     shares = [

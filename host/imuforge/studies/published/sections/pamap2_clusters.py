@@ -1,4 +1,4 @@
-"""The page of `pamap2-clusters`."""
+"""The sections of the report of `pamap2-clusters`."""
 
 from collections.abc import Sequence
 
@@ -14,8 +14,8 @@ def time_spent(windows: Windows, decided: Names, labels: Sequence[str], unseen: 
         counts = pd.crosstab(names, windows.subjects).reindex(labels, fill_value=0)
         return counts * windows.step / windows.rate_hz / 60
 
-    true, said = minutes(windows.activities), minutes(decided)
-    both = {f"{who} {what}": each[who] for who in unseen for what, each in (("true", true), ("decided", said))}
+    true, predicted = minutes(windows.activities), minutes(decided)
+    both = {f"{who} {what}": each[who] for who in unseen for what, each in (("true", true), ("decided", predicted))}
     blocks = [
         plots.table("Minutes, by the labels.", true, "Activity", ".1f"),
         plots.table("Minutes, by K-Means, for the people that it never saw.", pd.DataFrame(both), "Activity", ".1f"),

@@ -10,9 +10,9 @@ from ....recordings.recording import Sensor
 from ....report import charts, page
 from ....report.style import DIVERGING
 from ... import methods, plots
-from ...job import Findings, Result
+from ...job import Draft, Result
 from ...methods.features import HEART_RATE
-from ...methods.statistics import Finding
+from ...methods.statistics import Statistic
 from ...methods.windows import Windows
 
 _CHEST = Sensor("chest", "acc")
@@ -46,15 +46,12 @@ def explore(frame: pd.DataFrame, windows: Windows, labels: list[str], intensitie
                 groups = dict(list(frame[column].groupby(level)))
                 charts.boxes(axes, {name: groups.get(name, []) for name in names}, unit)
 
+    statistics = frame.describe().T.drop(columns="count")
     blocks = [
         plots.table("Samples of the training subjects, to whom all of this section keeps.", counts, "Activity", ",.0f"),
-        page.folded(
+        page.collapsible(
             "Descriptive statistics",
-            [
-                plots.table(
-                    "In m/s², rad/s, µT and beats a minute.", frame.describe().T.drop(columns="count"), "Channel", ".2f"
-                )
-            ],
+            [plots.table("In m/s², rad/s, µT and beats a minute.", statistics, "Channel", ".2f")],
         ),
         plots.scatter(
             "Chest acceleration.",
@@ -77,22 +74,24 @@ def explore(frame: pd.DataFrame, windows: Windows, labels: list[str], intensitie
     return page.Section("Exploration", blocks)
 
 
-def hypotheses(frame: pd.DataFrame, findings: Findings) -> page.Section:
-    """Each test on every sample, as published, and on one mean for each person and activity."""
+def hypotheses(frame: pd.DataFrame, draft: Draft) -> page.Section:
+    """Run each statistical test on every sample, as published, and on one mean for each person and activity."""
     rows = []
     samples, means = _tests(frame), _tests(frame[list(_UNITS)].groupby(frame.index.names).mean())
     for (key, every), published in zip(samples.items(), (188.9, 225.1, 11.22), strict=True):
         name, metric = key
-        findings.results.append(Result(name, every.value, published, means[key].value, metric))
+        draft.results.append(Result(name, every.value, published, means[key].value, metric))
         rows.append([f"{name}: {metric}", *(f"{number:.4g}" for number in (*every, *means[key]))])
     return page.Section("Tests", [page.table(["Claim", "Every sample", "p", "Means", "p"], rows)])
 
 
-def _tests(frame: pd.DataFrame) -> dict[tuple[str, str], Finding]:
-    pulse = dict(list(frame[HEART_RATE].groupby("intensity")))
+def _tests(frame: pd.DataFrame) -> dict[tuple[str, str], Statistic]:
+    heart_rates = dict(list(frame[HEART_RATE].groupby("intensity")))
     lying = frame.index.get_level_values("activity") == "lying"
     return {
-        ("heart rate, moderate over light", "rank sum"): methods.rank_sum(pulse["moderate"], pulse["light"]),
-        ("heart rate, intense over light", "rank sum"): methods.rank_sum(pulse["intense"], pulse["light"]),
+        ("heart rate, moderate over light", "rank sum"): methods.rank_sum(
+            heart_rates["moderate"], heart_rates["light"]
+        ),
+        ("heart rate, intense over light", "rank sum"): methods.rank_sum(heart_rates["intense"], heart_rates["light"]),
         ("chest z on lying", "coefficient"): methods.effect(frame[_AXES[2]], lying),
     }

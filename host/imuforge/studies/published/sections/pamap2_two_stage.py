@@ -1,4 +1,4 @@
-"""The page of `pamap2-two-stage`."""
+"""The sections of the report of `pamap2-two-stage`."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from ...methods.windows import Windows
 
 
 def errors(windows: Windows, rows: Ints, first: pd.Series, both: pd.Series, intensity: dict[str, str]) -> page.Section:
-    """`first` and `both` are what the first stage and the two together decided on these rows."""
+    """The section on errors. `first` and `both` are what the first stage, and the two, decided on these rows."""
     truth, who = pd.Series(windows.activities[rows]), windows.subjects[rows]
     names = np.unique(who).tolist()
     blocks = [

@@ -1,4 +1,4 @@
-"""The page of `personal-kmeans`."""
+"""The sections of the report of `personal-kmeans`."""
 
 from typing import Any
 
@@ -50,7 +50,7 @@ def centroids(fitted: Any, trained_on: pd.DataFrame, activities: Names, labels: 
 def errors(decided: Any, windows: Windows, fold: Fold, labels: list[str]) -> page.Section:
     parts = {"Training": fold.train, "Test": fold.test}
     both = {name: (windows.activities[rows], decided[rows]) for name, rows in parts.items()}
-    right = {name: plots.percent_right(truth, said, truth, labels) for name, (truth, said) in both.items()}
+    right = {name: plots.percent_right(truth, predicted, truth, labels) for name, (truth, predicted) in both.items()}
     pairs = pd.Series([" and ".join(sorted(pair)) for pair in zip(*both["Test"], strict=True) if pair[0] != pair[1]])
     worst = [f"The most confused pair is {pair}: {n:,} test windows." for pair, n in pairs.value_counts()[:1].items()]
     blocks = [

@@ -1,4 +1,4 @@
-"""The page of `walk-jump`."""
+"""The sections of the report of `walk-jump`."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -13,7 +13,7 @@ from ....recordings.recording import Floats, Recording
 from ....report import charts, page
 from ....reporter import Collector
 from ... import plots
-from ...job import Findings
+from ...job import Draft
 from ...methods.windows import Windows
 
 
@@ -25,7 +25,7 @@ def signals(
 
     def spectrograms(figure: Figure) -> None:
         for axes, label, size in zip(figure.subplots(1, 2), labels, sizes, strict=True):
-            image = charts.spectrogram(axes, size[: round(60 * windows.rate_hz)], windows.rate_hz, loudest_db=25)
+            image = charts.spectrogram(axes, size[: round(60 * windows.rate_hz)], windows.rate_hz, max_db=25)
             axes.set(title=label, xlabel="Time, s", ylabel="Frequency, Hz", ylim=(0, 20))
         figure.colorbar(image, label="Power density, dB")
 
@@ -50,14 +50,14 @@ def signals(
     return page.Section("Signals", blocks)
 
 
-def labelled(model: Model, windows: Windows, labels: list[str], findings: Findings) -> page.Section:
-    """Half a minute of each activity end to end, as a user's file might be."""
+def labelled(model: Model, windows: Windows, labels: list[str], draft: Draft) -> page.Section:
+    """The section that labels half a minute of each activity end to end, as a user's file might be."""
     parts = [each.samples[: round(30 * windows.rate_hz)] for each in plots.longest(windows.recordings, labels)]
     joined = Recording(
         "walking, then jumping", None, None, windows.rate_hz, windows.recordings[0].sensors, np.vstack(parts)
     )
     predictions = predict(model, [joined], reporter=Collector())
-    findings.files["labelled.csv"] = predictions_csv(predictions)
+    draft.files["labelled.csv"] = predictions_csv(predictions)
     change_s, hop_s = len(parts[0]) / windows.rate_hz, model.inputs.hop / windows.rate_hz
     true = [(0.0, change_s, labels[0]), (change_s, joined.duration_s, labels[1])]
     decided = [(each.end_s - hop_s, each.end_s, each.label) for each in predictions]
