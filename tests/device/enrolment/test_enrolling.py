@@ -9,8 +9,8 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device.enrolment import enrol_class
-from imuforge.device.flashing.repl import Mpremote
+from imuforge.device.enrolment import from_sensor
+from imuforge.device.flashing.mpremote import Mpremote
 from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import REPLY, Action, EnrolState, Frame, Request
 from imuforge.emulation.booting import boot
@@ -171,7 +171,7 @@ def test_each_refusal_gives_its_cause_and_leaves_the_enrolment(enrolled, monkeyp
 
 
 def test_a_sensor_that_fails_during_a_lesson_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(enrol_class, "SILENCE_S", 0.5)
+    monkeypatch.setattr(from_sensor, "SILENCE_S", 0.5)
     world = swaying("esp32", faults=(Fault(kind="unplugged", start_us=6_000_000, end_us=10**9),))
     with (
         pupils.board("esp32", tmp_path, world=world) as port,

@@ -10,7 +10,7 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device.flashing import drive, programs, writing
+from imuforge.device.flashing import drive, programmers, writing
 from imuforge.device.flashing.drive import drives
 from imuforge.device.serial import link
 from imuforge.device.serial.ports import find_port
@@ -48,7 +48,7 @@ def test_a_port_is_found_by_its_usb_id_and_the_microbits_are_told_apart(usb):
 @pytest.mark.parametrize("board", ["microbit", "nrf52840-dk", "esp32-c3", "nano33ble"])
 def test_a_dry_run_needs_no_board_and_touches_nothing(tmp_path, monkeypatch, board):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(programs, "run", pytest.fail)
+    monkeypatch.setattr(programmers, "run", pytest.fail)
     monkeypatch.setattr(writing, "open_link", pytest.fail)
     plan = imuforge.flash(MODEL, board, dry_run=True)
     assert (plan.verified, plan.hash, plan.route) == (None, f"{MODEL.hash:08x}", load_board(board).programmer.route)
@@ -129,7 +129,7 @@ print(got.target_override in TARGET, got.unique_id, got.file, got.erase, convert
 
 
 def test_a_missing_programmer_is_named_before_anything_is_written(monkeypatch):
-    monkeypatch.setattr(programs, "find_spec", lambda name: None)
+    monkeypatch.setattr(programmers, "find_spec", lambda name: None)
     with pytest.raises(ImuforgeError, match="pip install pyocd"):
         imuforge.flash(MODEL, "nrf52840-dk", port="unused")
 

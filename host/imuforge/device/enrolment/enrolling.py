@@ -23,7 +23,7 @@ from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Action, Request
 from ..serial.session import Session
 from .client import STAYS, EnrolmentClient, match_general
-from .enrol_class import Teacher
+from .from_sensor import Teacher
 
 _USUAL_S, _LONGEST_S, _MOST_WINDOWS = 15.0, 3600, 60_000
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import some
-from .job import Job, Route
+from .route import Job, Route
 
 MOUNTS = ("/media/*", "/media", "/run/media/*", "/Volumes", "/mnt")
 

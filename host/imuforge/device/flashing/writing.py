@@ -18,11 +18,11 @@ from ..serial.link import Link, open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Hello, Status
 from ..serial.session import Session
-from . import programs
+from . import programmers
 from .drive import Drive
-from .images import Esptool, Pyocd
-from .job import Job, Route
-from .repl import Mpremote
+from .esptool_pyocd import Esptool, Pyocd
+from .mpremote import Mpremote
+from .route import Job, Route
 
 ROUTES: dict[str, type[Route]] = {"drive": Drive, "esptool": Esptool, "pyocd": Pyocd, "mpremote": Mpremote}
 
@@ -90,7 +90,7 @@ def flash(
         return plan
 
     if route.program:
-        programs.require_installed(route.program)
+        programmers.require_installed(route.program)
     reporter.tell(f"{target.title} on {job.port}: overwriting {plan.overwrites}")
     with tempfile.TemporaryDirectory(prefix="imuforge-") as folder:
         write_files({Path(folder, name): content for name, content in firmware.files.items()})

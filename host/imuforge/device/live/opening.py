@@ -7,10 +7,10 @@ from imuforge_codegen.errors import ImuforgeError
 from ...recordings.reading import Data, as_recordings
 from ...reporter import Reporter
 from ..serial.protocol import BAUD
-from .board import open_board
 from .phone import open_phone
-from .replay import Replay
 from .source import Source
+from .sources.board import open_board
+from .sources.replay import Replay
 
 
 def open_source(

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from . import programs
-from .job import Route
+from . import programmers
+from .route import Route
 
 
 class Esptool(Route):
@@ -19,7 +19,7 @@ class Esptool(Route):
 
     def write(self, folder: Path) -> list[Path]:
         remedy = "close any serial monitor, or hold BOOT while you press RESET, and try again"
-        programs.run(self.commands()[0], folder, remedy)
+        programmers.run(self.commands()[0], folder, remedy)
         return []
 
 
@@ -43,5 +43,5 @@ class Pyocd(Route):
             "check that `pyocd list` shows the probe; "
             f"a locked chip needs `pyocd erase --mass --target {target}`, which erases all of it"
         )
-        programs.run(self.commands()[0], folder, remedy)
+        programmers.run(self.commands()[0], folder, remedy)
         return []

@@ -9,8 +9,8 @@ from ...files import write_files
 from ...hardware.errors import LinkError
 from ..serial.link import open_link
 from ..serial.protocol import BAUD, Request
-from . import programs
-from .job import Route
+from . import programmers
+from .route import Route
 
 _MAIN = "main.py"
 _OUR_PREFIX = "imuforge_"
@@ -32,7 +32,7 @@ class Mpremote(Route):
     def write(self, folder: Path) -> list[Path]:
         self._leave_our_firmware()
         saved = self._save_users_files(folder / "from-the-board")
-        programs.run(self.commands()[0], folder, _REMEDY)
+        programmers.run(self.commands()[0], folder, _REMEDY)
         return saved
 
     @property
@@ -50,10 +50,10 @@ class Mpremote(Route):
 
     def _save_users_files(self, scratch: Path) -> list[Path]:
         scratch.mkdir()
-        listing = programs.run(self._mpremote("exec", _LIST), scratch, _REMEDY).splitlines()
+        listing = programmers.run(self._mpremote("exec", _LIST), scratch, _REMEDY).splitlines()
         at_risk = [name for name in self._names if f"file:{name}" in listing and not name.startswith(_OUR_PREFIX)]
         if at_risk:
-            programs.run(self._mpremote("fs", "cp", *(f":{name}" for name in at_risk), "."), scratch, _REMEDY)
+            programmers.run(self._mpremote("fs", "cp", *(f":{name}" for name in at_risk), "."), scratch, _REMEDY)
         theirs = {name: (scratch / name).read_bytes() for name in at_risk}
         if theirs.get(_MAIN) == self.job.firmware.files[_MAIN]:  # then the model beside it came from `flash` too
             return []

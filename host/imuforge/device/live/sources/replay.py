@@ -9,16 +9,16 @@ from dataclasses import replace
 from imuforge_codegen.base import Counts
 from imuforge_codegen.model import Model
 
-from ...emulation.booting import boot
-from ...hardware.boards import load_board
-from ...recordings.recording import Piece, Recording
-from ...reporter import Reporter
-from ..building.image import make_firmware
-from ..serial.link import open_link
-from ..serial.protocol import BAUD
-from ..serial.session import Session
-from .deciding import Decider
-from .source import Source
+from ....emulation.booting import boot
+from ....hardware.boards import load_board
+from ....recordings.recording import Piece, Recording
+from ....reporter import Reporter
+from ...building.image import make_firmware
+from ...serial.link import open_link
+from ...serial.protocol import BAUD
+from ...serial.session import Session
+from ..deciding import Decider
+from ..source import Source
 
 BOARD = "nrf52840-dk"
 """The bare-metal board with room for the largest models."""

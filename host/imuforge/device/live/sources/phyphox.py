@@ -17,8 +17,8 @@ from pydantic import BaseModel, ValidationError
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import SensorKind
 
-from ...recordings.formats.phyphox import POSITION
-from ...recordings.recording import Floats, Sensor
+from ....recordings.formats.phyphox import POSITION
+from ....recordings.recording import Floats, Sensor
 
 _KINDS: dict[str, SensorKind] = {
     "accelerometer": "acc",

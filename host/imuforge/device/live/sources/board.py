@@ -6,13 +6,13 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ...recordings.counts import counts_per_si
-from ...recordings.recording import Piece, Sensor
-from ...reporter import Reporter, some
-from ..serial.link import open_link
-from ..serial.ports import find_port
-from ..serial.streaming import Sample, Stream
-from .source import Source
+from ....recordings.counts import counts_per_si
+from ....recordings.recording import Piece, Sensor
+from ....reporter import Reporter, some
+from ...serial.link import open_link
+from ...serial.ports import find_port
+from ...serial.streaming import Sample, Stream
+from ..source import Source
 
 _PIECE_S = 0.04
 
