@@ -1,1 +1,1 @@
-"""Compiling, firmware images, the serial protocol, validation and the virtual board."""
+"""All that is done with a device: building its firmware, flashing, validating, enrolling and live runs."""

@@ -34,7 +34,7 @@ _TOOL_TIMEOUT_S = 60
 
 @dataclass(frozen=True)
 class Check:
-    """A `fault` stops the work asked about, and a `note` may matter for other work. `detail` gives any remedy."""
+    """One finding, with any remedy in `detail`. A `fault` stops the work asked about; a `note` may stop other work."""
 
     name: str
     verdict: Verdict
@@ -48,27 +48,27 @@ def doctor(board: PathLike | None = None, *, port: str | None = None) -> list[Ch
     """
     target = load_board(board) if board is not None else None
     needed = _ALWAYS_NEEDED | ({target.programmer.route} if target else set())
-    checks = [_tool(name, name in needed) for name in _TOOLS]
-    checks += [_interpreter(), *_ports(target, port)]
+    checks = [_check_tool(name, name in needed) for name in _TOOLS]
+    checks += [_check_interpreter(), *_check_ports(target, port)]
     if target and target.programmer.route == "drive":
-        checks.append(_drive(str(target.programmer.volume)))
-    return checks + ([_firmware(port)] if port is not None else [])
+        checks.append(_check_drive(str(target.programmer.volume)))
+    return checks + ([_check_firmware(port)] if port is not None else [])
 
 
-def _tool(name: str, needed: bool) -> Check:
+def _check_tool(name: str, needed: bool) -> Check:
     arguments, purpose = _TOOLS[name]
-    lacking: Verdict = "fault" if needed else "note"
+    if_missing: Verdict = "fault" if needed else "note"
     try:
         installed = version(name)
         subprocess.run([sys.executable, "-P", *arguments], check=True, capture_output=True, timeout=_TOOL_TIMEOUT_S)
     except PackageNotFoundError:
-        return Check(name, lacking, f"not installed; it {purpose}: run `python -m pip install {name}`")
+        return Check(name, if_missing, f"not installed; it {purpose}: run `python -m pip install {name}`")
     except subprocess.SubprocessError:
-        return Check(name, lacking, f"does not run; it {purpose}: uninstall it, and install imuforge again")
+        return Check(name, if_missing, f"does not run; it {purpose}: uninstall it, and install imuforge again")
     return Check(name, "ok", f"{installed}; {purpose}")
 
 
-def _interpreter() -> Check:
+def _check_interpreter() -> Check:
     from ..emulation.micropython.interpreter import find_interpreter
 
     try:
@@ -77,17 +77,17 @@ def _interpreter() -> Check:
         return Check("micropython", "note", str(error))
 
 
-def _ports(target: Board | None, given: str | None) -> Iterator[Check]:
+def _check_ports(target: Board | None, given: str | None) -> Iterator[Check]:
     known, ports = [target] if target else boards(), usb_ports()
     for port in ports:
-        yield _port(port, known)
-    if given is None and not any(port.among(known) for port in ports):
+        yield _check_port(port, known)
+    if given is None and not any(port.possible_boards(known) for port in ports):
         remedy = "plug it in with a cable that carries data; a CP210x or CH340 bridge may need its driver"
         yield Check("ports", "fault" if target else "note", f"no {target.name if target else 'board'} on USB; {remedy}")
 
 
-def _port(port: UsbPort, known: Sequence[Board]) -> Check:
-    if not (names := port.among(known)):
+def _check_port(port: UsbPort, known: Sequence[Board]) -> Check:
+    if not (names := port.possible_boards(known)):
         return Check(port.name, "note", f"USB {port.usb_id} is no board that is looked for; --port can still name it")
     if sys.platform != "win32" and not os.access(port.name, os.R_OK | os.W_OK):
         try:
@@ -98,7 +98,7 @@ def _port(port: UsbPort, known: Sequence[Board]) -> Check:
     return Check(port.name, "ok", f"USB {port.usb_id}, which may be {' or '.join(names)}")
 
 
-def _drive(volume: str) -> Check:
+def _check_drive(volume: str) -> Check:
     if not (found := drive.drives(volume)):
         return Check("drive", "fault", f"no drive called {volume} is mounted; mount it, or give flash its --drive")
     if not os.access(found[0], os.W_OK):
@@ -106,7 +106,7 @@ def _drive(volume: str) -> Check:
     return Check("drive", "ok", str(found[0]))
 
 
-def _firmware(port: str) -> Check:
+def _check_firmware(port: str) -> Check:
     try:
         with open_link(port, BAUD) as link:
             session = Session(link)

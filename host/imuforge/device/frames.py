@@ -9,6 +9,8 @@ from imuforge_codegen.model import Model
 
 @dataclass(frozen=True)
 class FrameFormat:
+    """The sensors in each frame, and the rate: a model's inputs, or the recorder's."""
+
     sensors: tuple[ScaledSensor, ...]
     rate_millihz: int
 

@@ -1,14 +1,14 @@
-"""The boards that imuforge comes with, in brief."""
+"""`boards`: a summary of each board that imuforge comes with."""
 
 from dataclasses import dataclass
 
-from ..hardware import boards as files
+from ..hardware import boards as board_files
 from .sensors.drivers import offered
 
 
 @dataclass(frozen=True)
 class BoardSummary:
-    """`sensors` are the kinds that the board's file lists, whether on the board or on a breakout."""
+    """One board in brief. `sensors` are the kinds that its file lists, whether on the board or on a breakout."""
 
     name: str
     title: str
@@ -21,5 +21,5 @@ def boards() -> list[BoardSummary]:
     """The boards that `build`, `flash` and `validate` know by name."""
     return [
         BoardSummary(each.name, each.title, each.runtime, each.programmer.route, [s.kind for s in offered(each)])
-        for each in files.boards()
+        for each in board_files.boards()
     ]

@@ -1,4 +1,4 @@
-"""A device that learns its wearer, on virtual boards, through the public functions."""
+"""Enrolment on a device, on virtual boards, through the public functions."""
 
 from contextlib import nullcontext
 from dataclasses import replace
@@ -24,7 +24,7 @@ from support.pupils import LESSONS, MODEL, lesson
 MINE = imuforge.enrol(MODEL, LESSONS)
 BOTH_RUNTIMES = pytest.mark.parametrize("board", ["esp32-c3", "esp32"])
 
-# Every window of this is the same, wherever a lesson starts.
+# Every window of this is the same, wherever enrolment starts.
 SWAYING = np.array([[900, -400, 2000], [1300, -900, 2100], [700, 50, 1800], [1100, -350, 2300]], np.int16)
 
 
@@ -51,7 +51,7 @@ def test_it_learns_the_hosts_bits_and_decides_by_them_after_a_restart(board, tmp
     assert (found.windows, found.mismatches) == (23, 0)
 
 
-def test_later_lessons_add_to_it_and_reset_forgets_them_all(enrolled):
+def test_later_enrolments_add_to_it_and_reset_forgets_them_all(enrolled):
     more = [lesson("c", 4), lesson("swim", 5), lesson("b", 6)]
     with enrolled() as port:
         done = imuforge.enrol_device(MODEL, more, port=port, labels=["c"], new=["swim"])
@@ -135,7 +135,7 @@ def test_another_models_enrolment_is_told_of_and_not_used(board, tmp_path):
 
 def keeping_the_line(monkeypatch, link):
     """A virtual board takes one connection, so every call goes through this one."""
-    monkeypatch.setattr("imuforge.device.enrolment.enrolling.open_link", lambda *_: nullcontext(link))
+    monkeypatch.setattr("imuforge.device.connecting.open_link", lambda *_: nullcontext(link))
 
 
 def test_each_refusal_gives_its_cause_and_leaves_the_enrolment(enrolled, monkeypatch):
@@ -170,7 +170,7 @@ def test_each_refusal_gives_its_cause_and_leaves_the_enrolment(enrolled, monkeyp
         assert link.ask(*pupils.enrol(Action.READ))[EnrolState.SIZE :] == enrolling.enrolment_bytes(MINE)
 
 
-def test_a_sensor_that_fails_during_a_lesson_is_named(tmp_path, monkeypatch):
+def test_a_sensor_that_fails_during_enrolment_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(from_sensor, "SILENCE_S", 0.5)
     world = swaying("esp32", faults=(Fault(kind="unplugged", start_us=6_000_000, end_us=10**9),))
     with (

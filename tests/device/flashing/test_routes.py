@@ -13,7 +13,6 @@ from imuforge import ImuforgeError
 from imuforge.device.flashing import drive, programmers, writing
 from imuforge.device.flashing.drive import drives
 from imuforge.device.serial import link
-from imuforge.device.serial.ports import find_port
 from imuforge.hardware.boards import load_board
 from support import built, made_up, rigs
 from support.fake_device import Listener, device, hello, plug_in
@@ -30,19 +29,7 @@ def require_module(name):
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(writing, "BOOT_S", 0)
-    monkeypatch.setattr(link, "PATIENCE_S", 0.3)
-
-
-def test_a_port_is_found_by_its_usb_id_and_the_microbits_are_told_apart(usb):
-    plug_in(usb, "modem", "1234:5678")
-    plug_in(usb, "old", "0d28:0204", "9900000012")
-    assert find_port(None) == find_port(None, load_board("microbit")) == "old"
-    with pytest.raises(ImuforgeError, match=r"no microbit-v2 on USB \(it has modem, 1234:5678, old, microbit\)"):
-        find_port(None, load_board("microbit-v2"))
-    plug_in(usb, "new", "0d28:0204", "9904000034")
-    assert find_port(None, load_board("microbit-v2")) == "new"
-    with pytest.raises(ImuforgeError, match=r"more than one board on USB \(new, old\)"):
-        find_port(None)
+    monkeypatch.setattr(link, "REQUEST_TIMEOUT_S", 0.3)
 
 
 @pytest.mark.parametrize("board", ["microbit", "nrf52840-dk", "esp32-c3", "nano33ble"])

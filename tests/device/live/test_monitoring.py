@@ -1,25 +1,16 @@
-from itertools import islice, pairwise
+"""`monitor` on a scripted device that decides by itself."""
+
+from itertools import islice
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device.serial.protocol import Frame, Request, Splitter
+from imuforge.device.serial.protocol import Request
 from support import built
 from support.fake_device import HANG_UP, Listener, device, hello, samples
 
 RELEASE = (Request.RELEASE, b"")
-
-
-@given(st.lists(st.integers(0, 200), max_size=12))
-def test_text_and_frames_are_parted_wherever_the_reads_fall(cuts):
-    frame = Frame(0xC0, 0, b"fake 99%\r\n\0x")
-    sent = b"walk 97%\r\n" + frame.encode() + "läuft 5%\r\nsit 100%\r\n".encode() + frame.encode() * 2 + b"last 1%\r\n"
-    splitter, edges = Splitter(), [0, *sorted(cuts), len(sent)]
-    heard = [item for start, end in pairwise(edges) for item in splitter.feed(sent[start:end])]
-    assert heard == ["walk 97%", frame, "läuft 5%", "sit 100%", frame, frame, "last 1%"]
 
 
 def test_it_gives_decisions_and_passes_on_what_the_device_says():

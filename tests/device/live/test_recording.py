@@ -1,3 +1,5 @@
+"""`record` from a board: a virtual one, or a scripted one."""
+
 import numpy as np
 import pytest
 

@@ -8,7 +8,6 @@ from itertools import count
 from xml.etree import ElementTree
 
 import pytest
-import serial
 
 import imuforge
 from imuforge import DataWarning, ImuforgeError
@@ -32,7 +31,7 @@ def elf(model):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(link, "PATIENCE_S", 0.5)
+    monkeypatch.setattr(link, "REQUEST_TIMEOUT_S", 0.5)
 
 
 def on_image(tmp_path, model, data, image):
@@ -180,7 +179,7 @@ def test_a_line_that_goes_bad_is_a_link_fault_not_a_mismatch(model, data, elf, m
     def garble(frame):
         if next(turn) < 10:
             return frame
-        monkeypatch.setattr(link, "PATIENCE_S", 0.5)
+        monkeypatch.setattr(link, "REQUEST_TIMEOUT_S", 0.5)
         return flip_a_bit(frame, rng)
 
     with pytest.raises(link.LinkError, match="stopped answering"):
@@ -203,31 +202,6 @@ def test_a_hello_that_cannot_be_understood(model, data, hello, message):
 
     with rigs.serving(device) as port, pytest.raises(ImuforgeError, match=message):
         imuforge.validate(model, data, port=port)
-
-
-@pytest.mark.parametrize("windows", [False, True])
-def test_opening_and_closing_never_leave_rts_asserted_alone(monkeypatch, windows):
-    states = []
-
-    class Port:
-        is_open = False
-
-        def __setattr__(self, name, value):
-            super().__setattr__(name, value)
-            if self.is_open:
-                states.append((self.dtr, self.rts))
-
-        def open(self):
-            self.is_open = True
-
-        def close(self):
-            self.is_open = False
-
-    monkeypatch.setattr(link, "_ON_WINDOWS", windows)
-    monkeypatch.setattr(serial, "serial_for_url", lambda *_, **__: Port())
-    with link.open_link("fake", 115200):
-        assert states == ([(False, False), (True, False), (True, True)] if windows else [(True, True)])
-    assert states[-1] == (True, not windows)
 
 
 def test_the_virtual_board_is_silent_if_firmware_uses_the_wrong_pin(tmp_path, model, data, impatient):

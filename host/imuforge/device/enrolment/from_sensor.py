@@ -1,60 +1,70 @@
-"""One lesson on a device: from its own sensor, or from samples that the host replays."""
+"""Enrols a device from its own sensor, while the wearer is prompted through each activity."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import Inputs
+from imuforge_codegen.model import Model
 
-from ...recordings.counts import Run
-from ...reporter import Reporter
-from ..serial.link import Link
-from ..serial.protocol import Action, Request, Result
+from ...reporter import Reporter, counted
+from ..serial.protocol import Action, Request
 from ..serial.session import Session
-from .client import STAYS, EnrolmentClient
+from .client import PREVIOUS_STAYS, EnrolmentClient
 
 SILENCE_S = 5.0
 """How long a device may go without a window, beyond the time that one takes."""
 
-_ASK_EVERY_S = 0.1
+_POLL_S = 0.1
 
 
-class Teacher:
-    """Each method gives one lesson in the class `index`, and returns how many windows the device took."""
+def enrol_from_sensor(
+    session: Session,
+    client: EnrolmentClient,
+    model: Model,
+    labels: Sequence[str],
+    seconds: float,
+    countdown_s: int,
+    ready: Callable[[str], object] | None,
+    reporter: Reporter,
+) -> tuple[Model, dict[str, int]]:
+    """Enrol each label for `seconds`, and save. Returns the enrolled model, and each label's count of windows."""
+    if (status := session.status()) and status.trouble:
+        raise ImuforgeError(f"the device on {session.link.name} has no samples to learn from: {status.trouble}")
+    session.link.ask(Request.RELEASE)  # a replay that was cut off would keep the model from the sensor
+    windows = {}
+    with client.transaction():
+        for number, label in enumerate(labels, 1):
+            reporter.tell(f"{number} of {len(labels)}: {label}, for {seconds:g} s")
+            if ready:
+                ready(label)
+            for left_s in range(countdown_s, 0, -1):
+                reporter.tell(f"  {left_s}")
+                time.sleep(1)
+            reporter.tell("  Go")
+            client.ask(Action.BEGIN, model.labels.index(label))
+            _await_windows(session, client, model.inputs, label, seconds, reporter)
+            windows[label] = client.end_class(label)
+            reporter.tell(f"  Stop. Learnt from {counted(windows[label], 'window')}")
+        model = client.read(model)
+        client.save(model)
+    return model, windows
 
-    def __init__(self, link: Link, session: Session, learner: EnrolmentClient, reporter: Reporter) -> None:
-        self._link, self._session, self._learner, self._reporter = link, session, learner, reporter
 
-    def replay(self, index: int, label: str, runs: Sequence[Run]) -> int:
-        self._link.ask(Request.RESET)  # first, so that no sample of the device's own is in the lesson
-        self._learner.ask(Action.BEGIN, index)
-        for run in runs:
-            self._session.replay(run.counts)
-        return self._end(label)
-
-    def watch(self, index: int, label: str, windows: int, inputs: Inputs) -> int:
-        """A gap in the samples makes the lesson longer, not poorer."""
-        self._learner.ask(Action.BEGIN, index)
-        done = 0
-        for wanted in self._reporter.track(range(1, windows + 1), "Learning"):
-            deadline = time.monotonic() + inputs.window / inputs.rate_hz + SILENCE_S
-            while done < wanted:
-                time.sleep(_ASK_EVERY_S)
-                done = self._learner.ask(Action.STATE).windows
-                self._pass_on_notices()
-                if done < wanted and time.monotonic() > deadline:
-                    status = self._session.status()
-                    cause = (status and status.trouble) or "its samples stop or have gaps; check the sensor's wiring"
-                    raise ImuforgeError(f"the device got too little of {label!r}, so {STAYS}: {cause}")
-        return self._end(label)
-
-    def _end(self, label: str) -> int:
-        state = self._learner.ask(Action.END)
-        if state.result != Result.OK:
-            raise ImuforgeError(f"the device got too little of {label!r}, so {STAYS}; try again for longer")
-        return state.windows
-
-    def _pass_on_notices(self) -> None:
-        for line in self._link.listen():
-            if isinstance(line, str) and line.startswith("imuforge: "):
-                self._reporter.tell(f"  {line.removeprefix('imuforge: ')}")
+def _await_windows(
+    session: Session, client: EnrolmentClient, inputs: Inputs, label: str, seconds: float, reporter: Reporter
+) -> None:
+    """Wait until the device has as many windows as `seconds` hold, so that a gap costs time and not windows."""
+    done, total = 0, len(inputs.window_starts(round(seconds * inputs.rate_hz)))
+    for wanted in reporter.track(range(1, total + 1), "Learning"):
+        deadline = time.monotonic() + inputs.window / inputs.rate_hz + SILENCE_S
+        while done < wanted:
+            time.sleep(_POLL_S)
+            done = client.ask(Action.STATE).windows
+            for line in session.link.listen():
+                if isinstance(line, str) and line.startswith("imuforge: "):
+                    reporter.tell(f"  {line.removeprefix('imuforge: ')}")
+            if done < wanted and time.monotonic() > deadline:
+                status = session.status()
+                cause = (status and status.trouble) or "its samples stop or have gaps; check the sensor's wiring"
+                raise ImuforgeError(f"the device got too little of {label!r}, so {PREVIOUS_STAYS}: {cause}")

@@ -1,1 +1,1 @@
-"""Putting firmware on a board by its usual route, and checking that it runs."""
+"""Puts firmware on a board by its route (a drive, esptool, pyocd or mpremote), and checks that it runs."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import some
-from .route import Job, Route
+from .route import FlashJob, Route
 
 MOUNTS = ("/media/*", "/media", "/run/media/*", "/Volumes", "/mnt")
 
@@ -37,7 +37,9 @@ def _is_programmer(path: Path) -> bool:
 
 
 class Drive(Route):
-    def __init__(self, job: Job) -> None:
+    """Copies the HEX file to the board's USB drive."""
+
+    def __init__(self, job: FlashJob) -> None:
         super().__init__(job)
         self._volume = str(job.firmware.board.programmer.volume)
         self._found = [job.drive] if job.drive else drives(self._volume)
@@ -71,9 +73,9 @@ class Drive(Route):
             raise ImuforgeError(f"cannot write {target} ({error.strerror}); plug the board in afresh") from None
         return []
 
-    def complaint(self) -> str | None:
-        said = " ".join(_read(self._found[0] / _FAILURE).split())
-        return f"{_FAILURE} says: {said[:200]}" if said else None
+    def late_error(self) -> str | None:
+        output = " ".join(_read(self._found[0] / _FAILURE).split())
+        return f"{_FAILURE} says: {output[:200]}" if output else None
 
 
 def _read(path: Path) -> str:

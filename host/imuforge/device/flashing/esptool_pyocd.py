@@ -7,6 +7,8 @@ from .route import Route
 
 
 class Esptool(Route):
+    """Writes through an ESP32's serial bootloader."""
+
     program = "esptool"
 
     def overwrites(self) -> str:
@@ -24,13 +26,15 @@ class Esptool(Route):
 
 
 class Pyocd(Route):
+    """Writes through a debug probe."""
+
     program = "pyocd"
 
     def overwrites(self) -> str:
         return f"the first {self.job.firmware.flash:,} bytes of flash, with any SoftDevice or firmware there"
 
     def commands(self) -> list[list[str]]:
-        """Left to itself, pyocd would wait for a probe for ever, and erase the whole of a chip that is locked."""
+        # Left to itself, pyocd would wait for a probe for ever, and erase the whole of a chip that is locked.
         port = self.job.usb_port
         probe = [f"--uid={port.serial_number.lstrip('0')}"] if port and port.serial_number.lstrip("0") else []
         options = ["--no-wait", "--no-config", "--erase=sector", "-O", "auto_unlock=false"]

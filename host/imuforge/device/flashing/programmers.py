@@ -12,7 +12,7 @@ from imuforge_codegen.errors import ImuforgeError
 TIMEOUT_S = 300
 
 _COLOURS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_COMPLAINT = re.compile(r"error|fail|could not|no connected|denied", re.IGNORECASE)
+_ERROR_LINE = re.compile(r"error|fail|could not|no connected|denied", re.IGNORECASE)
 
 
 def require_installed(program: str) -> None:
@@ -35,9 +35,9 @@ def run(command: Sequence[str], folder: Path, remedy: str) -> str:
         )
     except subprocess.TimeoutExpired:
         raise ImuforgeError(f"{command[0]} did not finish in {TIMEOUT_S} s; {remedy}") from None
-    said = _COLOURS.sub("", done.stdout.decode(errors="replace"))
+    output = _COLOURS.sub("", done.stdout.decode(errors="replace"))
     if done.returncode:
-        lines = [line.strip() for line in said.splitlines() if line.strip()] or [f"exit status {done.returncode}"]
-        cause = ([line for line in lines if _COMPLAINT.search(line)] or lines)[-1]
+        lines = [line.strip() for line in output.splitlines() if line.strip()] or [f"exit status {done.returncode}"]
+        cause = ([line for line in lines if _ERROR_LINE.search(line)] or lines)[-1]
         raise ImuforgeError(f"{command[0]} failed ({cause[:300]}); {remedy}")
-    return said
+    return output

@@ -1,4 +1,4 @@
-"""What a route is given, and what every route does."""
+"""The interface of a route: one way to write firmware to a board."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,8 +9,8 @@ from ..serial.ports import UsbPort, usb_ports
 
 
 @dataclass(frozen=True)
-class Job:
-    """`drive` is where the user says that the board's drive is, and `backups` where the user's own files go."""
+class FlashJob:
+    """What to flash, and where. `drive` is the board's, if the user gave it; `backups` gets the user's own files."""
 
     firmware: Firmware
     port: str
@@ -28,10 +28,11 @@ class Route:
 
     program: str | None = None
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: FlashJob) -> None:
         self.job = job
 
     def overwrites(self) -> str:
+        """What a write destroys, in words for the user."""
         raise NotImplementedError
 
     def commands(self) -> list[list[str]]:
@@ -42,6 +43,6 @@ class Route:
         """Write the firmware, whose files are in `folder`. Returns the copies of what the user had on the board."""
         raise NotImplementedError
 
-    def complaint(self) -> str | None:
-        """What the programmer has said since, if it has found fault."""
+    def late_error(self) -> str | None:
+        """Any error that the programmer has reported since the write."""
         return None

@@ -13,8 +13,8 @@ from ...hardware.boards import Board, load_board
 from ...hardware.errors import LinkError
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..building.image import Firmware, firmware_for
-from ..enrolment.client import match_general
-from ..serial.link import Link, open_link
+from ..enrolment.matching import match_general_model
+from ..serial.link import open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Hello, Status
 from ..serial.session import Session
@@ -22,7 +22,7 @@ from . import programmers
 from .drive import Drive
 from .esptool_pyocd import Esptool, Pyocd
 from .mpremote import Mpremote
-from .route import Job, Route
+from .route import FlashJob, Route
 
 ROUTES: dict[str, type[Route]] = {"drive": Drive, "esptool": Esptool, "pyocd": Pyocd, "mpremote": Mpremote}
 
@@ -32,7 +32,7 @@ BOOT_S = 30.0
 
 @dataclass(frozen=True)
 class Flashed:
-    """What was done, or in a dry run would be. `saved` has the copies of the user's own files.
+    """What `flash` did, or in a dry run would do. `saved` has the copies of the user's own files.
 
     `verified` is whether the board then gave this firmware's hash, and None in a dry run. `problem` says why not.
     """
@@ -74,7 +74,9 @@ def flash(
         raise ImuforgeError(
             f"{firmware.replay_only}; train with --sensors that it has, or flash with --replay-only for `validate`"
         )
-    job = Job(firmware, _port(port, target, dry_run, reporter), Path(drive) if drive else None, Path(backups), reporter)
+    job = FlashJob(
+        firmware, _choose_port(port, target, dry_run, reporter), Path(drive) if drive else None, Path(backups), reporter
+    )
     route = ROUTES[target.programmer.route](job)
     plan = Flashed(
         board=target.name,
@@ -96,11 +98,11 @@ def flash(
         write_files({Path(folder, name): content for name, content in firmware.files.items()})
         plan = replace(plan, saved=route.write(Path(folder)))
     reporter.tell("Written; waiting for the board to start")
-    port, problem = _check(firmware, model, route, follow=port is None)
+    port, problem = _verify(firmware, model, route, follow=port is None)
     return replace(plan, port=port, verified=not problem, problem=problem)
 
 
-def _port(given: str | None, board: Board, dry_run: bool, reporter: Reporter) -> str:
+def _choose_port(given: str | None, board: Board, dry_run: bool, reporter: Reporter) -> str:
     try:
         return find_port(given, board)
     except ImuforgeError as error:
@@ -110,7 +112,7 @@ def _port(given: str | None, board: Board, dry_run: bool, reporter: Reporter) ->
         return "PORT"
 
 
-def _check(firmware: Firmware, model: Model | None, route: Route, follow: bool) -> tuple[str, str | None]:
+def _verify(firmware: Firmware, model: Model | None, route: Route, follow: bool) -> tuple[str, str | None]:
     """The board's port, which with `follow` may have a new name, and what is wrong with the firmware there."""
     port, deadline = route.job.port, time.monotonic() + BOOT_S
     while True:
@@ -119,11 +121,11 @@ def _check(firmware: Firmware, model: Model | None, route: Route, follow: bool) 
             port = find_port(None, firmware.board) if follow else port
             with open_link(port, BAUD) as link:
                 session = Session(link)
-                failure = _other_firmware(firmware, session.hello)
+                failure = _firmware_difference(firmware, session.hello)
                 if not failure:
-                    _tell_of_sensor(session.status(), firmware, route.job.reporter)
+                    _warn_of_sensor(session.status(), firmware, route.job.reporter)
                     if model:
-                        _tell_of_enrolment(model, link, session.hello, route.job.reporter)
+                        _warn_of_enrolment(model, session, route.job.reporter)
                     return port, None
         except ImuforgeError as error:
             failure = error
@@ -131,13 +133,13 @@ def _check(firmware: Firmware, model: Model | None, route: Route, follow: bool) 
             break
         time.sleep(0.5)  # the old firmware may answer for a moment yet
 
-    complaint = f" ({said})" if (said := route.complaint()) else ""
+    late_error = f" ({output})" if (output := route.late_error()) else ""
     if isinstance(failure, str):
-        return port, f"{failure}{complaint}; reset the board, check that it is the one on {port}, and flash again"
-    raise LinkError(f"the firmware was written{complaint}, but then: {failure}")
+        return port, f"{failure}{late_error}; reset the board, check that it is the one on {port}, and flash again"
+    raise LinkError(f"the firmware was written{late_error}, but then: {failure}")
 
 
-def _other_firmware(firmware: Firmware, hello: Hello) -> str | None:
+def _firmware_difference(firmware: Firmware, hello: Hello) -> str | None:
     if hello.model_hash != firmware.model_hash:
         return f"after flashing, the board gives hash {hello.model_hash:08x}, not {firmware.model_hash:08x}"
     if (hello.rate_millihz, hello.channels) != (firmware.frames.rate_millihz, firmware.frames.channels):
@@ -145,11 +147,11 @@ def _other_firmware(firmware: Firmware, hello: Hello) -> str | None:
     return None
 
 
-def _tell_of_sensor(status: Status | None, firmware: Firmware, reporter: Reporter) -> None:
+def _warn_of_sensor(status: Status | None, firmware: Firmware, reporter: Reporter) -> None:
     if status and status.trouble and not firmware.replay_only:
         reporter.warn(f"the firmware runs, but {status.trouble}")
 
 
-def _tell_of_enrolment(model: Model, link: Link, hello: Hello, reporter: Reporter) -> None:
-    if match_general(model, link, hello, reporter).model != model:
+def _warn_of_enrolment(model: Model, session: Session, reporter: Reporter) -> None:
+    if match_general_model(model, session, reporter).model != model:
         reporter.warn("the board keeps its stored enrolment, in place of any in this model; `enrol --reset` clears it")

@@ -1,1 +1,1 @@
-"""Samples as they happen, from a phone, a board or a replay, and the decisions on them."""
+"""`record` and `monitor`: samples as they happen, from a board, a phone or a replay, and the decisions on them."""

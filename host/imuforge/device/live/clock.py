@@ -9,7 +9,7 @@ from ...recordings.recording import Floats, Piece, Recording, Samples, Sensor
 SURVEY_S = 2.0
 """How much of a run is held back to find its rate."""
 
-_FOLLOWING = 0.02
+_TRACKING_GAIN = 0.02
 """How much of each stamp's error the clock takes up: enough for drift, and too little for jitter."""
 
 _LOST_AFTER = 0.65
@@ -20,12 +20,12 @@ _MOST_PERIODS_EARLY = 8
 
 
 def gap_s(period_s: float) -> float:
-    """A longer step ends a run, as it does in a file."""
+    """The longest step between samples that does not end a run, as in a file."""
     return max(0.1, 2.5 * period_s)
 
 
 class Clock:
-    """Keeps each sample as it is, fills short holes, and starts a new run after a gap. Stamps must rise."""
+    """Turns samples with rising stamps into pieces. It changes none, fills short holes, and ends a run at a gap."""
 
     def __init__(self, name: str, rate_hz: float | None = None) -> None:
         self.filled = 0
@@ -66,7 +66,7 @@ class Clock:
         return pieces
 
     def _begin(self, stamps: Floats) -> bool:
-        fitted = (self._given_hz, float(stamps[0])) if self._given_hz else _fit(stamps)
+        fitted = (self._given_hz, float(stamps[0])) if self._given_hz else _fit_rate(stamps)
         if fitted is None:
             return False
         self._rate_hz, first_s = fitted
@@ -88,7 +88,7 @@ class Clock:
                 rows += list(np.linspace(self._last[1], row, lost + 2, dtype=np.float32)[1:-1])
                 self.filled += lost
             rows.append(row)
-            self._due_s += (lost + 1 + _FOLLOWING * (late - lost)) * period_s
+            self._due_s += (lost + 1 + _TRACKING_GAIN * (late - lost)) * period_s
             self._last, taken = (stamp, row), taken + 1
         del self._held[: taken if self._count else max(1, taken)]  # a first stamp that fits no clock is dropped
         self._count += len(rows)
@@ -97,7 +97,7 @@ class Clock:
         return rows
 
 
-def _fit(stamps: Floats) -> tuple[float, float] | None:
+def _fit_rate(stamps: Floats) -> tuple[float, float] | None:
     """The roundest rate that the stamps up to the first gap allow, and when its first tick falls."""
     if len(stamps) < 2:
         return None
@@ -110,10 +110,10 @@ def _fit(stamps: Floats) -> tuple[float, float] | None:
     for lengths in (np.ones(len(steps)), np.rint(steps / usual_s).clip(1)):  # with no sample lost, or else with some
         ticks = np.append(0, lengths.cumsum())
         period_s, first_s = np.polyfit(ticks, stamps - stamps[0], 1).tolist()
-        strays = stamps - stamps[0] - period_s * ticks
-        if np.ptp(strays) <= 0.75 * period_s:
+        residuals = stamps - stamps[0] - period_s * ticks
+        if np.ptp(residuals) <= 0.75 * period_s:
             break
-    doubt = 3 * strays.std() / (ticks.std() * math.sqrt(len(ticks)) * period_s)
+    tolerance = 3 * residuals.std() / (ticks.std() * math.sqrt(len(ticks)) * period_s)
     roundings = [round(1 / period_s, digits) for digits in range(3)]
-    rate_hz = next((rate for rate in roundings if abs(rate * period_s - 1) <= doubt), roundings[-1])
+    rate_hz = next((rate for rate in roundings if abs(rate * period_s - 1) <= tolerance), roundings[-1])
     return rate_hz, float(stamps[0] + first_s)

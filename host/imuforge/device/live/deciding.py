@@ -16,13 +16,13 @@ from ...recordings.recording import Piece, Recording, Sensor
 from ...recordings.timing import resampling
 from ...reporter import Reporter, some
 
-Device = Callable[[Counts, bool], Iterable[tuple[int, int]]]
+DeviceDecide = Callable[[Counts, bool], Iterable[tuple[int, int]]]
 """Given the counts of some whole windows, and whether they start a run, it gives each one's class and confidence."""
 
 
 @dataclass(frozen=True)
 class Decision:
-    """A window, on its source's clock."""
+    """The decision on one window, whose times are on its source's clock."""
 
     start_s: float
     end_s: float
@@ -31,22 +31,22 @@ class Decision:
 
 
 class Decider:
-    """With a `device`, the decisions are that device's, and not the reference's."""
+    """Turns a source's pieces into decisions: the reference's, or with a `device`, that device's."""
 
-    def __init__(self, model: Model, reporter: Reporter, device: Device | None = None) -> None:
+    def __init__(self, model: Model, reporter: Reporter, device: DeviceDecide | None = None) -> None:
         self._model, self._reporter, self._device = model, reporter, device
-        self._run: _Run | None = None
+        self._run: _RunDecider | None = None
         self._sensors: tuple[Sensor, ...] = ()
         self._columns: list[int] = []
 
     def push(self, pieces: Iterable[Piece]) -> list[Decision]:
-        """The decisions that no later sample can change."""
+        """Add samples, and return the decisions that no later sample can change."""
         decisions = []
         for piece in pieces:
             if not (self._run and piece.continues):
                 decisions += self.finish()
-                self._bind(piece.recording)
-                self._run = _Run(self._model, piece.recording, self._columns, self._device)
+                self._map_sensors(piece.recording)
+                self._run = _RunDecider(self._model, piece.recording, self._columns, self._device)
             self._run.add(piece.recording)
         return decisions + (self._run.decide(ended=False) if self._run else [])
 
@@ -67,14 +67,14 @@ class Decider:
         return run.decide(ended=True) if run else []
 
     def foresee(self) -> Decision | None:
-        """Once for each window that is whole but must wait, the decision that `finish` would give it now.
+        """A provisional decision, once for each window that is whole but must wait: what `finish` would give it now.
 
         Resampling looks 20 samples ahead, which at 25 Hz is too long for someone who is watching.
         """
         return self._run.foresee() if self._run else None
 
-    def _bind(self, start: Recording) -> None:
-        """As on a board, a position that the source does not name is served by the next that the model does not."""
+    def _map_sensors(self, start: Recording) -> None:
+        """Find the model's columns. As on a board, a position that the source lacks is served by its next spare one."""
         if start.sensors == self._sensors:
             return
         wanted = self._model.inputs.sensors
@@ -83,15 +83,15 @@ class Decider:
         serving = {position: position if position in theirs else next(free, position) for position in ours}
         sensors = [Sensor(serving[sensor.position], sensor.kind) for sensor in wanted]
         if lacking := [sensor for sensor in sensors if sensor not in start.sensors]:
-            raise ImuforgeError(_lacks(start, lacking))
-        for position, server in serving.items():
-            if position != server:
-                self._reporter.tell(f"{server} stands for the model's {position}; wear it there, turned the same way")
+            raise ImuforgeError(_lacking_message(start, lacking))
+        for position, stand_in in serving.items():
+            if position != stand_in:
+                self._reporter.tell(f"{stand_in} stands for the model's {position}; wear it there, turned the same way")
         self._columns = [3 * start.sensors.index(sensor) + axis for sensor in sensors for axis in range(3)]
         self._sensors = start.sensors
 
 
-def _lacks(start: Recording, lacking: Sequence[Sensor]) -> str:
+def _lacking_message(start: Recording, lacking: Sequence[Sensor]) -> str:
     mixed = {"acc", "linacc"} <= {sensor.kind for sensor in (*start.sensors, *lacking)}
     return (
         f"{start.source} lacks the model's {some(sensor.name for sensor in lacking)} "
@@ -101,8 +101,10 @@ def _lacks(start: Recording, lacking: Sequence[Sensor]) -> str:
     )
 
 
-class _Run:
-    def __init__(self, model: Model, start: Recording, columns: list[int], device: Device | None) -> None:
+class _RunDecider:
+    """The state of one unbroken run: the samples that are still needed, and the smoothing's beliefs."""
+
+    def __init__(self, model: Model, start: Recording, columns: list[int], device: DeviceDecide | None) -> None:
         inputs = model.inputs
         require_reachable_rate(start, inputs.rate_hz, len(columns))
         self._model, self._columns, self._device = model, columns, device
@@ -118,12 +120,12 @@ class _Run:
         self._samples = np.vstack([self._samples, piece.samples[:, self._columns]])
 
     def decide(self, ended: bool) -> list[Decision]:
-        if (windows := self._windows(ended)) <= self._decided:
+        if (windows := self._count_windows(ended)) <= self._decided:
             return []
         counts = self._counts(windows)
-        made = self._reference(counts)
+        made = self._run_reference(counts)
         answers = self._device(counts, not self._decided) if self._device else _answers(made)
-        decisions = [self._named(number, *answer) for number, answer in enumerate(answers, self._decided)]
+        decisions = [self._decision(number, *answer) for number, answer in enumerate(answers, self._decided)]
         self._decided, self._beliefs = windows, None if made.beliefs is None else made.beliefs[-1]
         # Dropping whole periods of the ratio leaves each sample in its phase of the filter.
         needed = (windows * self._model.inputs.hop * self._down - self._reach) // self._up
@@ -132,32 +134,32 @@ class _Run:
         return decisions
 
     def foresee(self) -> Decision | None:
-        if (windows := self._windows(ended=True)) <= max(self._decided, self._foreseen):
+        if (windows := self._count_windows(ended=True)) <= max(self._decided, self._foreseen):
             return None
         self._foreseen = windows
-        return self._named(windows - 1, *_answers(self._reference(self._counts(windows)))[-1])
+        return self._decision(windows - 1, *_answers(self._run_reference(self._counts(windows)))[-1])
 
-    def _windows(self, ended: bool) -> int:
-        """How many the run has in all."""
+    def _count_windows(self, ended: bool) -> int:
+        """How many windows the run has in all."""
         inputs, seen = self._model.inputs, (self._dropped + len(self._samples)) * self._up
         samples = (seen - (0 if ended else self._reach) + self._down - 1) // self._down
         return max(0, (samples - inputs.window) // inputs.hop + 1)
 
     def _counts(self, windows: int) -> Counts:
-        """Those of the windows that are not yet decided, up to this many in all."""
+        """The counts of the windows that are not yet decided, up to this many in all."""
         inputs, skipped = self._model.inputs, self._dropped * self._up // self._down
         samples, _ = resampling.resample(self._samples, self._from_hz, inputs.rate_hz)
         wanted = samples[self._decided * inputs.hop - skipped : (windows - 1) * inputs.hop + inputs.window - skipped]
         counts: Counts = np.clip(np.rint(wanted * self._scale), SAMPLE.low, SAMPLE.high).astype(np.int16)
         return counts
 
-    def _reference(self, counts: Counts) -> reference.Decisions:
+    def _run_reference(self, counts: Counts) -> reference.Decisions:
         model = self._model
         return reference.decide(
             model, reference.compute_features(model.inputs, model.features, [counts]), self._beliefs
         )
 
-    def _named(self, number: int, index: int, confidence: int) -> Decision:
+    def _decision(self, number: int, index: int, confidence: int) -> Decision:
         inputs, rate_hz = self._model.inputs, self._from_hz * self._up / self._down
         start_s, end_s = (round(self._start_s + (number * inputs.hop + at) / rate_hz, 3) for at in (0, inputs.window))
         return Decision(start_s, end_s, self._model.label(index), confidence)

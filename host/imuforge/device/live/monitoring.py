@@ -1,4 +1,4 @@
-"""Following the decisions that a device makes from its own sensor."""
+"""`monitor`: decisions as they come, from a device's own sensor or from a model on a live source."""
 
 import math
 import re
@@ -11,13 +11,13 @@ from imuforge_codegen.model import Model, spare_labels
 
 from ...files import PathLike
 from ...reporter import DEFAULT_REPORTER, Reporter
-from ..enrolment.client import match
+from ..enrolment.matching import match_model
 from ..serial.link import open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Hello, Request, SensorState
 from ..serial.session import Session
 
-_DECISION = re.compile(r"(.+) (\d{1,3})%", re.DOTALL)
+_DECISION_LINE = re.compile(r"(.+) (\d{1,3})%", re.DOTALL)
 _CHECK_EVERY_S = 1.0
 _LATE_S = 0.5
 _LEAST_GAP_S = 0.01
@@ -25,7 +25,7 @@ _LEAST_GAP_S = 0.01
 
 @dataclass(frozen=True)
 class LiveDecision:
-    """`time_s` is when it arrived, from the start of monitoring.
+    """One decision of `monitor`. `time_s` is when it arrived, from the start of monitoring.
 
     `start_s` and `end_s` are its window's. They move on by exactly a hop, except after a gap.
     """
@@ -38,22 +38,22 @@ class LiveDecision:
 
 
 class _Windows:
-    """Places each decision's window. A line arrives too unevenly for its own time to do."""
+    """Works out when each decision's window was. A line arrives too unevenly for its own time to do."""
 
     def __init__(self, hello: Hello) -> None:
         self.window_s, self._hop_s = (1000 * n / max(1, hello.rate_millihz) for n in (hello.window, hello.hop))
-        self._end_s = self._heard_s = -math.inf
+        self._end_s = self._arrived_s = -math.inf
 
-    def mind_gap(self) -> None:
-        self._heard_s = -math.inf
+    def note_gap(self) -> None:
+        self._arrived_s = -math.inf
 
-    def place(self, heard_s: float) -> tuple[float, float]:
+    def place(self, arrived_s: float) -> tuple[float, float]:
         # Firmware need not tell of a gap, but the next decision then takes a whole window, and not a hop.
-        if heard_s - self._heard_s < (self._hop_s + self.window_s) / 2 + _LATE_S:
+        if arrived_s - self._arrived_s < (self._hop_s + self.window_s) / 2 + _LATE_S:
             self._end_s += self._hop_s
         else:
-            self._end_s = max(heard_s - self.window_s, self._end_s + _LEAST_GAP_S, 0) + self.window_s
-        self._heard_s = heard_s
+            self._end_s = max(arrived_s - self.window_s, self._end_s + _LEAST_GAP_S, 0) + self.window_s
+        self._arrived_s = arrived_s
         return round(self._end_s - self.window_s, 3), round(self._end_s, 3)
 
 
@@ -77,15 +77,43 @@ def monitor(
     if seconds is not None and not seconds > 0:
         raise ImuforgeError(f"--seconds cannot be {seconds:g}; give a time above 0")
     if phyphox is not None or replay is not None:
-        from .watching import watch
+        yield from _monitor_source(model, port, phyphox, replay, seconds or math.inf, reporter)
+    else:
+        yield from _monitor_device(model, port, baud, seconds or math.inf, reporter)
 
-        for heard_s, made in watch(model, port, phyphox, replay, seconds, reporter):
-            yield LiveDecision(round(heard_s, 2), made.label, made.confidence, made.start_s, made.end_s)
-        return
+
+def _monitor_source(
+    model: Model | None,
+    port: str | None,
+    phyphox: str | None,
+    replay: PathLike | None,
+    seconds: float,
+    reporter: Reporter,
+) -> Iterator[LiveDecision]:
+    """The model's decisions on a source that holds no model of its own."""
+    from .opening import open_source  # imported here, since a board needs none of it
+
+    if model is None:
+        raise ImuforgeError("a phone or a replay holds no model; give MODEL, a file from `imuforge train`")
+    with (
+        open_source(port=port, phyphox=phyphox, replay=replay, reporter=reporter) as source,
+        source.deciding(model) as decider,
+    ):
+        start = time.monotonic()
+        for made in decider.follow(source.flow(lambda: time.monotonic() - start >= seconds)):
+            yield LiveDecision(
+                round(time.monotonic() - start, 2), made.label, made.confidence, made.start_s, made.end_s
+            )
+
+
+def _monitor_device(
+    model: Model | None, port: str | None, baud: int, seconds: float, reporter: Reporter
+) -> Iterator[LiveDecision]:
+    """The decisions that a device prints, as it makes them from its own sensor."""
     with open_link(find_port(port), baud) as link:
         session = Session(link)
         hello, status = session.hello, session.status()
-        if model and (difference := match(model, link, hello, reporter).difference):
+        if model and (difference := match_model(model, session, reporter).difference):
             raise ImuforgeError(difference)
         spare = model.labels[model.trained_classes :] if model else ()
         names = dict(zip(spare_labels(len(spare)), spare, strict=True))
@@ -102,13 +130,13 @@ def monitor(
             reporter.tell(status.trouble)
 
         start = checked = time.monotonic()
-        while (now := time.monotonic()) - start < (seconds or math.inf):
+        while (now := time.monotonic()) - start < seconds:
             for line in link.listen():
-                if isinstance(line, str) and (decision := _DECISION.fullmatch(line)):
-                    heard_s, label = now - start, names.get(decision[1], decision[1])
-                    yield LiveDecision(round(heard_s, 2), label, int(decision[2]), *windows.place(heard_s))
+                if isinstance(line, str) and (decision := _DECISION_LINE.fullmatch(line)):
+                    arrived_s, label = now - start, names.get(decision[1], decision[1])
+                    yield LiveDecision(round(arrived_s, 2), label, int(decision[2]), *windows.place(arrived_s))
                 elif isinstance(line, str) and line.startswith("imuforge"):
-                    windows.mind_gap()  # it has restarted, or lost samples
+                    windows.note_gap()  # it has restarted, or lost samples
                     reporter.tell(line.removeprefix("imuforge: "))
             if now - checked > _CHECK_EVERY_S:  # or a board that has hung would look like one with nothing to say
                 link.ask(Request.HELLO)

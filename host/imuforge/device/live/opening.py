@@ -1,4 +1,4 @@
-"""Chooses a live source."""
+"""Opens the live source that the user named."""
 
 from contextlib import AbstractContextManager, nullcontext
 
@@ -10,17 +10,17 @@ from ..serial.protocol import BAUD
 from .phone import open_phone
 from .source import Source
 from .sources.board import open_board
-from .sources.replay import Replay
+from .sources.replay import ReplaySource
 
 
 def open_source(
     *, port: str | None = None, phyphox: str | None = None, replay: Data | None = None, reporter: Reporter
 ) -> AbstractContextManager[Source]:
-    """With none given, it is the one board on USB."""
+    """Open a board's port, a phone or a replay. With none given, it is the one board on USB."""
     if sum(given is not None for given in (port, phyphox, replay)) > 1:
         raise ImuforgeError("samples come from one source; give only one of --port, --phyphox and --replay")
     if phyphox is not None:
         return open_phone(phyphox, reporter)
     if replay is not None:
-        return nullcontext(Replay(as_recordings(replay, reporter=reporter), reporter))
+        return nullcontext(ReplaySource(as_recordings(replay, reporter=reporter), reporter))
     return open_board(port, BAUD, reporter)

@@ -18,10 +18,10 @@ PATIENCE_S = 60.0
 
 
 @contextmanager
-def open_phone(url: str, reporter: Reporter) -> Iterator["Phone"]:
-    """A phone that is not measuring is started, and stopped afterwards. Its data are never cleared."""
+def open_phone(url: str, reporter: Reporter) -> Iterator["PhoneSource"]:
+    """Connect to a phone. One that is not measuring is started, and stopped afterwards; its data are never cleared."""
     remote = Remote(url)
-    phone = Phone(remote, reporter)
+    phone = PhoneSource(remote, reporter)
     if started := not phone.measuring:
         remote.control("start")
     try:
@@ -32,29 +32,31 @@ def open_phone(url: str, reporter: Reporter) -> Iterator["Phone"]:
                 remote.control("stop")
 
 
-class Phone(Source):
+class PhoneSource(Source):
+    """Polls phyphox for each sensor's new samples."""
+
     def __init__(self, remote: Remote, reporter: Reporter) -> None:
         super().__init__(f"the phone at {remote.url}", reporter)
         self._remote = remote
         self._experiment = remote.experiment()
         self._joiner = Joiner(self._experiment.buffers, reporter)
         self._cursors: dict[Sensor, Cursor] = {}
-        status = self._find_place().status
+        status = self._place_cursors().status
         self._session, self.measuring = status.session, status.measuring
-        self._asked = self._heard = time.monotonic()
+        self._polled_at = self._lost_at = time.monotonic()
         self._lost = False
-        self._introduce()
+        self._tell_experiment()
 
     def read(self) -> list[Piece]:
-        time.sleep(max(0, self._asked + POLL_S - time.monotonic()))
-        self._asked = time.monotonic()
+        time.sleep(max(0, self._polled_at + POLL_S - time.monotonic()))
+        self._polled_at = time.monotonic()
         try:
             pieces = self._poll()
         except Unreachable:
             if not self._lost:
-                self._lost, self._heard = True, self._asked
+                self._lost, self._lost_at = True, self._polled_at
                 self._reporter.tell(f"lost {self.name}; trying again for {PATIENCE_S:g} s")
-            if time.monotonic() - self._heard > PATIENCE_S:
+            if time.monotonic() - self._lost_at > PATIENCE_S:
                 raise
             return []
         if self._lost:
@@ -62,16 +64,16 @@ class Phone(Source):
             self._reporter.tell("the phone is back")
         return pieces
 
-    def rest(self) -> list[Piece]:
-        pieces = self._steady({}, waiting=False) + super().rest()
+    def flush(self) -> list[Piece]:
+        pieces = self._to_pieces({}, waiting=False) + super().flush()
         self._joiner = Joiner(self._experiment.buffers, self._reporter)
         return pieces
 
-    def _introduce(self) -> None:
+    def _tell_experiment(self) -> None:
         sensors = some(sensor.name for sensor in self._experiment.buffers)
         self._reporter.tell(f"{self._experiment.title or 'phyphox'} on {self._remote.url}: {sensors}")
 
-    def _find_place(self) -> Reply:
+    def _place_cursors(self) -> Reply:
         buffers = self._experiment.buffers
         reply = self._remote.get({names[0]: "" for names in buffers.values()})
         latest_s = max(
@@ -81,11 +83,11 @@ class Phone(Source):
         return reply
 
     def _poll(self) -> list[Piece]:
-        """It changes nothing until it has had its last reply, so that it can be tried again."""
+        """Fetch what is new. Nothing changes until the last reply has come, so that it can be tried again."""
         if self._lost and self._has_changed():  # both apps fail a request whose time buffer alone has gone
             return self._start_again()
         if not self._cursors:
-            self._find_place()
+            self._place_cursors()
         reply = self._remote.get({name: ask for c in self._cursors.values() for name, ask in c.request().items()})
         if reply.status.session != self._session:
             # iOS also starts a session when remote access is only turned off and on. Our place then still holds.
@@ -102,18 +104,18 @@ class Phone(Source):
             self._reporter.tell(
                 "the phone is measuring" if self.measuring else "the phone is paused; press play in phyphox"
             )
-        return self._steady(rows)
+        return self._to_pieces(rows)
 
     def _has_changed(self) -> bool:
         before, self._experiment = self._experiment, self._remote.experiment()
         if self._experiment != before:
-            self._introduce()
+            self._tell_experiment()
         return self._experiment != before
 
     def _start_again(self) -> list[Piece]:
         self._cursors = {}
-        return self.rest()
+        return self.flush()
 
-    def _steady(self, rows: dict[Sensor, Floats], waiting: bool = True) -> list[Piece]:
+    def _to_pieces(self, rows: dict[Sensor, Floats], waiting: bool = True) -> list[Piece]:
         time_s, samples = self._joiner.push(rows, waiting)
         return self._clock.push(self._joiner.sensors, time_s, samples)

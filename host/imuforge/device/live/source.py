@@ -1,4 +1,4 @@
-"""What every live source offers."""
+"""The interface of a live source of samples."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from .deciding import Decider
 
 
 class Source(ABC):
-    """Gives the pieces that a reader would, on a clock that never runs backwards. Once `ended`, it has no more."""
+    """Live samples, as a reader's pieces, on a clock that never runs backwards. Once `ended`, there are no more."""
 
     def __init__(self, name: str, reporter: Reporter, rate_hz: float | None = None) -> None:
         self.name = name
@@ -26,8 +26,8 @@ class Source(ABC):
     def read(self) -> list[Piece]:
         """What has come since the last call, after a brief wait. It may be nothing."""
 
-    def rest(self) -> list[Piece]:
-        """What was held back to wait for later samples."""
+    def flush(self) -> list[Piece]:
+        """End the run, and give what was held back to wait for later samples."""
         return self._clock.cut()
 
     @property
@@ -36,14 +36,15 @@ class Source(ABC):
         return self._clock.filled
 
     def deciding(self, model: Model) -> AbstractContextManager[Decider]:
+        """The decider to run a model on this source's samples."""
         return nullcontext(Decider(model, self._reporter))
 
     def flow(self, enough: Callable[[], bool]) -> Iterator[list[Piece]]:
-        """Each `read` in turn. The `rest` comes last, even before an error."""
+        """Each `read` in turn. A `flush` comes last, even before an error."""
         try:
             while not (self.ended or enough()):
                 yield self.read()
         except ImuforgeError:
-            yield self.rest()
+            yield self.flush()
             raise
-        yield self.rest()
+        yield self.flush()

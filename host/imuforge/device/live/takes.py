@@ -34,8 +34,8 @@ def home_of(folder: PathLike, subject: str, activity: str) -> Path:
     return Path(folder, _folder_name(subject), _folder_name(activity))
 
 
-def next_file(home: Path) -> Path:
-    return next(path for number in count(1) if not (path := home / f"{number}.csv").exists())
+def next_file(folder: Path) -> Path:
+    return next(path for number in count(1) if not (path := folder / f"{number}.csv").exists())
 
 
 def _folder_name(text: str) -> str:
@@ -45,7 +45,8 @@ def _folder_name(text: str) -> str:
     return name
 
 
-def renamed(sensors: Sequence[Sensor | ScaledSensor], positions: Sequence[str]) -> list[Sensor]:
+def rename_positions(sensors: Sequence[Sensor | ScaledSensor], positions: Sequence[str]) -> list[Sensor]:
+    """The sensors, with their positions replaced in order by `positions`, if any are given."""
     own = list(dict.fromkeys(sensor.position for sensor in sensors))
     if positions and not (
         len(set(positions)) == len(positions) == len(own) and all(map(_POSITION.fullmatch, positions))

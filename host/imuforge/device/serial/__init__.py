@@ -1,1 +1,1 @@
-"""The host's side of the serial protocol."""
+"""The host's side of the serial protocol, from the bytes up: protocol, link, session, streaming."""

@@ -13,15 +13,15 @@ from imuforge_codegen.errors import ImuforgeError
 from ...hardware.errors import LinkError
 from .protocol import BAUD, FRAME_OVERHEAD, OUT_OF_STEP, REFUSAL, REPLY, UNKNOWN_REQUEST, Frame, Request, Splitter
 
-PATIENCE_S = 6.0
+REQUEST_TIMEOUT_S = 6.0
 """How long one request is repeated. It outlasts a board that reboots when its port opens."""
 
-LOAD_OUR_IMAGE = "load its firmware with `imuforge flash`"
+FLASH_REMEDY = "load its firmware with `imuforge flash`"
 
 _FIRST_RETRY_S = 0.1
 _LONGEST_RETRY_S = 0.8
 _READ_TIMEOUT_S = 0.02
-_MOST_UNASKED = 20_000
+_MOST_UNSOLICITED = 20_000
 _ON_WINDOWS = os.name == "nt"
 
 _FIRST_SEQUENCE = 0x1011
@@ -63,7 +63,7 @@ def open_link(url: str, baud: int) -> Iterator["Link"]:
 
 
 def _open_without_reset(port: serial.Serial) -> None:
-    """Ends with DTR and RTS asserted: some USB ports are silent without DTR, and RTS alone resets an ESP32.
+    """Open with DTR and RTS asserted: some USB ports are silent without DTR, and RTS alone resets an ESP32.
 
     Other systems raise both at once on opening, where clearing them would be the very pulse to avoid.
     Windows may raise them in either order, so there it is done by hand.
@@ -76,7 +76,7 @@ def _open_without_reset(port: serial.Serial) -> None:
 
 
 class Link:
-    """One request at a time, repeated until its own reply comes. `retries` counts the repeats."""
+    """An open port. It sends one request at a time, until its own reply comes; `retries` counts the repeats."""
 
     def __init__(self, port: serial.Serial, name: str) -> None:
         self.name = name
@@ -84,19 +84,19 @@ class Link:
         self._port = port
         self._sequence = _FIRST_SEQUENCE - 1
         self._splitter = Splitter()
-        self._unasked: deque[Frame | str] = deque(maxlen=_MOST_UNASKED)
+        self._unsolicited: deque[Frame | str] = deque(maxlen=_MOST_UNSOLICITED)
         self._last_bytes = b""
         self._answered = False
 
-    def ask(self, request: Request, payload: bytes = b"", reply_size: int = 0, patience_s: float = 0) -> bytes:
-        """The reply's payload. `reply_size`, if known, lets it be read at once."""
+    def ask(self, request: Request, payload: bytes = b"", reply_size: int = 0, timeout_s: float = 0) -> bytes:
+        """Send a request, and return its reply's payload. `reply_size`, if known, lets that be read at once."""
         if request != Request.STATUS:  # it may come between two SAMPLES, whose numbers must follow on
             self._sequence = (self._sequence + 1) & 0xFFFF
         encoded = Frame(request, self._sequence, payload).encode()
         on_the_wire_s = 10 * (len(encoded) + reply_size + FRAME_OVERHEAD) / self._port.baudrate
-        deadline = time.monotonic() + (patience_s or PATIENCE_S)
+        deadline = time.monotonic() + (timeout_s or REQUEST_TIMEOUT_S)
         wait_s = _FIRST_RETRY_S
-        with self._minding_the_cable():
+        with self._as_link_errors():
             while True:
                 self._port.write(encoded)
                 if reply := self._await_reply(request, reply_size, time.monotonic() + on_the_wire_s + wait_s):
@@ -104,20 +104,20 @@ class Link:
                     return self._payload_of(reply, request)
                 self._require_running()
                 if time.monotonic() > deadline:
-                    raise self._silence()
+                    raise self._timeout_error()
                 self.retries += 1
                 wait_s = min(2 * wait_s, _LONGEST_RETRY_S)
 
     def listen(self) -> list[Frame | str]:
         """The frames and lines of text that answered no request, in order, after a brief wait for more."""
-        with self._minding_the_cable():
-            self._unasked.extend(self._receive(4096))
-        heard = list(self._unasked)
-        self._unasked.clear()
-        return heard
+        with self._as_link_errors():
+            self._unsolicited.extend(self._receive(4096))
+        items = list(self._unsolicited)
+        self._unsolicited.clear()
+        return items
 
     @contextmanager
-    def _minding_the_cable(self) -> Iterator[None]:
+    def _as_link_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -132,11 +132,11 @@ class Link:
         reply, answers = None, (request | REPLY, REFUSAL)
         while not reply and time.monotonic() < until:
             missing = size + FRAME_OVERHEAD - 1 - len(self._splitter.pending)
-            for heard in self._receive(max(1, self._port.in_waiting, missing)):
-                if isinstance(heard, Frame) and heard.sequence == self._sequence and heard.type in answers:
-                    reply = reply or heard
+            for item in self._receive(max(1, self._port.in_waiting, missing)):
+                if isinstance(item, Frame) and item.sequence == self._sequence and item.type in answers:
+                    reply = reply or item
                 else:
-                    self._unasked.append(heard)
+                    self._unsolicited.append(item)
         return reply
 
     def _payload_of(self, reply: Frame, request: Request) -> bytes:
@@ -145,22 +145,23 @@ class Link:
         if reply.payload[:1] == bytes([OUT_OF_STEP]):
             raise OutOfStep(f"the device on {self.name} keeps losing its place, as if it restarts; check its power")
         raise (Unsupported if reply.payload[:1] == bytes([UNKNOWN_REQUEST]) else LinkError)(
-            f"the device on {self.name} refused {request.name} (reason {reply.payload.hex()}); {LOAD_OUR_IMAGE}"
+            f"the device on {self.name} refused {request.name} (reason {reply.payload.hex()}); {FLASH_REMEDY}"
         )
 
     def _require_running(self) -> None:
-        """MicroPython firmware that cannot run its model answers each request with the reason."""
-        last = self._unasked[-1] if self._unasked else None
+        """Raise if MicroPython firmware cannot run its model: it then answers each request with the reason."""
+        last = self._unsolicited[-1] if self._unsolicited else None
         if isinstance(last, str) and last.startswith("imuforge: out of memory"):
             raise LinkError(f"the device on {self.name} is out of memory; train with --flash and --ram, then flash")
         if isinstance(last, str) and last.startswith("imuforge: stopped by"):
-            raise LinkError(f"the device on {self.name} was {last.removeprefix('imuforge: ')}; {LOAD_OUR_IMAGE}")
+            raise LinkError(f"the device on {self.name} was {last.removeprefix('imuforge: ')}; {FLASH_REMEDY}")
 
-    def _silence(self) -> LinkError:
+    def _timeout_error(self) -> LinkError:
         seen = f"the last bytes seen were {self._last_bytes!r}" if self._last_bytes else "it sent nothing"
         if self._answered:
             return LinkError(f"the device on {self.name} stopped answering ({seen}); check its cable and power")
         remedy = "it is at MicroPython's prompt: " if b">>> " in self._last_bytes else "check the port and --baud, "
         return LinkError(
-            f"no answer from {self.name} in {PATIENCE_S:g} s ({seen}); {remedy}{LOAD_OUR_IMAGE}, and reset the board"
+            f"no answer from {self.name} in {REQUEST_TIMEOUT_S:g} s ({seen}); "
+            f"{remedy}{FLASH_REMEDY}, and reset the board"
         )

@@ -13,6 +13,8 @@ from ...reporter import some
 
 @dataclass(frozen=True)
 class UsbPort:
+    """A serial port on USB. `usb_id` is `vendor:product`, in hexadecimal."""
+
     name: str
     usb_id: str
     serial_number: str
@@ -21,7 +23,7 @@ class UsbPort:
         prefixes = board.programmer.serial_prefixes if self.serial_number else ()
         return self.usb_id in board.programmer.usb_ids and self.serial_number.startswith(prefixes or "")
 
-    def among(self, candidates: Sequence[Board]) -> list[str]:
+    def possible_boards(self, candidates: Sequence[Board]) -> list[str]:
         return [board.name for board in candidates if self.may_be(board)]
 
 
@@ -30,17 +32,17 @@ def usb_ports() -> list[UsbPort]:
     return [UsbPort(port.device, f"{port.vid:04x}:{port.pid:04x}", port.serial_number or "") for port in found]
 
 
-def find_port(given: str | None, board: Board | None = None, otherwise: str = "--port") -> str:
+def find_port(given: str | None, board: Board | None = None, or_give: str = "--port") -> str:
     """The port given, or else that of the one board that is plugged in: of this kind, or of any known kind."""
     if given is not None:
         return given
     ports, known = usb_ports(), boards()
-    matching = [port for port in ports if port.among([board] if board else known)]
+    matching = [port for port in ports if port.possible_boards([board] if board else known)]
     what = board.name if board else "board"
     if not matching:
-        others = some(f"{port.name}, {' or '.join(port.among(known)) or port.usb_id}" for port in ports)
+        others = some(f"{port.name}, {' or '.join(port.possible_boards(known)) or port.usb_id}" for port in ports)
         seen = f" (it has {others})" if ports else ""
-        raise ImuforgeError(f"found no {what} on USB{seen}; plug it in with a data cable, or give {otherwise}")
+        raise ImuforgeError(f"found no {what} on USB{seen}; plug it in with a data cable, or give {or_give}")
     # A debug probe may show one board as several ports, of which the first is its console.
     if len({port.serial_number or port.name for port in matching}) > 1:
         names = some(port.name for port in matching)

@@ -81,6 +81,8 @@ _TROUBLES: dict[int, str] = {
 
 @dataclass(frozen=True)
 class Frame:
+    """One protocol frame: a request, a reply or a streamed sample."""
+
     type: int
     sequence: int
     payload: bytes = b""
@@ -91,7 +93,7 @@ class Frame:
 
     @classmethod
     def decode(cls, between_zeros: bytes) -> "Frame | None":
-        """None for anything that is not a sound frame: text, noise, or a frame that was damaged."""
+        """The frame in these bytes, or None for text, noise or a frame that was damaged."""
         try:
             decoded = cobs.decode(between_zeros)
         except cobs.DecodeError:
@@ -104,7 +106,7 @@ class Frame:
 
 
 class Splitter:
-    """Parts what a device sends into frames and lines of text."""
+    """Splits what a device sends into frames and lines of text."""
 
     def __init__(self) -> None:
         self.pending = b""
@@ -130,7 +132,7 @@ class Splitter:
 
 @dataclass(frozen=True)
 class Hello:
-    """What a device says about itself."""
+    """The reply to HELLO: what a device says about itself and its model."""
 
     version: int
     max_payload: int
@@ -159,7 +161,7 @@ class Hello:
 
 @dataclass(frozen=True)
 class Status:
-    """How a device's own sampling fares, and how long the pushes since the last reset took; 0 if it has no clock."""
+    """The reply to STATUS: the sensor's health, and the time of the pushes since the last reset (0 with no clock)."""
 
     SIZE: ClassVar = _STATUS.size
 
@@ -181,7 +183,7 @@ class Status:
 
 @dataclass(frozen=True)
 class EnrolState:
-    """The reply to ENROL. `windows` were in the lesson as the request came, and `content` is what READ gives."""
+    """The reply to ENROL. `windows` were in the class mean as the request came, and `content` is what READ gives."""
 
     SIZE: ClassVar = _ENROL.size
 

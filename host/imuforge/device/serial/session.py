@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from imuforge_codegen.base import Counts
 
 from ...hardware.errors import LinkError
-from .link import LOAD_OUR_IMAGE, Link, OutOfStep, Unsupported
+from .link import FLASH_REMEDY, Link, OutOfStep, Unsupported
 from .protocol import VERSION, Decision, Hello, Request, Status
 
 _RESTARTS = 3
 
 
 @dataclass(frozen=True)
-class Replay:
-    """What a device made of one run, and how long it took over the hops that ended in a decision; 0 with no clock."""
+class ReplayResult:
+    """A device's decisions on one run, and its time over the hops that ended in one (0 with no clock)."""
 
     decisions: list[Decision]
     busy_us: int
@@ -25,8 +25,10 @@ class Replay:
 
 
 class Session:
+    """A link whose device has answered HELLO. Making one is the handshake."""
+
     def __init__(self, link: Link) -> None:
-        self._link = link
+        self.link = link
         self._has_status = True
         payload = link.ask(Request.HELLO)
         if payload[:1] > bytes([VERSION]):
@@ -42,51 +44,51 @@ class Session:
             raise self._malformed(Request.HELLO)
 
     def status(self) -> Status | None:
-        """None from firmware that does not keep one."""
+        """The device's status, or None from firmware that does not keep one."""
         try:
-            return Status.decode(self._link.ask(Request.STATUS, reply_size=Status.SIZE)) if self._has_status else None
+            return Status.decode(self.link.ask(Request.STATUS, reply_size=Status.SIZE)) if self._has_status else None
         except Unsupported:
             self._has_status = False
             return None
         except struct.error:
             raise self._malformed(Request.STATUS) from None
 
-    def replay(self, counts: Counts) -> Replay:
+    def replay(self, counts: Counts) -> ReplayResult:
         """Every decision that the device makes on one unbroken run, starting again if it loses its place."""
         for _ in range(_RESTARTS):
             try:
                 return self._replay_once(counts)
             except OutOfStep:
-                self._link.retries += 1
+                self.link.retries += 1
         return self._replay_once(counts)
 
-    def carry_on(self, counts: Counts) -> list[Decision]:
+    def continue_replay(self, counts: Counts) -> list[Decision]:
         """The next decisions of a replay. `counts` are their whole windows, of which the device has had the overlap."""
         return self._push(counts, self.hello.window - self.hello.hop, len(counts))
 
     @contextmanager
-    def borrowed(self) -> Iterator[None]:
-        """However a block ends, give the model back to the device's own sensor if the link still works."""
+    def replaying(self) -> Iterator[None]:
+        """A block of replays. However it ends, the model goes back to the device's sensor if the link still works."""
         try:
             yield
         finally:
             if not isinstance(sys.exception(), LinkError):
                 with suppress(LinkError):
-                    self._link.ask(Request.RELEASE)
+                    self.link.ask(Request.RELEASE)
 
-    def _replay_once(self, counts: Counts) -> Replay:
+    def _replay_once(self, counts: Counts) -> ReplayResult:
         hello = self.hello
         # The device is timed from the hop of its first decision to that of its last.
         first, last = hello.window - hello.hop, len(counts) - len(counts) % hello.hop
-        self._link.ask(Request.RESET)
+        self.link.ask(Request.RESET)
         decisions = self._push(counts, 0, min(first, last))
         before = self.status()
         decisions += self._push(counts, min(first, last), last)
         after = self.status()
         decisions += self._push(counts, last, len(counts))
         if not (before and after):
-            return Replay(decisions, 0, 0)
-        return Replay(decisions, (after.busy_us - before.busy_us) % 2**32, after.longest_us)
+            return ReplayResult(decisions, 0, 0)
+        return ReplayResult(decisions, (after.busy_us - before.busy_us) % 2**32, after.longest_us)
 
     def _push(self, counts: Counts, sent: int, stop: int) -> list[Decision]:
         hello = self.hello
@@ -96,7 +98,7 @@ class Session:
             end = min(sent + hello.max_payload // (2 * hello.channels), (sent // hello.hop + 1) * hello.hop, stop)
             due = end >= hello.window and end % hello.hop == 0
             samples = counts[sent:end].astype("<i2").tobytes()
-            if reply := self._link.ask(Request.SAMPLES, samples, hello.decision_size if due else 0):
+            if reply := self.link.ask(Request.SAMPLES, samples, hello.decision_size if due else 0):
                 if len(reply) != hello.decision_size:
                     raise self._malformed(Request.SAMPLES)
                 decisions.append(Decision.decode(reply, hello))
@@ -104,4 +106,4 @@ class Session:
         return decisions
 
     def _malformed(self, request: Request) -> LinkError:
-        return LinkError(f"the device on {self._link.name} sent a malformed reply to {request.name}; {LOAD_OUR_IMAGE}")
+        return LinkError(f"the device on {self.link.name} sent a malformed reply to {request.name}; {FLASH_REMEDY}")

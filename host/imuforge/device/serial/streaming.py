@@ -16,7 +16,7 @@ from .protocol import SAMPLE, Frame, Request
 from .session import Session
 
 Sample = tuple[int, ...]
-"""The sample period, counted from the start of the stream, and then the counts."""
+"""One frame: the number of its sample period, counted from the start of the stream, and then the counts."""
 
 SILENCE_S = 5.0
 """How long a device may send no sample. It tries a failed sensor again several times in that while."""
@@ -26,26 +26,28 @@ _LONGEST_DESCRIPTION = 0xFFFF
 
 
 class Stream:
+    """A device that is ready to stream. `frames` is the format of its samples."""
+
     def __init__(self, link: Link) -> None:
         self._link, self._session = link, Session(link)
         hello, status = self._session.hello, self._session.status()
         if status and status.trouble:
             raise LinkError(f"the device on {link.name} has no samples to give: {status.trouble}")
         self.board = hello.board
-        self.frames = FrameFormat(self._sensors(), hello.rate_millihz)
+        self.frames = FrameFormat(self._read_sensors(), hello.rate_millihz)
         if self.frames.channels != hello.channels or not hello.rate_millihz:
-            raise self._not_a_recorder()
+            raise self._cannot_stream()
 
     @contextmanager
     def samples(self) -> Iterator[Iterator[Sample]]:
         """The samples from now on, with none from before."""
         self._link.ask(Request.STREAM, b"\0")
         self._link.listen()
-        yield self._flow()
+        yield self._receive()
         with suppress(LinkError):  # a stream also ends by itself
             self._link.ask(Request.STREAM, b"\0")
 
-    def _flow(self) -> Iterator[Sample]:
+    def _receive(self) -> Iterator[Sample]:
         layout = struct.Struct(f"<I{self.frames.channels}h")
         first: int | None = None
         period = renewed_period = -1
@@ -70,7 +72,7 @@ class Stream:
                 cause = (status and status.trouble) or "reset it and try again"
                 raise LinkError(f"the device on {self._link.name} stopped sending samples: {cause}")
 
-    def _sensors(self) -> tuple[ScaledSensor, ...]:
+    def _read_sensors(self) -> tuple[ScaledSensor, ...]:
         text = b""
         try:
             while len(text) < _LONGEST_DESCRIPTION and (
@@ -79,7 +81,7 @@ class Stream:
                 text += part
             return TypeAdapter(tuple[ScaledSensor, ...]).validate_json(text)
         except (Unsupported, ValidationError):
-            raise self._not_a_recorder() from None
+            raise self._cannot_stream() from None
 
-    def _not_a_recorder(self) -> LinkError:
+    def _cannot_stream(self) -> LinkError:
         return LinkError(f"the device on {self._link.name} cannot stream its samples; run `imuforge flash --recorder`")

@@ -2,26 +2,16 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from xml.etree import ElementTree
+
+from .comparison import Case
 
 _SHOWN_MISMATCHES = 20
 _NOT_IN_XML = re.compile(r"[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
-@dataclass(frozen=True)
-class Case:
-    """One check of a device: its handshake, or the replay of one run, with the time that the device took."""
-
-    name: str
-    windows: int
-    mismatches: list[str]
-    busy_us: int = 0
-    longest_us: int = 0
-
-
 def junit_xml(cases: Sequence[Case], properties: Mapping[str, object], link_fault: str | None = None) -> bytes:
-    """A mismatch is a failure, and a broken link is an error. A case's time is the device's."""
+    """A suite with a test for each case, timed by the device. A mismatch is a failure, and a broken link an error."""
     counts = {
         "tests": len(cases) + bool(link_fault),
         "failures": sum(bool(case.mismatches) for case in cases),
@@ -37,7 +27,7 @@ def junit_xml(cases: Sequence[Case], properties: Mapping[str, object], link_faul
         element = _add(suite, "testcase", classname="imuforge", name=case.name, time=f"{case.busy_us / 1e6:.6f}")
         if case.mismatches:
             failure = _add(element, "failure", message=case.mismatches[0])
-            failure.text = _legal("\n".join(case.mismatches[:_SHOWN_MISMATCHES]))
+            failure.text = _xml_safe("\n".join(case.mismatches[:_SHOWN_MISMATCHES]))
     if link_fault:
         _add(_add(suite, "testcase", classname="imuforge", name="the link holds"), "error", message=link_fault)
     ElementTree.indent(root)
@@ -45,8 +35,8 @@ def junit_xml(cases: Sequence[Case], properties: Mapping[str, object], link_faul
 
 
 def _add(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:
-    return ElementTree.SubElement(parent, tag, {name: _legal(str(value)) for name, value in attributes.items()})
+    return ElementTree.SubElement(parent, tag, {name: _xml_safe(str(value)) for name, value in attributes.items()})
 
 
-def _legal(text: str) -> str:
+def _xml_safe(text: str) -> str:
     return _NOT_IN_XML.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

@@ -1,7 +1,6 @@
-"""Proving over a serial link that a device decides exactly as the reference does."""
+"""`validate`: connect to a device, check its model, replay recordings, compare with the reference, and report."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -9,28 +8,23 @@ from imuforge_codegen import reference
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ...emulation.booting import boot
 from ...emulation.launch import measure_cost
 from ...files import PathLike, write_files
-from ...hardware.boards import load_board
+from ...hardware.boards import Board, load_board
 from ...hardware.errors import LinkError
 from ...recordings.counts import Run, to_runs
 from ...recordings.reading import Data, as_recordings
 from ...reporter import DEFAULT_REPORTER, Reporter, some
-from ..building.bare_metal import read_image
-from ..building.image import make_firmware
-from ..enrolment.client import match
-from ..serial.link import open_link
-from ..serial.ports import find_port
+from ..connecting import connect
+from ..enrolment.matching import match_model
 from ..serial.protocol import BAUD
-from ..serial.session import Session
-from .comparison import differences
-from .junit import Case, junit_xml
+from .comparison import Case, compare
+from .junit import junit_xml
 
 
 @dataclass(frozen=True)
 class Validation:
-    """The outcome of a replay.
+    """The result of `validate`.
 
     `mismatches` counts the windows that differ; a device with another model is one mismatch in no windows.
     `retries` counts requests that the link had to repeat. `instructions` is the mean per decision, with the
@@ -66,9 +60,43 @@ def validate(
 
     Give `port`, or `emulate` with a board's name or file, or neither for the one board on USB. A virtual board runs
     the ELF file `image`, or else a fresh build of the model. A difference is reported in the result; a broken link
-    raises an error. Either way, `junit` gets a report with a test for each recording. A device that has learnt its
-    wearer is held to the general model with that enrolment.
+    raises an error. Either way, `junit` gets a report with a test for each recording. An enrolled device
+    is held to the general model with that enrolment.
     """
+    board = _virtual_board(port, emulate, image)
+    properties = {"model_hash": f"{model.hash:08x}"}
+    cases: list[Case] = []
+    runs: list[Run] = []
+    try:
+        with connect(model, port=port, emulate=board, image=image, baud=baud, or_give="--port or --emulate") as session:
+            # The handshake comes first: a wrong port should not cost the time that a large data set takes to read.
+            held = match_model(model, session, reporter)
+            cases.append(Case("the device holds this model", 0, [held.difference] if held.difference else []))
+            if not held.difference:
+                with session.replaying():
+                    runs = to_runs(as_recordings(data, subjects=subjects, reporter=reporter), model.inputs, reporter)
+                    decided: set[int] = set()
+                    for run in reporter.track(runs, "Replaying"):
+                        expected = reference.run(held.model, run.counts)
+                        replay = session.replay(run.counts)
+                        cases.append(compare(held.model, run, expected, replay))
+                        decided.update(expected.classes.tolist())
+                    _warn_of_undecided(held.model, decided, reporter)
+    except LinkError as error:
+        if junit is not None:
+            write_files({Path(junit): junit_xml(cases, properties, str(error))})
+        raise
+
+    validation = _summarise(cases, session.hello.board, bool(board), session.link.retries)
+    if runs and board and board.core == "cortex-m0" and image is None:
+        validation = replace(validation, instructions=measure_cost(model, runs).instructions)
+    if junit is not None:
+        write_files({Path(junit): junit_xml(cases, properties | asdict(validation))})
+    return validation
+
+
+def _virtual_board(port: str | None, emulate: PathLike | None, image: PathLike | None) -> Board | None:
+    """The board to emulate, if any. Arguments that contradict each other are refused."""
     if port is not None and emulate is not None:
         raise ImuforgeError("validation needs one device; give either --port or --emulate")
     if image is not None and emulate is None:
@@ -76,53 +104,18 @@ def validate(
     board = load_board(emulate) if emulate is not None else None
     if board and image is not None and board.runtime == "micropython":
         raise ImuforgeError(f"{board.name} runs MicroPython files and no image; leave out --image")
-
-    cases: list[Case] = []
-    runs: list[Run] = []
-    try:
-        with ExitStack() as stack:
-            if board:
-                files = {"firmware.elf": read_image(image, board)} if image else make_firmware(model, board).files
-                port = stack.enter_context(boot(board, files))
-            link = stack.enter_context(open_link(find_port(port, otherwise="--port or --emulate"), baud))
-            # The handshake comes first: a wrong port should not cost the time that a large data set takes to read.
-            session = Session(link)
-            held = match(model, link, session.hello, reporter)
-            difference = held.difference
-            cases.append(Case("the device holds this model", 0, [difference] if difference else []))
-            if not difference:
-                stack.enter_context(session.borrowed())
-                runs = to_runs(as_recordings(data, subjects=subjects, reporter=reporter), model.inputs, reporter)
-                cases.extend(_replay(held.model, runs, session, reporter))
-    except LinkError as error:
-        if junit is not None:
-            write_files({Path(junit): junit_xml(cases, {"model_hash": f"{model.hash:08x}"}, str(error))})
-        raise
-
-    found = _summary(cases, session.hello.board, bool(board), link.retries)
-    if runs and board and board.core == "cortex-m0" and image is None:
-        found = replace(found, instructions=measure_cost(model, runs).instructions)
-    if junit is not None:
-        write_files({Path(junit): junit_xml(cases, {"model_hash": f"{model.hash:08x}"} | asdict(found))})
-    return found
+    return board
 
 
-def _replay(model: Model, runs: Sequence[Run], session: Session, reporter: Reporter) -> Iterator[Case]:
-    decided: set[int] = set()
-    for run in reporter.track(runs, "Replaying"):
-        expected, replay = reference.run(model, run.counts), session.replay(run.counts)
-        decided.update(expected.classes.tolist())
-        mismatches = list(differences(model, run, expected, replay.decisions))
-        name = f"{run.source} from {run.start_s:.2f} s"
-        yield Case(name, len(expected.classes), mismatches, replay.busy_us, replay.longest_us)
+def _warn_of_undecided(model: Model, decided: set[int], reporter: Reporter) -> None:
     if never := [label for label in model.known_labels if model.labels.index(label) not in decided]:
         reporter.warn(f"no window was decided as {some(never)}; replay recordings of every activity to cover them all")
 
 
-def _summary(cases: Sequence[Case], board: str, emulated: bool, retries: int) -> Validation:
+def _summarise(cases: Sequence[Case], board: str, emulated: bool, retries: int) -> Validation:
     windows, busy_us = sum(case.windows for case in cases), sum(case.busy_us for case in cases)
     mismatches = [mismatch for case in cases for mismatch in case.mismatches]
-    found = Validation(board, emulated, windows, len(mismatches), next(iter(mismatches), None), retries)
+    untimed = Validation(board, emulated, windows, len(mismatches), next(iter(mismatches), None), retries)
     if not busy_us:
-        return found
-    return replace(found, decision_us=round(busy_us / windows), longest_push_us=max(c.longest_us for c in cases))
+        return untimed
+    return replace(untimed, decision_us=round(busy_us / windows), longest_push_us=max(c.longest_us for c in cases))

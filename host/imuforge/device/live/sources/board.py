@@ -19,32 +19,33 @@ _PIECE_S = 0.04
 
 @contextmanager
 def open_board(port: str | None, baud: int, reporter: Reporter) -> Iterator[Source]:
-    with open_link(find_port(port, otherwise="its port"), baud) as link:
+    """Open a board's port, and start its stream."""
+    with open_link(find_port(port, or_give="its port"), baud) as link:
         stream = Stream(link)
         with stream.samples() as samples:
-            yield _Board(f"{stream.board} on {link.name}", stream, samples, reporter)
+            yield _BoardSource(f"{stream.board} on {link.name}", stream, samples, reporter)
 
 
-class _Board(Source):
+class _BoardSource(Source):
     def __init__(self, name: str, stream: Stream, samples: Iterator[Sample], reporter: Reporter) -> None:
         frames = stream.frames
         super().__init__(name, reporter, frames.rate_hz)
         self._samples, self._rate_hz = samples, frames.rate_hz
         self._sensors = tuple(Sensor(sensor.position, sensor.kind) for sensor in frames.sensors)
         self._scale = np.repeat([counts_per_si(sensor) for sensor in frames.sensors], 3)
-        self._heard: list[Sample] = []
+        self._pending: list[Sample] = []
         reporter.tell(f"{name}: {some((sensor.name for sensor in self._sensors), 9)} at {frames.rate_hz:g} Hz")
 
     def read(self) -> list[Piece]:
-        while len(self._heard) < math.ceil(_PIECE_S * self._rate_hz):
-            self._heard.append(next(self._samples))
-        return self._steady()
+        while len(self._pending) < math.ceil(_PIECE_S * self._rate_hz):
+            self._pending.append(next(self._samples))
+        return self._to_pieces()
 
-    def rest(self) -> list[Piece]:
-        return self._steady() + super().rest()
+    def flush(self) -> list[Piece]:
+        return self._to_pieces() + super().flush()
 
-    def _steady(self) -> list[Piece]:
-        table, self._heard = np.reshape(self._heard, (-1, 1 + len(self._scale))), []
+    def _to_pieces(self) -> list[Piece]:
+        table, self._pending = np.reshape(self._pending, (-1, 1 + len(self._scale))), []
         return self._clock.push(
             self._sensors, table[:, 0] / self._rate_hz, (table[:, 1:] / self._scale).astype(np.float32)
         )

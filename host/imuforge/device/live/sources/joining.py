@@ -12,11 +12,11 @@ from ..clock import gap_s
 _SURVEY_S = 1.0
 _SAME_RATE = 0.02
 _LONGEST_WAIT_S = 2.0
-"""For a sensor that has fallen behind the others. After that it has a gap, and nothing piles up for it."""
+"""How long to wait for a sensor that has fallen behind. After that it has a gap, and nothing piles up for it."""
 
 
 class Joiner:
-    """Takes rows of time, x, y and z, whose times rise. A sensor that is silent at first is left out of `sensors`."""
+    """Joins each sensor's rows of rising time, x, y and z into frames. One that is silent at first is left out."""
 
     def __init__(self, sensors: Iterable[Sensor], reporter: Reporter) -> None:
         self.sensors = tuple(in_order(sensors))
@@ -29,7 +29,7 @@ class Joiner:
         held = self._held = {
             s: np.vstack([self._held[s], rows[s]]) if s in rows else self._held[s] for s in self.sensors
         }
-        if not (self._periods_s or self._survey(waiting)):
+        if not (self._periods_s or self._measure_periods(waiting)):
             return np.empty(0), np.empty((0, 3 * len(self.sensors)), np.float32)
         shortest_s = min(self._periods_s.values())
         lead = next(s for s in self.sensors if self._periods_s[s] <= shortest_s * (1 + _SAME_RATE))
@@ -38,11 +38,13 @@ class Joiner:
 
         ready, held[lead] = np.split(held[lead], [np.searchsorted(held[lead][:, 0], until_s, "right")])
         time_s = ready[:, 0]
-        samples = np.hstack([ready[:, 1:] if s == lead else self._at(s, time_s, until_s) for s in self.sensors])
+        samples = np.hstack(
+            [ready[:, 1:] if s == lead else self._interpolate(s, time_s, until_s) for s in self.sensors]
+        )
         shared = np.isfinite(samples).all(axis=1)
         return time_s[shared], samples[shared].astype(np.float32)
 
-    def _survey(self, waiting: bool) -> bool:
+    def _measure_periods(self, waiting: bool) -> bool:
         heard = {sensor: rows[:, 0] for sensor, rows in self._held.items() if len(rows) > 1}
         if not heard or (waiting and max(stamps[-1] - stamps[0] for stamps in heard.values()) < _SURVEY_S):
             return False
@@ -52,7 +54,7 @@ class Joiner:
         self._periods_s = {sensor: float(np.median(np.diff(stamps))) for sensor, stamps in heard.items()}
         return True
 
-    def _at(self, sensor: Sensor, time_s: Floats, until_s: float) -> Floats:
+    def _interpolate(self, sensor: Sensor, time_s: Floats, until_s: float) -> Floats:
         """A slower sensor's samples at these times, and NaN in its gaps. It keeps only what later times need."""
         stamps, period_s = self._held[sensor][:, 0], self._periods_s[sensor]
         axes = self._held[sensor][:, 1:].astype(np.float32).T

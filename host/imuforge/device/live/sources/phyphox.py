@@ -33,7 +33,7 @@ _BACKLOG_S = 60.0
 """How much of what the phone measured before is fetched. Hours of it would take the phone long to send."""
 
 _OVERLAP = 3e-7
-"""Of a threshold. Android rounds stamps to eight digits, and both apps move a threshold on by one in the last."""
+"""The share by which a threshold is set back. Android rounds stamps to 8 digits; both apps add 1 to the last."""
 
 
 class Unreachable(ImuforgeError):
@@ -79,14 +79,14 @@ _Answer = TypeVar("_Answer", bound=BaseModel)
 
 @dataclass(frozen=True)
 class Experiment:
-    """`buffers` names those of each sensor's time, x, y and z."""
+    """The experiment that is open in phyphox. `buffers` names those of each sensor's time, x, y and z."""
 
     title: str
     buffers: dict[Sensor, tuple[str, ...]]
 
 
 class Remote:
-    """It goes straight to the phone: no proxy, and no redirection."""
+    """The HTTP client of one phone. It goes straight there: no proxy, and no redirection."""
 
     def __init__(self, url: str) -> None:
         try:

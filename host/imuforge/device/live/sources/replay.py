@@ -9,14 +9,10 @@ from dataclasses import replace
 from imuforge_codegen.base import Counts
 from imuforge_codegen.model import Model
 
-from ....emulation.booting import boot
 from ....hardware.boards import load_board
 from ....recordings.recording import Piece, Recording
 from ....reporter import Reporter
-from ...building.image import make_firmware
-from ...serial.link import open_link
-from ...serial.protocol import BAUD
-from ...serial.session import Session
+from ...connecting import connect
 from ..deciding import Decider
 from ..source import Source
 
@@ -29,7 +25,9 @@ _LONGEST_LAG_S = 1.0
 """What it catches up on. After a longer wait, as for a build or a prompt, it carries on from where it was."""
 
 
-class Replay(Source):
+class ReplaySource(Source):
+    """Plays recordings in real time."""
+
     def __init__(self, recordings: Sequence[Recording], reporter: Reporter) -> None:
         super().__init__(f"the replay of {recordings[0].source}", reporter)
         self._pieces = _in_pieces(recordings)
@@ -46,14 +44,12 @@ class Replay(Source):
 
     @contextmanager
     def deciding(self, model: Model) -> Iterator[Decider]:
-        """The board runs the model's real firmware, and gets each hop over its serial port as `validate` sends it."""
+        """Decide on a virtual board, which runs the model's real firmware and gets each hop as `validate` sends it."""
         self._reporter.tell(f"building the firmware for a virtual {BOARD}")
-        board = load_board(BOARD)
-        with boot(board, make_firmware(model, board).files) as port, open_link(port, BAUD) as link:
-            session = Session(link)
+        with connect(model, emulate=load_board(BOARD)) as session:
 
             def ask(counts: Counts, first: bool) -> list[tuple[int, int]]:
-                made = session.replay(counts).decisions if first else session.carry_on(counts)
+                made = session.replay(counts).decisions if first else session.continue_replay(counts)
                 return [(decision.class_index, decision.confidence) for decision in made]
 
             self._reporter.tell(f"{BOARD} in emulation, model {model.hash:08x}")
@@ -61,7 +57,7 @@ class Replay(Source):
 
 
 def _in_pieces(recordings: Sequence[Recording]) -> Iterator[Piece]:
-    """Each keeps its own times, unless they would run backwards."""
+    """The recordings in short pieces. Each keeps its own times, unless they would run backwards."""
     free_s = -math.inf
     for recording in recordings:
         start_s = recording.start_s if recording.start_s > free_s - 1 / recording.rate_hz else free_s + 1
