@@ -11,9 +11,9 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike
 from ..reporter import DEFAULT_REPORTER, Collector, Reporter, some
+from .file import Source
 from .finding.discovery import discover
 from .recording import Piece, Recording, joined
-from .source import Source
 from .spool import Recorded, Spool, SpooledRecording
 
 Kept = TypeVar("Kept", bound=Recorded)

@@ -11,17 +11,17 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Collector, Reporter
 from .. import limits
+from ..file import File
 from ..options import ReadOptions
 from ..recording import Floats
-from ..source import File
 from ..tables import column_names
 from ..tables.delimited import Block, read_table
-from ..tables.header import Head, heads, split
+from ..tables.layout import Head, heads, split
 from ..timing.joining import span_s
 from ..timing.steady_clock import Chunk
 from ..timing.time_column import Calendar, epoch_unit, is_stamp
 from ..units import SECONDS, factor_of
-from .tracks import Names, Track
+from .table_reading import Names, Track
 
 _BOUNDS = (("start", "begin", "from", "onset"), ("end", "stop", "to", "offset"))
 _FILES = ("file", "filename", "recording", "source")

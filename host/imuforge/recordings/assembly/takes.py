@@ -15,7 +15,7 @@ from ..spool import Spool
 from ..timing.joining import joined, span_s
 from ..timing.steady_clock import Chunk, in_words
 from .interval_labels import Intervals
-from .tracks import Input, Names, Track, gather, too_few_rows
+from .table_reading import Input, Names, Track, gather, too_few_rows
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter
+from ..file import File
 from ..recording import Floats, Samples, Sensor
-from ..source import File
 from ..spool import Tape
 from ..tables.columns import Channel, Columns
 from ..tables.delimited import Block

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from imuforge_codegen.inputs import AXES, FULL_SCALE_COUNTS
 
 from ...reporter import counted, some
-from .channels import Channels
+from .channel_stats import Channels
 from .summaries import RecordingSummary, gaps_in
 
 # A run must last this many seconds, and this many samples: a slow or coarse sensor repeats itself when still.

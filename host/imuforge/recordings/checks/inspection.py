@@ -10,7 +10,7 @@ from ...reporter import DEFAULT_REPORTER, Reporter
 from ..reading import Data
 from ..recording import Recording, Samples
 from ..streaming import Noting, each_recording, in_blocks
-from .channels import Channels
+from .channel_stats import Channels
 from .copies import Copies
 from .faults import ChannelFaults, copy_faults, set_faults
 from .summaries import Group, RecordingSummary, SensorSummary, grouped

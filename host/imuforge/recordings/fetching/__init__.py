@@ -16,8 +16,8 @@ from ...files import PathLike
 from ...locking import locked
 from ...reporter import DEFAULT_REPORTER, Reporter
 from .catalogue import DATA_SETS, DataSet
-from .contents import fault_in, is_sound, seal, take_files
 from .downloading import download
+from .verification import fault_in, is_sound, seal, take_files
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,18 @@ from ...files import PathLike
 from ...reporter import Reporter, some
 from ..assembly import takes
 from ..assembly.interval_labels import read_intervals
+from ..assembly.table_reading import Input
 from ..assembly.takes import Take
-from ..assembly.tracks import Input
 from ..assembly.unit_inference import require_known
+from ..file import File, Source
 from ..formats import dsa, edge_impulse, pamap2
 from ..options import DataPath, ReadOptions
 from ..recording import tidy_name
-from ..source import File, Source
 from ..tables.columns import NoHeaderError, UnclearError, chosen_channels
-from . import path_names
-from .listing import Folder, Walk, packing, printable
-from .path_names import Found
-from .recognition import recognise
+from . import path_labels
+from .file_listing import Folder, Walk, packing, printable
+from .format_recognition import recognise
+from .path_labels import Found
 
 _EXPECTED = (
     "give a table with columns such as time_s,wrist.acc.x,wrist.acc.y,wrist.acc.z, an app's or a logger's export, "
@@ -70,7 +70,7 @@ class _Search:
         for folder in walk.folders if walk else ():
             self._add(folder)
         self._conclude(walk.faults if walk else [])
-        whole = dict(path_names.takes([item for item in self._listed if isinstance(item, Found)]))
+        whole = dict(path_labels.takes([item for item in self._listed if isinstance(item, Found)]))
         self.sources = [
             item if isinstance(item, Source) else _source(whole[item])
             for item in self._listed
@@ -87,7 +87,7 @@ class _Search:
             self._listed.append(Source(dsa.subject_of(segments[0].path), partial(dsa.read, segments, name)))
             self.notes.add(dsa.NOTE)
         others = [file for file in folder.files if file not in segments] if len(segments) < len(folder.files) else []
-        levels = path_names.naming_levels(folder, self.notes) if others else ()
+        levels = path_labels.naming_levels(folder, self.notes) if others else ()
         table = options.intervals and Path(options.intervals).resolve()
         intervals = table and cache(partial(read_intervals, Path(options.intervals or ""), options))
         for file in others:
@@ -141,7 +141,7 @@ class _Search:
         found = Found(replace(take, subject=subject, label=label), file.name, pack.name if pack else None)
         if file.options.names:
             holder = pack or (folder.place if levels != folder.levels else None)
-            if named := path_names.by_pattern(found, holder.shown if holder else None):
+            if named := path_labels.by_pattern(found, holder.shown if holder else None):
                 self._fitted.add("names")
                 return named
             self._unnamed.append(file)

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 
 from ..recording import Sensor
 from ..tables.columns import POSITION, Columns, UnclearError, three
-from ..tables.header import Head
-from . import usual
+from ..tables.layout import Head
+from . import generic
 
 _UNITS = {"acc": "g", "gyro": "deg/s", "mag": "µT"}
 
@@ -24,13 +24,13 @@ def recognise(head: Head) -> Columns | None:
             "export the raw data from ActiLife"
         )
     if any(head.header):
-        channels = [replace(c, unit=c.unit or _UNITS.get(c.sensor.kind)) for c in usual.channels(head, POSITION)]
+        channels = [replace(c, unit=c.unit or _UNITS.get(c.sensor.kind)) for c in generic.channels(head, POSITION)]
     else:
         channels = three(0, Sensor(POSITION, "acc"), "g") if len(head.header) == 3 else []
     if not channels:
         return None
     rate = re.search(r"(?i) at ([1-9]\d{0,3}) hz", titles)
-    columns = usual.with_roles(head, Columns("ActiGraph", channels, rate_hz=float(rate[1]) if rate else None))
+    columns = generic.with_roles(head, Columns("ActiGraph", channels, rate_hz=float(rate[1]) if rate else None))
     order = re.search(r"(?i)date format ([dmy])\S*", titles)
     columns = replace(columns, dates={"d": "dmy", "m": "mdy"}.get(order[1].lower()) if order else None)
     return columns if columns.time else replace(columns, start_s=_start_s(titles))

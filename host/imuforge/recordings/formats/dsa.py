@@ -13,11 +13,11 @@ from imuforge_codegen.inputs import SensorKind
 
 from ...reporter import Reporter
 from .. import limits
+from ..file import File
 from ..recording import Floats, Piece, Recording, Samples, Sensor
-from ..source import File
 from ..tables.decoding import count_of
 from ..tables.delimited import read_table
-from ..tables.header import of_width
+from ..tables.layout import of_width
 from ..units import EARTH_FIELD_UT
 
 ACTIVITIES = (

@@ -13,14 +13,14 @@ from imuforge_codegen.errors import ImuforgeError
 from ...reporter import Reporter
 from .. import limits
 from ..assembly.interval_labels import Interval, Intervals
+from ..file import File
 from ..recording import tidy_name
-from ..source import File
 from ..tables import column_names, json_cbor
 from ..tables.columns import POSITION, Columns, UnclearError
 from ..tables.delimited import Block
-from ..tables.header import Head
+from ..tables.layout import Head
 from ..tables.numerals import LARGEST
-from . import usual
+from . import generic
 
 FORMAT = "Edge Impulse"
 LABEL_FILES = ("info.labels", "structured_labels.labels")
@@ -32,7 +32,7 @@ _DAMAGE = (ValueError, TypeError, KeyError, AttributeError, OverflowError, Recur
 def recognise(head: Head) -> Columns | None:
     """Its CSV, which has `timestamp` in ms."""
     keys = list(map(column_names.key, head.header))
-    if not {"timestamp", "accx", "accy", "accz"} <= set(keys) or not (columns := usual.recognise(head)):
+    if not {"timestamp", "accx", "accy", "accz"} <= set(keys) or not (columns := generic.recognise(head)):
         return None
     time = columns.time and replace(columns.time, usual="ms")
     if "accx" not in (column_names.name_and_unit(cell)[0].lower() for cell in head.header):
@@ -55,10 +55,10 @@ def open_document(file: File) -> tuple[Head, Columns, Any]:
     header, rate_hz, values = _payload(file)
     lines = [",".join(map(repr, row)) for row in values[:20].tolist()]
     head = Head(file, None, lines, 0, ",", header)
-    channels = [] if file.options.columns else usual.channels(head, POSITION)
+    channels = [] if file.options.columns else generic.channels(head, POSITION)
     if not channels and not file.options.columns:
         raise UnclearError(f"{file} names no axes that imuforge knows; name them, as in --columns acc.x,acc.y,acc.z")
-    columns = usual.with_roles(head, Columns(FORMAT, channels, rate_hz=rate_hz, usual={"acc": "m/s²"}))
+    columns = generic.with_roles(head, Columns(FORMAT, channels, rate_hz=rate_hz, usual={"acc": "m/s²"}))
     return head, replace(columns, time=None, label=None, subject=None, devices={}), partial(_blocks, file)
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import SensorKind
 
+from ..file import File
 from ..recording import Sensor
-from ..source import File
 from ..tables.columns import Columns, Time, three
-from ..tables.header import Head, of_width
+from ..tables.layout import Head, of_width
 from ..tables.numerals import rough
 from ..units import TO_SI
 

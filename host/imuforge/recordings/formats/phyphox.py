@@ -9,13 +9,13 @@ from pathlib import Path
 
 from imuforge_codegen.inputs import SensorKind
 
+from ..file import File
 from ..recording import Sensor
-from ..source import File
 from ..tables import column_names
 from ..tables.columns import Columns, Time, chosen_channels
-from ..tables.header import Head
+from ..tables.layout import Head
 from ..units import TO_SI, factor_of
-from . import usual
+from . import generic
 
 POSITION = "phone"
 
@@ -29,14 +29,14 @@ def recognise(head: Head) -> Columns | None:
     times = [at for at, cell in enumerate(head.header) if _is_time(cell)]
     if not times:
         return None
-    channels = usual.channels(head, POSITION)
+    channels = generic.channels(head, POSITION)
     units = [factor_of(channel.unit or "", TO_SI[channel.sensor.kind]) for channel in channels]
     if all(_is_abbreviated(head.header[channel.column]) for channel in channels):
         return None
     # x-io's loggers, which work in g and deg/s, differ in little else.
     if set(units) - {1} and any(cell.lower().startswith(("accelerometer", "magnetometer")) for cell in head.header):
         return None
-    columns = usual.with_roles(
+    columns = generic.with_roles(
         head, Columns("phyphox", channels, Time(times[0], "s", wraps=False)), ["label"], ["subject"]
     )
     columns = replace(columns, ignored=[name for name in columns.ignored if "absolut" not in name.lower()])

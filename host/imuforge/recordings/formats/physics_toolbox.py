@@ -7,8 +7,8 @@ from imuforge_codegen.inputs import AXES, SensorKind
 from ..recording import Sensor
 from ..tables import column_names
 from ..tables.columns import Channel, Columns
-from ..tables.header import Head
-from . import usual
+from ..tables.layout import Head
+from . import generic
 from .phyphox import POSITION
 
 _SENSORS: dict[str, tuple[SensorKind, str]] = {
@@ -33,6 +33,6 @@ def recognise(head: Head) -> Columns | None:
     ]
     if not channels or (named & {"gx", "gy", "gz"} and "gfx" not in named):
         return None
-    columns = usual.with_roles(head, Columns("Physics Toolbox", channels))
+    columns = generic.with_roles(head, Columns("Physics Toolbox", channels))
     ignored = [name for name in columns.ignored if column_names.key(name) not in _TOTALS]
     return replace(columns, ignored=ignored, time=columns.time and replace(columns.time, usual="s"))

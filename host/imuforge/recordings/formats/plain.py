@@ -9,8 +9,8 @@ from imuforge_codegen.inputs import SensorKind
 from ..recording import Sensor
 from ..tables.columns import Channel, Columns, Time
 from ..tables.csv_writing import as_written
-from ..tables.header import Head
-from . import usual
+from ..tables.layout import Head
+from . import generic
 
 _CHANNEL = re.compile(r"([^.,;\t]+)\.(acc|linacc|gyro|mag)\.([xyz])(?:\s*[(\[](.*)[)\]])?", re.IGNORECASE)
 
@@ -27,7 +27,7 @@ def recognise(head: Head) -> Columns | None:
     if names.count("time_s") > 1:
         raise ImuforgeError(f"{head.file} has two columns called time_s; remove one")
     time = Time(names.index("time_s"), "s", wraps=False) if "time_s" in names else None
-    return usual.with_roles(head, Columns("plain", channels, time), ["label"], ["subject"])
+    return generic.with_roles(head, Columns("plain", channels, time), ["label"], ["subject"])
 
 
 def is_vectors(head: Head, columns: Columns) -> bool:

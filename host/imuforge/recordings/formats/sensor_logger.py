@@ -6,12 +6,12 @@ from dataclasses import replace
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import AXES, SensorKind
 
+from ..file import File
 from ..recording import Sensor
-from ..source import File
 from ..tables import column_names
 from ..tables.columns import Channel, Columns, Time, UnclearError
-from ..tables.header import Head, heads, split
-from . import usual
+from ..tables.layout import Head, heads, split
+from . import generic
 from .phyphox import POSITION
 
 _SENSORS: dict[str, tuple[SensorKind, str]] = {
@@ -58,7 +58,7 @@ def recognise(head: Head) -> Columns | None:
     channels = [Channel(keys.index(axis), Sensor(POSITION, kind), axis, unit) for axis in AXES]
     # A spreadsheet rounds away the nanoseconds of `time`, but leaves this column whole.
     time = Time(keys.index("secondselapsed"), "s", wraps=False)
-    return usual.with_roles(head, Columns("Sensor Logger", channels, time, notes=notes))
+    return generic.with_roles(head, Columns("Sensor Logger", channels, time, notes=notes))
 
 
 def _metadata(file: File) -> dict[str, str]:

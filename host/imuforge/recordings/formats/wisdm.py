@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ..recording import Sensor
 from ..tables.columns import Columns, Time, three
-from ..tables.header import Head, split
+from ..tables.layout import Head, split
 from ..tables.numerals import rough
 
 _FIRST_CELLS = {0: r"\d+", 1: r"[A-Za-z]+"}

@@ -9,11 +9,11 @@ from imuforge_codegen.inputs import SensorKind
 
 from ..tables import column_names
 from ..tables.columns import POSITION, Columns, Time
-from ..tables.header import Head
+from ..tables.layout import Head
 from ..tables.numerals import rough
 from ..timing.time_column import usual_step
 from ..units import EARTH_FIELD_UT
-from . import usual
+from . import generic
 
 _UNITS: dict[SensorKind, str] = {"acc": "m/s²", "linacc": "m/s²", "mag": "a.u."}
 _NOTES: dict[SensorKind, str] = {
@@ -30,7 +30,7 @@ def recognise(head: Head) -> Columns | None:
     rate = re.search(r"(?i)(?:sample|update|output) ?rate:[\s,;\"]*(\d{1,5}(?:[.,]\d+)?) ?hz", head.titles)
     if not ("sampletimefine" in keys or (rate and {"counter", "packetcounter"} & set(keys))):
         return None
-    if not (channels := usual.channels(head, POSITION)):
+    if not (channels := generic.channels(head, POSITION)):
         return None
     fine = keys.index("sampletimefine") if "sampletimefine" in keys else None
     step = usual_step(np.array([] if fine is None else list(map(rough, head.cells(fine)))))
@@ -41,4 +41,4 @@ def recognise(head: Head) -> Columns | None:
     time = Time(fine, "µs" if is_dot else "s/10000") if fine is not None and step > 0 else None
     notes = [note for kind, note in _NOTES.items() if any(channel.sensor.kind == kind for channel in channels)]
     rate_hz = rough(rate[1]) if rate else None
-    return usual.with_roles(head, Columns("Xsens", channels, time, rate_hz=rate_hz or None, notes=notes))
+    return generic.with_roles(head, Columns("Xsens", channels, time, rate_hz=rate_hz or None, notes=notes))

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from ...reporter import Reporter
+from ..file import Source
 from ..recording import Piece
-from ..source import Source
 from .entry import Entry
 from .opening import OpenStore
 

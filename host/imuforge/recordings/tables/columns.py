@@ -9,11 +9,11 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import AXES, SensorKind
 
 from ...reporter import some
+from ..file import File
 from ..recording import Sensor
-from ..source import File
 from ..units import TO_SI, quantity_of
 from . import column_names
-from .header import Head
+from .layout import Head
 from .numerals import is_number
 
 POSITION = "imu"

@@ -11,7 +11,7 @@ import numpy as np
 from imuforge_codegen.errors import ImuforgeError
 
 from .. import limits
-from ..source import File
+from ..file import File
 
 BLOCK_BYTES = 4 << 20
 FALLBACK = "cp1252"

@@ -19,7 +19,7 @@ from ...reporter import Reporter, counted
 from ..recording import Floats, tidy_name
 from . import column_names, decoding, numerals
 from .csv_writing import as_written
-from .header import Head
+from .layout import Head
 
 _BLOCK_CELLS = 1 << 21
 _BLANK_LINES = 8

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter, some
-from ..source import File
+from ..file import File
 from .columns import Columns
 from .delimited import Block
 from .numerals import is_number

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ..assembly.tracks import Marks, Track
+from ..assembly.table_reading import Marks, Track
 from ..recording import Floats, Samples
 from ..spool import Spooled
 from ..tables.columns import in_order

@@ -10,8 +10,8 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter
 from ..errors import UnknownRateError
+from ..file import File
 from ..recording import Floats
-from ..source import File
 from ..tables.columns import Columns, Time
 from ..tables.delimited import Block
 from ..units import SECONDS, factor_of

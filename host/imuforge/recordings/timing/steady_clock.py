@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import counted
-from ..assembly.tracks import Marks, Track
+from ..assembly.table_reading import Marks, Track
 from ..recording import Floats, Samples, Sensor
 from ..spool import Tape
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ..file import File
 from ..recording import Floats
-from ..source import File
 from ..tables.numerals import MISSING
 from ..units import SECONDS
 

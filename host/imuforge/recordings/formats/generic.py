@@ -12,7 +12,7 @@ from imuforge_codegen.inputs import SensorKind
 from ..recording import Sensor
 from ..tables import column_names
 from ..tables.columns import POSITION, Channel, Columns, Time, UnclearError
-from ..tables.header import Head
+from ..tables.layout import Head
 from ..tables.mixed_devices import are_measurements, take_turns
 from ..tables.numerals import MISSING, is_number, rough
 from ..timing.time_column import is_stamp

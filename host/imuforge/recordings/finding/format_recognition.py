@@ -9,29 +9,29 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter
 from .. import limits
-from ..assembly.tracks import Input
+from ..assembly.table_reading import Input
+from ..file import File
 from ..formats import (
     actigraph,
-    bare,
     edge_impulse,
+    generic,
+    headerless,
     pamap2,
     phyphox,
     physics_toolbox,
     plain,
     sensor_logger,
-    usual,
     wisdm,
     xsens,
 )
-from ..source import File
 from ..tables import json_cbor
 from ..tables.columns import Columns, NoHeaderError, UnclearError, choose, chosen_channels, require_whole
 from ..tables.delimited import Block, read_table
-from ..tables.header import Head, heads, split, with_lines
+from ..tables.layout import Head, heads, split, with_lines
 from ..tables.numerals import is_number
 from ..timing.time_column import is_stamp
 
-_FORMATS = (plain, actigraph, xsens, sensor_logger, physics_toolbox, phyphox, edge_impulse, usual, wisdm, bare)
+_FORMATS = (plain, actigraph, xsens, sensor_logger, physics_toolbox, phyphox, edge_impulse, generic, wisdm, headerless)
 """The more particular come first."""
 
 
@@ -76,7 +76,7 @@ def _columns(head: Head) -> Columns | None:
     with suppress(ImuforgeError):  # which may be just what --columns is there to settle
         known = _known(head)
     if not known or known.format == "bare":
-        known = usual.with_roles(head, Columns("usual", []))
+        known = generic.with_roles(head, Columns("usual", []))
     return choose(head, known)
 
 

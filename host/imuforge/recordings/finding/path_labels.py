@@ -9,12 +9,12 @@ from pathlib import Path, PurePosixPath
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ..assembly.table_reading import Input
 from ..assembly.takes import Take
-from ..assembly.tracks import Input
 from ..recording import tidy_name
 from ..tables import column_names
 from ..tables.columns import POSITION
-from .listing import Folder, has_export_names, printable
+from .file_listing import Folder, has_export_names, printable
 
 _FIELDS = ("subject", "label", "position")
 _MOST_WILDCARDS = 8

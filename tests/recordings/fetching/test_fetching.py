@@ -11,7 +11,7 @@ import pytest
 
 import imuforge
 from imuforge.cli.main import main
-from imuforge.recordings.fetching import address, contents, downloading
+from imuforge.recordings.fetching import address, downloading, verification
 from imuforge.recordings.fetching.catalogue import DATA_SETS
 from support.mirror import serving, zipped
 
@@ -197,4 +197,4 @@ def test_only_known_sets_and_web_addresses_are_taken(mirror, cache):
 @pytest.mark.parametrize("name", DATA_SETS)
 def test_the_checksums_are_those_of_the_real_files(public_data, name):
     data_set = DATA_SETS[name]
-    assert contents.sha256(public_data(name), data_set.hashed, imuforge.Reporter()) == data_set.sha256
+    assert verification.sha256(public_data(name), data_set.hashed, imuforge.Reporter()) == data_set.sha256

@@ -12,8 +12,8 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Collector, Reporter, some
 from .. import limits
+from ..file import File
 from ..recording import Floats, Samples, Sensor
-from ..source import File
 from ..spool import Spool, Tape
 from ..tables.columns import Columns
 from ..tables.delimited import Block

@@ -14,9 +14,9 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import some
 from .. import limits, mapping
+from ..file import File
 from ..formats import dsa
 from ..options import ReadOptions
-from ..source import File
 from ..tables import column_names
 from . import archives, workbooks
 

@@ -11,8 +11,8 @@ from itertools import zip_longest
 import numpy as np
 
 from .. import limits
+from ..file import File
 from ..recording import Floats
-from ..source import File
 from ..units import quantity_of
 from . import decoding
 from .numerals import is_number, rough

@@ -2,7 +2,7 @@
 
 from ..recording import Sensor
 from ..tables.columns import POSITION, Columns, NoHeaderError, Time, three
-from ..tables.header import Head, split
+from ..tables.layout import Head, split
 from ..tables.numerals import is_number, rough
 from ..timing.time_column import epoch_unit, is_stamp
 from ..units import evident_unit
