@@ -1,25 +1,40 @@
-"""The way in for all recordings."""
+"""Reads recordings from any path. `_find_sources` and then `_read_take` hold the steps, in order."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike
 from ..reporter import DEFAULT_REPORTER, Collector, Reporter, some
-from .file import Source
-from .finding.discovery import discover
+from .assembly.table_reading import read_tracks
+from .assembly.takes import Take, check_take, overlapping, split_at_labels
+from .finding.discovery import RecordingFilter
+from .finding.file_listing import FileListing, is_store
+from .finding.path_labels import LabelledFile, PathLabeller
+from .finding.take_grouping import group_takes
+from .formats import dsa, pamap2
+from .options import DataPath, ReadOptions
 from .recording import Piece, Recording, joined
 from .spool import Recorded, Spool, SpooledRecording
+from .store.entry import Contents, Entry
+from .timing.joining import join_sensors
+from .timing.steady_clock import on_steady_clock
+from .timing.track import NameIndex, Track
 
 Kept = TypeVar("Kept", bound=Recorded)
 
 Data: TypeAlias = PathLike | Sequence[Recording]
 """A path for `read_recordings`, or recordings that are already in memory."""
+
+_Source: TypeAlias = Take | dsa.Segments | Entry | Contents
+"""What one thread reads. A store gives its `Contents`, for the warnings of its imports, and then each `Entry`."""
 
 
 def read_recordings(
@@ -29,57 +44,118 @@ def read_recordings(
 
     With `subjects`, keep only those people's recordings.
     """
-    return _read(path, subjects, reporter, lambda recording: recording, jobs=1)
+    return _read_all(path, subjects, reporter, lambda recording: recording, jobs=1)
 
 
-def read_pieces(path: PathLike, *, reporter: Reporter = DEFAULT_REPORTER) -> Iterator[Piece]:
-    """The same recordings in order, holding only a bounded part of them in memory."""
-    with _naming_faults(path):
-        for source in reporter.track(discover(path, reporter), "Reading"):
-            yield from source.read(reporter)
-
-
-@contextmanager
-def _naming_faults(path: PathLike) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise ImuforgeError(
-            f"cannot read {error.filename or path} ({error.strerror}); check its path and permissions"
-        ) from None
+def as_recordings(data: Data, *, subjects: Sequence[str] = (), reporter: Reporter) -> list[Recording]:
+    """Like `read_recordings`, but it also takes recordings that are already in memory."""
+    if isinstance(data, str | os.PathLike):
+        return read_recordings(data, subjects=subjects, reporter=reporter)
+    return _of_subjects(data, subjects, [])
 
 
 def spool_recordings(data: Data, subjects: Sequence[str], reporter: Reporter, jobs: int) -> Sequence[Recorded]:
     """Like `as_recordings`, but what is read from files does not stay in memory."""
     if isinstance(data, str | os.PathLike):
-        return _read(data, subjects, reporter, partial(SpooledRecording, spool=Spool()), jobs)
+        return _read_all(data, subjects, reporter, partial(SpooledRecording, spool=Spool()), jobs)
     return _of_subjects(data, subjects, [])
 
 
-def _read(
+def read_pieces(path: PathLike, *, reporter: Reporter = DEFAULT_REPORTER) -> Iterator[Piece]:
+    """Stream the same recordings in order, holding only a bounded part of them in memory."""
+    with _explaining_os_errors(path):
+        for source in reporter.track(_find_sources(path, reporter), "Reading"):
+            yield from _read_source(source, reporter)
+
+
+def _find_sources(path: PathLike, reporter: Reporter) -> Sequence[_Source]:
+    """Find what there is to read, from the files' paths and first lines."""
+    root, options = Path(path), path.options if isinstance(path, DataPath) else ReadOptions()
+    if not root.exists():
+        raise ImuforgeError(f"{root} does not exist; check the path to the recordings")
+    if is_store(root):
+        from .store.opening import OpenStore
+
+        contents = OpenStore(root).contents()
+        return [contents, *contents.entries]
+
+    notes: set[str] = set()
+    listing = FileListing(root, options, notes)  # 1. List the files.
+    recordings, labeller = RecordingFilter(root, notes), PathLabeller(notes)
+    found: list[dsa.Segments | LabelledFile] = []
+    for folder in listing.folders:
+        found += recordings.segments_in(folder)  # 2. Recognise each format.
+        tables = recordings.tables_in(folder)
+        found += labeller.label(tables, folder)  # 3. Take subject and label from each path.
+    recordings.finish(bool(found), listing.faults)
+    labeller.finish()
+    sources = group_takes(found)  # 4. Group the files that were recorded together.
+    for note in sorted(notes):
+        reporter.warn(note)
+    return sources
+
+
+def _read_take(take: Take, reporter: Reporter) -> Iterator[Piece]:
+    """Turn a take's rows into recordings. From step 6 on, each step is a generator that draws on the one before."""
+    labels, spool = NameIndex(), Spool()
+    by_subject: dict[str | None, list[Track]] = {}
+    for table in take.tables:
+        for track in read_tracks(table, labels, spool, reporter):  # 5. Parse the rows, and infer their units.
+            subject = take.subject if table.columns.subject is None else track.subject or None
+            by_subject.setdefault(subject, []).append(track)
+
+    fastest_hz = 0.0
+    for subject, own in by_subject.items():
+        for source, tracks in overlapping(take.source, own, reporter):
+            steady = [on_steady_clock(track) for track in tracks]  # 6. Put each track on a steady clock.
+            chunks = join_sensors(tracks, steady)  # 7. Join the sensors by time.
+            if take.intervals:  # 8. Label by time, and split wherever the label changes.
+                chunks = take.intervals().label(chunks, tracks, subject, labels, reporter)
+            for piece in split_at_labels(chunks, replace(take, source=source, subject=subject), labels):
+                fastest_hz = max(fastest_hz, piece.recording.rate_hz)
+                yield piece
+    check_take(take, by_subject.values(), fastest_hz, reporter)
+
+
+def _read_source(source: _Source, reporter: Reporter) -> Iterable[Piece]:
+    if isinstance(source, Take):
+        return _read_take(source, reporter)
+    if isinstance(source, dsa.Segments):
+        return dsa.read(source, reporter)
+    if isinstance(source, Entry):
+        return source.pieces()
+    for warning in source.warnings:
+        reporter.warn(warning)
+    return []
+
+
+def _read_all(
     path: PathLike, subjects: Sequence[str], reporter: Reporter, keep: Callable[[Recording], Kept], jobs: int
 ) -> list[Kept]:
-    def read(source: Source) -> tuple[list[Kept], list[str]]:
-        noted = Collector()
-        return list(map(keep, joined(source.read(noted)))), noted.messages
+    """Read the sources on `jobs` threads, keeping their recordings and warnings in order."""
+
+    def read(source: _Source) -> tuple[list[Kept], list[str]]:
+        collector = Collector()
+        return list(map(keep, joined(_read_source(source, collector)))), collector.messages
 
     recordings: list[Kept] = []
-    with _naming_faults(path), ExitStack() as stack:
+    with _explaining_os_errors(path), ExitStack() as stack:
         pool = ThreadPoolExecutor(jobs)
         stack.callback(pool.shutdown, cancel_futures=True)
-        sources = discover(path, reporter)
-        wanted = [source for source in sources if not subjects or source.subject in (None, *subjects)]
+        sources = _find_sources(path, reporter)
+        wanted = [source for source in sources if not subjects or _sole_subject(source) in (None, *subjects)]
         for _, (found, messages) in zip(reporter.track(wanted, "Reading"), pool.map(read, wanted), strict=True):
             recordings += found
             for message in messages:
                 reporter.warn(message)
-    return _of_subjects(recordings, subjects, [source.subject for source in sources])
+    return _of_subjects(recordings, subjects, list(map(_sole_subject, sources)))
 
 
-def as_recordings(data: Data, *, subjects: Sequence[str] = (), reporter: Reporter) -> list[Recording]:
-    if isinstance(data, str | os.PathLike):
-        return read_recordings(data, subjects=subjects, reporter=reporter)
-    return _of_subjects(data, subjects, [])
+def _sole_subject(source: _Source) -> str | None:
+    """The subject of a source that is known, before it is read, to be all one person's."""
+    if isinstance(source, Take) and any(table.columns.format != pamap2.FORMAT for table in source.tables):
+        return None
+    return None if isinstance(source, Contents) else source.subject
 
 
 def _of_subjects(recordings: Sequence[Kept], subjects: Sequence[str], unread: Sequence[str | None]) -> list[Kept]:
@@ -93,3 +169,13 @@ def _of_subjects(recordings: Sequence[Kept], subjects: Sequence[str], unread: Se
     if not kept:
         raise ImuforgeError("there are no samples to work on; give at least one recording")
     return kept
+
+
+@contextmanager
+def _explaining_os_errors(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ImuforgeError(
+            f"cannot read {error.filename or path} ({error.strerror}); check its path and permissions"
+        ) from None

@@ -18,10 +18,9 @@ from ..tables import column_names
 from ..tables.delimited import Block, read_table
 from ..tables.layout import Head, heads, split
 from ..timing.joining import span_s
-from ..timing.steady_clock import Chunk
 from ..timing.time_column import Calendar, epoch_unit, is_stamp
+from ..timing.track import Chunk, NameIndex, Track
 from ..units import SECONDS, factor_of
-from .table_reading import Names, Track
 
 _BOUNDS = (("start", "begin", "from", "onset"), ("end", "stop", "to", "offset"))
 _FILES = ("file", "filename", "recording", "source")
@@ -53,7 +52,7 @@ class Intervals:
     short: str | None = None
 
     def label(
-        self, chunks: Iterable[Chunk], tracks: list[Track], subject: str | None, labels: Names, reporter: Reporter
+        self, chunks: Iterable[Chunk], tracks: list[Track], subject: str | None, labels: NameIndex, reporter: Reporter
     ) -> Iterator[Chunk]:
         file = tracks[0].file
         own = self._of([track.file for track in tracks], subject)

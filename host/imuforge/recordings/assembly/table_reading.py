@@ -1,9 +1,6 @@
-"""Gathers a file's rows, in SI units and seconds, into a spool: a track for each subject and each clock."""
+"""Reads one table into tracks: its complete rows, in SI units and seconds, for each subject and each clock."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,77 +8,32 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Collector, Reporter, some
-from .. import limits
 from ..file import File
-from ..recording import Floats, Samples, Sensor
-from ..spool import Spool, Tape
-from ..tables.columns import Columns
-from ..tables.delimited import Block
+from ..formats import edge_impulse
+from ..recording import Sensor
+from ..spool import Spool
+from ..tables.columns import Table
+from ..tables.delimited import Block, read_table
+from ..tables.layout import with_lines
 from ..tables.mixed_devices import Devices
 from ..timing.row_times import Clock
+from ..timing.track import NameIndex, Track
 from .unit_inference import Scales
 
-Marks = dict[str, NDArray[Any]]
-"""What goes with each sample and is never interpolated: a `label` index, a `burst` number, a `heart_rate`."""
 
-
-@dataclass(frozen=True)
-class Input:
-    """A file that a format has recognised. `blocks` reads the columns given as numbers, as names and as texts."""
-
-    file: File
-    columns: Columns
-    blocks: Callable[[Reporter, list[int], list[int], list[int]], Iterator[Block]]
-    has_dates: bool = False
-
-
-class Track:
-    """The complete rows of one subject and some sensors. `notes` counts what was mended in their file."""
-
-    def __init__(self, file: File, sensors: tuple[Sensor, ...], subject: str, clock: Clock, spool: Spool) -> None:
-        self.file, self.sensors, self.subject, self.spool = file, sensors, subject, spool
-        self.rate_hz = clock.rate_hz
-        self.notes: Counter[str] = clock.notes
-        self.time_s: Tape[np.float64] = Tape(spool)
-        self.samples: Tape[np.float32] = Tape(spool)
-        self.marks: dict[str, Tape[Any]] = {}
-
-    def add(self, rows: NDArray[np.intp] | slice, time_s: Floats, samples: Samples, marks: Marks) -> None:
-        self.time_s.append(time_s[rows])
-        self.samples.append(samples[rows])
-        for name, values in marks.items():
-            self.marks.setdefault(name, Tape(self.spool)).append(values[rows])
-
-
-class Names:
-    """Gives each distinct name an index, with 0 for none."""
-
-    def __init__(self) -> None:
-        self._indices = {"": 0}
-        self.names = [""]
-
-    def indices(self, file: File, names: Iterable[str]) -> NDArray[np.int16]:
-        indices = [self._indices.setdefault(name, len(self._indices)) for name in names]
-        if len(self._indices) > limits.NAMES:
-            raise ImuforgeError(f"{file} has over {limits.NAMES:,} labels or subjects; choose others with --columns")
-        if len(self._indices) > len(self.names):
-            self.names = list(self._indices)
-        return np.array(indices, np.int16)
-
-
-def gather(found: Input, labels: Names, spool: Spool, reporter: Reporter) -> list[Track]:
-    """Keeping only the rows that a slower sensor fills would thin out the others, so then each goes its own way."""
-    noted = Collector()
-    tracks, sparse = _gather(found, [found.columns.sensors], labels, spool, noted)
-    if sparse and len(found.columns.sensors) > 1:
-        noted = Collector()
-        tracks, _ = _gather(found, [(sensor,) for sensor in found.columns.sensors], labels, spool, noted)
+def read_tracks(table: Table, labels: NameIndex, spool: Spool, reporter: Reporter) -> list[Track]:
+    """Read a table. If a slower sensor fills only some rows, each sensor gets its own track, so none is thinned out."""
+    collector = Collector()
+    tracks, sparse = _read_rows(table, [table.columns.sensors], labels, spool, collector)
+    if sparse and len(table.columns.sensors) > 1:
+        collector = Collector()
+        tracks, _ = _read_rows(table, [(sensor,) for sensor in table.columns.sensors], labels, spool, collector)
         filled = {sensor for track in tracks for sensor in track.sensors}
-        if empty := [sensor.name for sensor in found.columns.sensors if sensor not in filled]:
-            noted.warn(f"{found.file.name}: left out {some(empty)}, whose columns are empty")
+        if empty := [sensor.name for sensor in table.columns.sensors if sensor not in filled]:
+            collector.warn(f"{table.file.name}: left out {some(empty)}, whose columns are empty")
     if not tracks:
-        raise too_few_rows(found.file)
-    for message in noted.messages:
+        raise too_few_rows(table.file)
+    for message in collector.messages:
         reporter.warn(message)
     return tracks
 
@@ -90,24 +42,33 @@ def too_few_rows(file: File) -> ImuforgeError:
     return ImuforgeError(f"{file} has no two complete rows in a row; fill in or remove its empty columns")
 
 
-def _gather(
-    found: Input, groups: list[tuple[Sensor, ...]], labels: Names, spool: Spool, reporter: Reporter
+def _read_rows(
+    table: Table, groups: list[tuple[Sensor, ...]], labels: NameIndex, spool: Spool, reporter: Reporter
 ) -> tuple[list[Track], bool]:
-    file, columns = found.file, found.columns
-    clock, scales, subjects = Clock(file, columns, found.has_dates, reporter), Scales(file, columns, reporter), Names()
+    """A track for each subject and each of the `groups` of sensors, and whether complete rows are sparse."""
+    file, columns = table.file, table.columns
+    clock, units, subjects = (
+        Clock(file, columns, table.has_dates, reporter),
+        Scales(file, columns, reporter),
+        NameIndex(),
+    )
     numbers = [*clock.numbers, *(channel.column for channel in columns.channels)]
     names = [column for column in (columns.subject, columns.label, *columns.devices) if column is not None]
     devices = Devices(file, columns)
-    pulse = [] if columns.heart_rate is None else [columns.heart_rate]
+    heart_rate = [] if columns.heart_rate is None else [columns.heart_rate]
     tracks: dict[tuple[int, int], Track] = {}
     rows = whole = breaks = 0
-    for block in found.blocks(reporter, numbers + pulse, names, clock.texts):
+    if table.head:
+        blocks = read_table(with_lines(table.head), reporter, numbers + heart_rate, names, clock.texts)
+    else:
+        blocks = edge_impulse.document_blocks(file, numbers + heart_rate, names, clock.texts)
+    for block in blocks:  # 1. Parse the rows, a block at a time.
         used = ~np.logical_and.reduce([np.isnan(block.numbers[column]) for column in numbers])
-        time_s, marks = clock.read(block, used)
+        time_s, marks = clock.read(block, used)  # 2. Give each row its time in seconds.
         if not used.any():
             continue
         rows += int(used.sum())
-        if columns.label is not None:
+        if columns.label is not None:  # 3. Tag it with its label and heart rate.
             of_row, distinct = block.names[columns.label]
             present = np.zeros(len(distinct), bool)
             present[of_row if used.all() else of_row[used]] = True
@@ -118,10 +79,11 @@ def _gather(
         if columns.heart_rate is not None:
             marks["heart_rate"] = block.numbers[columns.heart_rate].astype(np.float32)
         for number, sensors in enumerate(groups):
-            samples, complete = scales.samples(block, sensors)
+            samples, complete = units.samples(block, sensors)  # 4. Infer the units, and convert to SI.
             complete &= np.isfinite(time_s)
             kept = complete[used]
             whole, breaks = whole + int(kept.sum()), breaks + int((kept[:-1] & ~kept[1:]).sum())
+            # 5. Add each subject's complete rows to their track.
             for subject, own in _by_subject(block, columns.subject, complete, subjects, file):
                 if (subject, number) not in tracks:
                     tracks[subject, number] = Track(file, sensors, subjects.names[subject], clock, spool)
@@ -131,14 +93,14 @@ def _gather(
         raise ImuforgeError(f"{file} has no rows of samples; record it again or remove it")
     devices.check(reporter)
     clock.notes["incomplete"] = max(0, rows - whole)
-    scales.check((track.sensors, track.samples) for track in tracks.values())
+    units.check((track.sensors, track.samples) for track in tracks.values())
     return list(tracks.values()), not whole or breaks > max(4, whole / 2)
 
 
 def _by_subject(
-    block: Block, column: int | None, complete: NDArray[np.bool_], subjects: Names, file: File
+    block: Block, column: int | None, complete: NDArray[np.bool_], subjects: NameIndex, file: File
 ) -> Iterator[tuple[int, NDArray[np.intp] | slice]]:
-    """In the order in which they first appear."""
+    """Each subject's index and complete rows, in the order in which they first appear."""
     rows = np.flatnonzero(complete)
     if not len(rows):
         return

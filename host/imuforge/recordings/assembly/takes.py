@@ -1,4 +1,4 @@
-"""Reads a take: the file, or the files recorded together, that one source of recordings consists of."""
+"""A take (a file, or the files recorded together), and the steps that make recordings of its tracks."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,63 +9,48 @@ import numpy as np
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...reporter import Reporter, some
+from ...reporter import Reporter, counted, some
 from ..recording import Piece, Recording
-from ..spool import Spool
-from ..timing.joining import joined, span_s
-from ..timing.steady_clock import Chunk, in_words
+from ..tables.columns import Table
+from ..timing.joining import span_s
+from ..timing.track import Chunk, NameIndex, Track
 from .interval_labels import Intervals
-from .table_reading import Input, Names, Track, gather, too_few_rows
+from .table_reading import too_few_rows
+
+_NOTES = {
+    "incomplete": ("dropped {} with missing values", "row"),
+    "repeated": ("dropped {} with a repeated time", "row"),
+    "packets": ("spaced evenly the {} whose stamps come in bursts", "sample"),
+    "filled": ("filled {} by interpolation", "missing sample"),
+    "uneven": ("interpolated {} onto a steady clock", "unevenly timed sample"),
+    "gaps": ("split at {}", "gap"),
+    "blank": ("split into bursts at {}", "blank line"),
+    "backwards": ("split at {} where time runs backwards", "place"),
+    "lone": ("dropped {}", "lone sample"),
+    "unshared": ("dropped {} from times that another sensor lacks", "sample"),
+}
 
 
 @dataclass(frozen=True)
 class Take:
-    """`subject` and `label` hold where the files have no column for them. `intervals` overrule both kinds of label."""
+    """The files that were recorded together. `subject` and `label` hold where they have no column for these.
+
+    `intervals` loads labels by time, which overrule both kinds of label.
+    """
 
     source: str
-    inputs: Sequence[Input]
+    tables: Sequence[Table]
     subject: str | None = None
     label: str | None = None
     assignment: Literal["train", "test"] | None = None
     intervals: Callable[[], Intervals] | None = None
 
-
-def read(take: Take, reporter: Reporter) -> Iterator[Piece]:
-    labels, spool = Names(), Spool()
-    by_subject: dict[str | None, list[Track]] = {}
-    for found in take.inputs:
-        for track in gather(found, labels, spool, reporter):
-            subject = take.subject if found.columns.subject is None else track.subject or None
-            by_subject.setdefault(subject, []).append(track)
-
-    fastest_hz = 0.0
-    for subject, tracks in by_subject.items():
-        for source, together in _overlapping(take.source, tracks, reporter):
-            chunks = joined(together)
-            if take.intervals:
-                chunks = take.intervals().label(chunks, together, subject, labels, reporter)
-            for piece in _pieces(chunks, replace(take, source=source, subject=subject), labels):
-                fastest_hz = max(fastest_hz, piece.recording.rate_hz)
-                yield piece
-    if not fastest_hz and len(take.inputs) > 1:
-        raise ImuforgeError(f"{take.source}: the files have no samples at the same time; put each in its own folder")
-    if not fastest_hz:
-        raise too_few_rows(take.inputs[0].file)
-
-    for file, notes in {track.file: track.notes for tracks in by_subject.values() for track in tracks}.items():
-        if said := in_words(notes):
-            reporter.warn(f"{file.name}: {said}")
-    for found in take.inputs:
-        if found.columns.ignored:
-            reporter.warn(f"{found.file.name}: ignored the columns {some(found.columns.ignored)}")
-    if not 1 <= fastest_hz <= 20_000:
-        reporter.warn(
-            f"{take.source}: its rate comes to {fastest_hz:.5g} Hz; check that its time is in seconds, or give --units"
-        )
+    def at(self, position: str) -> "Take":
+        return replace(self, tables=[replace(table, columns=table.columns.at(position)) for table in self.tables])
 
 
-def _overlapping(source: str, tracks: list[Track], reporter: Reporter) -> list[tuple[str, list[Track]]]:
-    """Files that share no time were not recorded together, whatever their names."""
+def overlapping(source: str, tracks: list[Track], reporter: Reporter) -> list[tuple[str, list[Track]]]:
+    """The groups of tracks to join, each with its source. Files that share no time were not recorded together."""
     if len(tracks) == 1:
         return [(source, tracks)]
     files = list(dict.fromkeys(track.file for track in tracks))
@@ -78,8 +63,8 @@ def _overlapping(source: str, tracks: list[Track], reporter: Reporter) -> list[t
     return [(source, tracks)]
 
 
-def _pieces(chunks: Iterable[Chunk], take: Take, labels: Names) -> Iterator[Piece]:
-    """Cut wherever the label or the burst changes."""
+def split_at_labels(chunks: Iterable[Chunk], take: Take, labels: NameIndex) -> Iterator[Piece]:
+    """Make recordings of chunks, starting a new one wherever the label or the burst changes."""
     before = None
     for chunk in chunks:
         marks = chunk.marks
@@ -102,3 +87,22 @@ def _pieces(chunks: Iterable[Chunk], take: Take, labels: Names) -> Iterator[Piec
                 assignment=take.assignment,
             )
             yield Piece(recording, continues)
+
+
+def check_take(take: Take, groups: Iterable[list[Track]], fastest_hz: float, reporter: Reporter) -> None:
+    """Refuse a take that gave no recording, and warn of what was repaired or ignored in its files."""
+    if not fastest_hz and len(take.tables) > 1:
+        raise ImuforgeError(f"{take.source}: the files have no samples at the same time; put each in its own folder")
+    if not fastest_hz:
+        raise too_few_rows(take.tables[0].file)
+
+    for file, notes in {track.file: track.notes for tracks in groups for track in tracks}.items():
+        if texts := [text.format(counted(notes[key], noun)) for key, (text, noun) in _NOTES.items() if notes[key]]:
+            reporter.warn(f"{file.name}: {'; '.join(texts)}")
+    for table in take.tables:
+        if table.columns.ignored:
+            reporter.warn(f"{table.file.name}: ignored the columns {some(table.columns.ignored)}")
+    if not 1 <= fastest_hz <= 20_000:
+        reporter.warn(
+            f"{take.source}: its rate comes to {fastest_hz:.5g} Hz; check that its time is in seconds, or give --units"
+        )

@@ -47,12 +47,15 @@ class _Scratch:
         weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
-class Walk:
+class FileListing:
     """`faults` are those of archives that it had to pass over."""
 
     def __init__(self, root: Path, options: ReadOptions, notes: set[str]) -> None:
         self._flags, self._notes, self._seen = options, notes, set[Path]()
         self.faults: list[ImuforgeError] = []
+        self.folders: list[Folder] = []
+        if not (root.is_dir() or root.is_file()):
+            return
         saved = ReadOptions()
         for above in reversed(Path(os.path.abspath(root)).parents):  # noqa: PTH100 (links stay as they are)
             if os.path.isfile(path := above / mapping.FILE_NAME):  # noqa: PTH113 (it need not be readable)
@@ -143,6 +146,10 @@ def _packing(file: File) -> str:
     if file.path.stat().st_size > limits.FILE_BYTES:
         raise ImuforgeError(f"{file} is over {limits.FILE_BYTES >> 30} GiB; split it")
     return packing(file.path)
+
+
+def is_store(path: Path) -> bool:
+    return path.is_file() and (path.suffix.lower() in (".h5", ".hdf5") or packing(path) == "store")
 
 
 def packing(path: Path) -> str:

@@ -1,51 +1,34 @@
-"""Tells a file's format by its content."""
+"""Recognises one file's format by its content."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from importlib import import_module
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...reporter import Reporter
 from .. import limits
-from ..assembly.table_reading import Input
 from ..file import File
-from ..formats import (
-    actigraph,
-    edge_impulse,
-    generic,
-    headerless,
-    pamap2,
-    phyphox,
-    physics_toolbox,
-    plain,
-    sensor_logger,
-    wisdm,
-    xsens,
-)
+from ..formats import CSV_FORMATS, edge_impulse, generic, pamap2, phyphox, plain
 from ..tables import json_cbor
-from ..tables.columns import Columns, NoHeaderError, UnclearError, choose, chosen_channels, require_whole
-from ..tables.delimited import Block, read_table
-from ..tables.layout import Head, heads, split, with_lines
+from ..tables.columns import Columns, NoHeaderError, Table, UnclearError, choose, chosen_channels, require_whole
+from ..tables.layout import Head, heads, split
 from ..tables.numerals import is_number
 from ..timing.time_column import is_stamp
 
-_FORMATS = (plain, actigraph, xsens, sensor_logger, physics_toolbox, phyphox, edge_impulse, generic, wisdm, headerless)
-"""The more particular come first."""
+_FORMATS = tuple(import_module(f"..formats.{name}", __package__) for name in CSV_FORMATS)
 
 
-def recognise(file: File) -> Input | None:
-    """None for a file that is no table of samples, and `UnclearError` for one that may be."""
+def recognise(file: File) -> Table | None:
+    """A file as a table of samples. None if it is not one, and `UnclearError` if it may be."""
     if pamap2.subject_of(file.path):
-        return _input(*pamap2.open_table(file))
+        return _table(*pamap2.open_table(file))
     with file.path.open("rb") as stream:
         start = stream.read(4096)
     if edge_impulse.is_document(start):
-        head, known, blocks = edge_impulse.open_document(file)
+        head, known = edge_impulse.open_document(file)
         known = choose(head, known) if file.options.columns else known
         require_whole(file, known)
-        return Input(file, known, blocks) if known.channels else None
+        return Table(file, known, None) if known.channels else None
     if json_cbor.is_json(file.path):  # such as a model file, whose lines list channels as a header does
         return None
     unclear = None
@@ -54,7 +37,7 @@ def recognise(file: File) -> Input | None:
             if len(head.header) > limits.COLUMNS:
                 raise NoHeaderError(f"{file} has over {limits.COLUMNS:,} columns; keep only those that hold samples")
             if columns := _columns(head):
-                return _input(head, columns)
+                return _table(head, columns)
         except UnclearError as error:
             unclear = unclear or error
     if unclear:
@@ -63,9 +46,10 @@ def recognise(file: File) -> Input | None:
 
 
 def _columns(head: Head) -> Columns | None:
+    """What the columns mean, by a known format and then by `--columns`."""
     given = head.file.options.columns
     if not chosen_channels(given):
-        known = _known(head)
+        known = _by_format(head)
         if known and plain.is_vectors(head, known):
             raise UnclearError(f"{head.file} holds a model's counts, as export writes them; give a recording")
         return choose(head, known) if known and given else known
@@ -74,18 +58,18 @@ def _columns(head: Head) -> Columns | None:
         return None
     known = None
     with suppress(ImuforgeError):  # which may be just what --columns is there to settle
-        known = _known(head)
-    if not known or known.format == "bare":
-        known = generic.with_roles(head, Columns("usual", []))
+        known = _by_format(head)
+    if not known or known.format == "headerless":
+        known = generic.with_roles(head, Columns("generic", []))
     return choose(head, known)
 
 
-def _known(head: Head) -> Columns | None:
+def _by_format(head: Head) -> Columns | None:
     formats = _FORMATS if head.has_samples else (plain, phyphox)  # whose names alone leave no doubt
     return next((columns for format in formats if (columns := format.recognise(head))), None)
 
 
-def _input(head: Head, columns: Columns) -> Input:
+def _table(head: Head, columns: Columns) -> Table:
     require_whole(head.file, columns)
     stamps = head.cells(columns.time.column) if columns.time else []
     if columns.clean:  # and then the first rows need not look like the rest
@@ -94,9 +78,5 @@ def _input(head: Head, columns: Columns) -> Input:
         )
         clean, earlier = columns.clean, head.clean
         head = replace(head, clean=lambda content: clean(earlier(content)), skip=first)
-    blocks = partial(_blocks, replace(head, lines=[]))  # a folder can hold very many files
-    return Input(head.file, columns, blocks, has_dates=any(map(is_stamp, stamps[:3])))
-
-
-def _blocks(head: Head, reporter: Reporter, numbers: list[int], names: list[int], texts: list[int]) -> Iterator[Block]:
-    return read_table(with_lines(head), reporter, numbers, names, texts)
+    head = replace(head, lines=[])  # a folder can hold very many files
+    return Table(head.file, columns, head, has_dates=any(map(is_stamp, stamps[:3])))

@@ -1,19 +1,22 @@
-"""Subject, label and position from a file's path, and which files were recorded together."""
+"""Takes a file's subject, label and position from its path."""
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from pathlib import Path, PurePosixPath
+from functools import cache, lru_cache, partial
+from pathlib import Path
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ..assembly.table_reading import Input
+from ...reporter import some
+from ..assembly.interval_labels import read_intervals
 from ..assembly.takes import Take
+from ..file import File
+from ..formats import edge_impulse, pamap2
 from ..recording import tidy_name
-from ..tables import column_names
-from ..tables.columns import POSITION
+from ..tables.columns import Table
+from .edge_impulse_labels import LabelFiles
 from .file_listing import Folder, has_export_names, printable
 
 _FIELDS = ("subject", "label", "position")
@@ -21,7 +24,7 @@ _MOST_WILDCARDS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class LabelledFile:
     """One file as a take. `path` is its path without its position, and `pack` the name of what wraps it."""
 
     take: Take
@@ -29,11 +32,75 @@ class Found:
     pack: str | None = None
 
     @property
-    def input(self) -> Input:
-        return self.take.inputs[0]
+    def table(self) -> Table:
+        return self.take.tables[0]
 
 
-def naming_levels(folder: Folder, notes: set[str]) -> tuple[str, ...]:
+class PathLabeller:
+    """Labels the tables of one folder after another, and adds to `notes` what is worth a warning."""
+
+    def __init__(self, notes: set[str]) -> None:
+        self._notes, self._label_files = notes, LabelFiles()
+        self._unnamed: list[File] = []
+        self._names_fit = False
+        self._by_depth: dict[int, str] = {}
+
+    def label(self, tables: Iterable[Table], folder: Folder) -> Iterator[LabelledFile]:
+        options, levels = folder.files[0].options, _naming_levels(folder, self._notes)
+        intervals = cache(partial(read_intervals, Path(options.intervals), options)) if options.intervals else None
+        return (self._label(Take(table.file.name, [table], intervals=intervals), folder, levels) for table in tables)
+
+    def _label(self, take: Take, folder: Folder, levels: tuple[str, ...]) -> LabelledFile:
+        """Apply the rules from the least particular to the most: folders, Edge Impulse's ways, and `--names`."""
+        file, columns = take.tables[0].file, take.tables[0].columns
+        subject, label = (tidy_name(level) or None for level in ["", "", *levels][-2:])
+        by_folders = None in (columns.subject, columns.label)
+        if number := pamap2.subject_of(file.path):
+            subject, by_folders = number, False
+        listed, part = self._label_files.of(file.path), edge_impulse.PARTS.get(file.path.absolute().parent.name)
+        by_name = part or not levels or (len(levels) == 1 and "." in file.path.stem)
+        if columns.format == edge_impulse.FORMAT and by_name:
+            subject, label, by_folders = None, tidy_name(printable(file.path.name).split(".")[0]) or None, False
+            take = replace(take, assignment=part)
+            if levels and not (part or listed or file.options.names) and label != tidy_name(levels[-1]):
+                self._notes.add(
+                    "Edge Impulse: took labels from the files' names, not their folders; if not, give --names"
+                )
+        if listed:
+            subject, label, by_folders = listed.subject or (None if part else subject), listed.label, False
+            spans = listed.intervals
+            take = replace(take, assignment=listed.assignment or part)
+            take = replace(take, intervals=take.intervals or ((lambda: spans) if spans else None))
+
+        pack = folder.pack
+        found = LabelledFile(replace(take, subject=subject, label=label), file.name, pack.name if pack else None)
+        if file.options.names:
+            holder = pack or (folder.place if levels != folder.levels else None)
+            if named := _by_pattern(found, holder.shown if holder else None):
+                self._names_fit = True
+                return named
+            self._unnamed.append(file)
+        if by_folders:
+            self._by_depth.setdefault(len(levels), file.name)
+        return found
+
+    def finish(self) -> None:
+        """Raise if `--names` fitted no file. Else note the paths that may have been misread."""
+        if self._unnamed:
+            unnamed = some(file.name for file in self._unnamed)
+            if not self._names_fit:
+                raise ImuforgeError(
+                    f"--names {self._unnamed[0].options.names} fits no path, such as {unnamed}; correct it"
+                )
+            self._notes.add(f"--names does not fit {unnamed}, whose folders gave subject and label")
+        if len(self._by_depth) > 1 or max(self._by_depth, default=0) > 2:
+            self._notes.add(
+                "not every file lies at <subject>/<label>/<file>, so check the last two folders, "
+                f"which were taken as subject and label, of {some(self._by_depth.values())}"
+            )
+
+
+def _naming_levels(folder: Folder, notes: set[str]) -> tuple[str, ...]:
     """The folders above some files that name a subject or a label, which a phone app's own does not."""
     levels, path = folder.levels, folder.place.path
     if levels and not folder.pack and has_export_names([file.path.stem for file in folder.files]):
@@ -45,7 +112,7 @@ def naming_levels(folder: Folder, notes: set[str]) -> tuple[str, ...]:
 
 
 @lru_cache(16)
-def name_pattern(pattern: str) -> re.Pattern[str]:
+def _name_pattern(pattern: str) -> re.Pattern[str]:
     parts = re.split(r"(\{[^{}]*\}|\*+)", tidy_name(pattern).replace("\\", "/").lstrip("/"))
     fields = [part[1:-1] for part in parts[1::2] if part[0] == "{"]
     if not fields or set(fields) - set(_FIELDS) or len(set(fields)) < len(fields) or len(parts) > 2 * _MOST_WILDCARDS:
@@ -58,71 +125,25 @@ def name_pattern(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?:^|/){''.join(parts)}(?:\.[A-Za-z]\w{{0,3}}){{0,2}}$", re.IGNORECASE)
 
 
-def by_pattern(found: Found, holder: str | None) -> Found | None:
+def _by_pattern(found: LabelledFile, holder: str | None) -> LabelledFile | None:
     """Apply `--names` to the end of the path of the file, or of the export that holds it. None if it fits neither."""
-    file = found.input.file
-    pattern = name_pattern(file.options.names or "")
+    file = found.table.file
+    pattern = _name_pattern(file.options.names or "")
     own, packed = _whole_path(file.shown), _whole_path(holder or file.shown)
     for path in (packed, own):
         if match := pattern.search(path):
-            said = {name: tidy_name(value) for name, value in match.groupdict().items()}
+            fields = {name: tidy_name(value) for name, value in match.groupdict().items()}
             subject, label = (
-                None if name in said.values() else name for name in (found.take.subject, found.take.label)
+                None if name in fields.values() else name for name in (found.take.subject, found.take.label)
             )
-            take = replace(found.take, subject=said.get("subject", subject), label=said.get("label", label))
-            if "position" not in said:
+            take = replace(found.take, subject=fields.get("subject", subject), label=fields.get("label", label))
+            if "position" not in fields:
                 return replace(found, take=take)
-            if len({sensor.position for sensor in found.input.columns.sensors}) == 1:
-                take = _at(take, re.sub("[.,]", "_", said["position"]))
+            if len({sensor.position for sensor in found.table.columns.sensors}) == 1:
+                take = take.at(re.sub("[.,]", "_", fields["position"]))
             return replace(found, take=take, path=own[: match.start("position")] + "_" + own[match.end("position") :])
     return None
 
 
 def _whole_path(shown: str) -> str:
     return tidy_name(printable(os.path.normpath(Path(shown).absolute()).replace(os.sep, "/")))
-
-
-def _at(take: Take, position: str) -> Take:
-    return replace(take, inputs=[replace(found, columns=found.columns.at(position)) for found in take.inputs])
-
-
-def takes(founds: Sequence[Found]) -> Iterator[tuple[Found, Take]]:
-    """Files whose paths differ only in a sensor or a position are one take, if no two have a sensor in common.
-
-    Each take comes with the first of its files.
-    """
-    packed: dict[str | None, int] = {}
-    groups: dict[object, list[tuple[Found, str]]] = {}
-    for found in founds:
-        packed[found.pack] = packed.get(found.pack, 0) + 1
-        rest, part = _other_words(found)
-        key = found.input.columns.take or (str(PurePosixPath(found.path).parent), rest)
-        named = () if found.input.columns.take else (found.take.subject, found.take.label)
-        groups.setdefault((key, *named), []).append((found, part))
-    for group in groups.values():
-        parts = {part for _, part in group}
-        is_worn = len(parts) > 1 and all(parts)
-        members = [_at(found.take, part) if is_worn else found.take for found, part in group]
-        sensors = [sensor for take in members for sensor in take.inputs[0].columns.sensors]
-        first = group[0][0]
-        if len(set(sensors)) < len(sensors) or (len(parts) > 1 and not is_worn):
-            yield from ((found, found.take) for found, _ in group)
-            continue
-        source = "+".join([members[0].source, *(PurePosixPath(take.source).name for take in members[1:])])
-        source = (
-            first.pack if first.pack and packed[first.pack] == sum(f.pack == first.pack for f, _ in group) else source
-        )
-        yield first, replace(members[0], source=source, inputs=[take.inputs[0] for take in members])
-
-
-def _other_words(found: Found) -> tuple[str, str]:
-    """A file's name without its sensor and position, and the part of the body that it names if its header does not."""
-    rest = column_names.sensor_in(PurePosixPath(found.path).stem)[1]
-    positions = {sensor.position for sensor in found.input.columns.sensors}
-    part = ""
-    if positions == {POSITION} and (named := column_names.BODY_PART.search(rest)):
-        part = named[0].replace(" ", "_")
-        rest = re.sub(r"\b[0-9a-f]{12}\b", "", rest[: named.start()] + rest[named.end() :])  # a device's address
-    for position in positions:
-        rest = re.sub(rf"\b{re.escape(column_names.words(position))}\b", "", rest)
-    return " ".join(rest.split()), part

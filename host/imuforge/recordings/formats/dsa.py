@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,6 @@ ACTIVITIES = (
 RATE_HZ = 25.0
 SEGMENT = 125
 
-
 _KINDS: tuple[SensorKind, ...] = ("acc", "gyro", "mag")
 SENSORS = tuple(Sensor(position, kind) for position in ("T", "RA", "LA", "RL", "LL") for kind in _KINDS)
 _TO_SI = np.repeat([EARTH_FIELD_UT if sensor.kind == "mag" else 1.0 for sensor in SENSORS], 3)
@@ -58,19 +58,27 @@ NOTE = (
 )
 
 
+@dataclass(frozen=True)
+class Segments:
+    """The five-second files in one folder, which are of one person and one activity."""
+
+    source: str
+    files: Sequence[File]
+
+    @property
+    def subject(self) -> str:
+        return self.files[0].path.absolute().parent.name
+
+
 def is_segment(path: Path) -> bool:
     return bool(_SEGMENT_PATH.search(str(path if len(path.parts) > 2 else path.absolute())))
 
 
-def subject_of(segment: Path) -> str:
-    return segment.absolute().parent.name
-
-
-def read(segments: Sequence[File], source: str, reporter: Reporter) -> list[Piece]:
+def read(folder: Segments, reporter: Reporter) -> list[Piece]:
     """Join one folder's segments where they are consecutive and the earlier one is whole."""
     stretches: list[tuple[int, list[Samples]]] = []
     next_sample = -1
-    segments = sorted(segments, key=lambda file: int(file.path.stem[1:]))
+    segments = sorted(folder.files, key=lambda file: int(file.path.stem[1:]))
     for file, values in zip(segments, _read_together(segments) or _read_each(segments, reporter), strict=True):
         first = (int(file.path.stem[1:]) - 1) * SEGMENT
         samples = (values * _TO_SI).astype(np.float32)
@@ -81,10 +89,9 @@ def read(segments: Sequence[File], source: str, reporter: Reporter) -> list[Piec
                 stretches.append((first, []))
             stretches[-1][1].append(samples[: recorded[-1] + 1])
             next_sample = first + int(recorded[-1]) + 1
-    subject = subject_of(segments[0].path)
     label = ACTIVITIES[int(segments[0].path.absolute().parts[-3][1:]) - 1]
     return [
-        Piece(Recording(source, subject, label, RATE_HZ, SENSORS, np.vstack(parts), first / RATE_HZ))
+        Piece(Recording(folder.source, folder.subject, label, RATE_HZ, SENSORS, np.vstack(parts), first / RATE_HZ))
         for first, parts in stretches
     ]
 

@@ -22,7 +22,7 @@ from ..units import quantity_of, unit_called
 def recognise(head: Head) -> Columns | None:
     if not (found := channels(head, POSITION)):
         return None
-    columns = with_roles(head, Columns("usual", found))
+    columns = with_roles(head, Columns("generic", found))
     keys = list(map(column_names.key, head.header))
     if not columns.time and {"ax", "ay", "az"} <= set(keys):  # as Arduino's IMU libraries give them
         return replace(columns, usual={"acc": "g", "gyro": "deg/s"})

@@ -30,4 +30,4 @@ def recognise(head: Head) -> Columns | None:
     held = ", ".join(["time"] * at + ["acc x, y, z"] + ["gyro x, y, z"] * (width > 4))
     note = f"took the columns of files with no header as {held}; if they are not, give --columns"
     time = Time(0, "s") if is_dated else None
-    return Columns("bare", channels, time, usual={"acc": "g", "gyro": "deg/s"}, notes=[note])
+    return Columns("headerless", channels, time, usual={"acc": "g", "gyro": "deg/s"}, notes=[note])

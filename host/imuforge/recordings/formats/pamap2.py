@@ -14,6 +14,7 @@ from ..tables.layout import Head, of_width
 from ..tables.numerals import rough
 from ..units import TO_SI
 
+FORMAT = "PAMAP2"
 ACTIVITIES = {
     0: "",  # the time between activities has no label
     1: "lying",
@@ -57,7 +58,7 @@ def subject_of(path: Path) -> str | None:
 
 def open_table(file: File) -> tuple[Head, Columns]:
     time, label_of = Time(0, "s", wraps=False), partial(_activity, file)
-    columns = Columns("PAMAP2", _CHANNELS, time, label=1, heart_rate=2, label_of=label_of, order=SENSORS)
+    columns = Columns(FORMAT, _CHANNELS, time, label=1, heart_rate=2, label_of=label_of, order=SENSORS)
     return of_width(file, _WIDTH, " "), columns
 
 

@@ -22,6 +22,8 @@ _READ_VALUES = 1 << 21
 
 
 class OpenStore:
+    """A store open for reading. It stays open while its entries live, so an import meanwhile does not disturb them."""
+
     _file: Any
 
     def __init__(self, path: Path) -> None:

@@ -90,6 +90,16 @@ class Columns:
         return replace(self, channels=moved)
 
 
+@dataclass(frozen=True)
+class Table:
+    """A file that a format has recognised, ready to be read. A JSON or CBOR document has no `head`."""
+
+    file: File
+    columns: Columns
+    head: Head | None
+    has_dates: bool = False
+
+
 def in_order(sensors: Iterable[Sensor]) -> list[Sensor]:
     """Channels bind by name, so that the order of a file's columns never matters."""
     return sorted(sensors, key=lambda sensor: (sensor.position, list(TO_SI).index(sensor.kind)))

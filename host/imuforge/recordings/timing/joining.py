@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ..assembly.table_reading import Marks, Track
 from ..recording import Floats, Samples
 from ..spool import Spooled
 from ..tables.columns import in_order
-from .steady_clock import CHUNK_VALUES, Chunk, steady
+from .steady_clock import CHUNK_VALUES
 from .time_column import usual_step
+from .track import Chunk, Marks, Track
 
 _SAME_RATE = 0.02
 _REACH = 0.999
@@ -22,6 +22,7 @@ _REACH = 0.999
 
 
 def span_s(track: Track) -> tuple[float, float]:
+    """The earliest and the latest time in a track."""
     ranges = [
         (time_s.min(), time_s.max())
         for time_s in (track.time_s.load(at, at + CHUNK_VALUES) for at in range(0, len(track.time_s), CHUNK_VALUES))
@@ -29,19 +30,19 @@ def span_s(track: Track) -> tuple[float, float]:
     return float(np.min(ranges)), float(np.max(ranges))
 
 
-def joined(tracks: Sequence[Track]) -> Iterator[Chunk]:
-    """The mark `shared` tells the samples at whose time every sensor has one."""
+def join_sensors(tracks: Sequence[Track], steady: Sequence[Iterator[Chunk]]) -> Iterator[Chunk]:
+    """Join tracks, given each one's `steady` chunks. The tag `shared` is true where every sensor has a sample."""
     if len(tracks) == 1:
-        yield from steady(tracks[0])
+        yield from steady[0]
         return
     steps = np.nan_to_num([usual_step(track.time_s.load(0, CHUNK_VALUES)) for track in tracks], nan=np.inf)
     lead = tracks[int((steps <= steps.min() * (1 + _SAME_RATE)).argmax())]
-    followers = [_Follower(track) for track in tracks if track is not lead]
+    followers = [_Follower(track, chunks) for track, chunks in zip(tracks, steady, strict=True) if track is not lead]
     unordered = [sensor for track in (lead, *(follower.track for follower in followers)) for sensor in track.sensors]
     sensors = tuple(in_order(unordered))
     order = [3 * unordered.index(sensor) + axis for sensor in sensors for axis in range(3)]
     step = max(2, CHUNK_VALUES // len(order))
-    for chunk in steady(lead):
+    for chunk in steady[tracks.index(lead)]:
         for at in range(0, len(chunk.time_s), step):
             own = slice(at, at + step)
             time_s, marks = chunk.time_s[own], {name: values[own] for name, values in chunk.marks.items()}
@@ -65,10 +66,12 @@ class _Part:
 
 
 class _Follower:
-    def __init__(self, track: Track) -> None:
+    """A slower track, interpolated at the times of the fastest."""
+
+    def __init__(self, track: Track, chunks: Iterator[Chunk]) -> None:
         self.track = track
         parts, carried = [], list[NDArray[Any]]()
-        for chunk in steady(track):
+        for chunk in chunks:
             arrays: list[NDArray[Any]] = [chunk.time_s, chunk.samples, *chunk.marks.values()]
             arrays = [np.concatenate(pair) for pair in zip(carried, arrays, strict=True)] if chunk.first else arrays
             carried = [array[-1:] for array in arrays]

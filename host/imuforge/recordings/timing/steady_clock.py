@@ -3,9 +3,7 @@
 A track may be far larger than memory, so each step is a pass over its spool.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,10 +11,9 @@ from numpy.typing import NDArray
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...reporter import counted
-from ..assembly.table_reading import Marks, Track
-from ..recording import Floats, Samples, Sensor
+from ..recording import Floats, Samples
 from ..spool import Tape
+from .track import Chunk, Marks, Track
 
 CHUNK_VALUES = 1 << 19
 SURVEYED_ROWS = 1 << 19
@@ -30,38 +27,9 @@ _MOST_TICKS_PER_ROW = 10
 _SHORTEST_STRETCH_S = 1e-12
 _OR_BY_RATE = "or leave it out with --columns time=- and give --data-rate"
 
-_NOTES = {
-    "incomplete": ("dropped {} with missing values", "row"),
-    "repeated": ("dropped {} with a repeated time", "row"),
-    "packets": ("spaced evenly the {} whose stamps come in bursts", "sample"),
-    "filled": ("filled {} by interpolation", "missing sample"),
-    "uneven": ("interpolated {} onto a steady clock", "unevenly timed sample"),
-    "gaps": ("split at {}", "gap"),
-    "blank": ("split into bursts at {}", "blank line"),
-    "backwards": ("split at {} where time runs backwards", "place"),
-    "lone": ("dropped {}", "lone sample"),
-    "unshared": ("dropped {} from times that another sensor lacks", "sample"),
-}
 
-
-@dataclass(frozen=True)
-class Chunk:
-    """Samples from number `first` on, of a stretch with no gap. `time_s` is by the file's own clock."""
-
-    sensors: tuple[Sensor, ...]
-    rate_hz: float
-    start_s: float
-    first: int
-    time_s: Floats
-    samples: Samples
-    marks: Marks
-
-
-def in_words(notes: Counter[str]) -> str:
-    return "; ".join(text.format(counted(notes[key], noun)) for key, (text, noun) in _NOTES.items() if notes[key])
-
-
-def steady(track: Track) -> Iterator[Chunk]:
+def on_steady_clock(track: Track) -> Iterator[Chunk]:
+    """A track's samples, evenly spaced. What had to be repaired is counted in the track."""
     steps = np.diff(track.time_s.load(0, SURVEYED_ROWS))
     packet_s = None if track.rate_hz else _packet_interval(steps)
     track.notes["packets"] += len(track.time_s) if packet_s else 0
