@@ -9,7 +9,7 @@ from .reporter import Reporter
 
 @contextmanager
 def locked(path: Path, reporter: Reporter) -> Iterator[None]:
-    """The lock is on an empty hidden file beside `path`. The system frees it however the process ends."""
+    """Hold a lock on an empty hidden file beside `path`. The system frees it however the process ends."""
     from filelock import FileLock, Timeout
 
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,3 +1,5 @@
+"""Samples that wait in a temporary file come back the same, and leave memory."""
+
 import errno
 import tracemalloc
 

@@ -1,1 +1,1 @@
-"""Reads recordings into SI units on a steady clock, and turns them into a model's counts."""
+"""Reads recordings into SI units on a steady clock (`reading.py`), and turns them into a model's counts."""

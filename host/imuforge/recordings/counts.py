@@ -1,4 +1,4 @@
-"""From recordings in SI units to the int16 counts that a model takes."""
+"""Converts recordings in SI units to the int16 counts that a model takes."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ from . import limits
 from .recording import Sensor
 from .spool import Recorded, has_any
 from .timing.resampling import SAME_RATE, resample
-from .units import TO_SI, unit_called
+from .units import TO_SI, canonical_unit
 
 _FULL_SCALE: dict[SensorKind, int] = {"acc": 16, "linacc": 16, "gyro": 2000, "mag": 1024}
 """The widest common ranges. They owe nothing to the data, so no person's recordings shape the scale."""
@@ -47,7 +47,8 @@ def scaled(sensor: Sensor) -> ScaledSensor:
 
 
 def counts_per_si(sensor: ScaledSensor) -> float:
-    unit = unit_called(sensor.unit, sensor.kind)
+    """How many of a model's counts make one SI unit of this sensor."""
+    unit = canonical_unit(sensor.unit, sensor.kind)
     assert unit is not None
     return FULL_SCALE_COUNTS / (sensor.full_scale * TO_SI[sensor.kind][unit])
 
@@ -118,6 +119,7 @@ def _with_sensors(recordings: Sequence[Recorded], sensors: Sequence[Sensor], rep
 
 
 def require_reachable_rate(recording: Recorded, rate_hz: float, channels: int) -> None:
+    """Refuse a recording that is too far from `rate_hz`, or too long, to resample."""
     if not 1 / _MAX_DOWNSAMPLING <= rate_hz / recording.rate_hz <= _MAX_UPSAMPLING:
         raise ImuforgeError(
             f"{recording.source} runs at {recording.rate_hz:.4g} Hz, too far from the model's {rate_hz:g} Hz to "

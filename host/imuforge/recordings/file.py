@@ -1,4 +1,4 @@
-"""What discovery hands to reading."""
+"""A file that is to be read, with its reading options."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Building or extending a store."""
+"""Imports recordings into a store, new or existing."""
 
 import hashlib
 import os
@@ -24,7 +24,7 @@ from .store.entry import Contents, Entry
 from .store.merging import merge
 from .store.opening import OpenStore
 from .store.writing import commit, staging_path, write_staged
-from .streaming import Noting, each_recording, in_blocks
+from .streaming import ProgressCollector, each_recording, in_blocks
 
 MOST_RECORDINGS = 200_000
 """Samples wait on disk, but the description of each recording stays in memory."""
@@ -55,7 +55,7 @@ def import_recordings(store: PathLike, *data: Data, reporter: Reporter = DEFAULT
         spool = Spool()
         batches: list[Contents] = []
         for each in data:
-            batches.append(_gather(each, spool, sum(len(batch.entries) for batch in batches), reporter))
+            batches.append(_read_batch(each, spool, sum(len(batch.entries) for batch in batches), reporter))
         real = Path(os.path.realpath(path))
         with locked(real, reporter):
             staging_path(real).unlink(missing_ok=True)
@@ -107,7 +107,7 @@ def _extend(path: Path, real: Path, batches: Sequence[Contents], reporter: Repor
 
 
 def _faults(entries: Sequence[Entry]) -> Iterator[str]:
-    """What comes of giving a file without its folders, or of putting two kinds of data together."""
+    """Warnings for a file given without its folders, and for two kinds of data put together."""
     labelled = {entry.source for entry in entries if entry.label}
     yield from unlabelled_faults([entry.source for entry in entries if entry.source not in labelled])
     yield from gravity_faults((entry.source, {sensor.kind for sensor in entry.sensors}) for entry in entries)
@@ -121,16 +121,16 @@ def _require_room(recordings: int, where: str) -> None:
         )
 
 
-def _gather(data: Data, spool: Spool, earlier: int, reporter: Reporter) -> Contents:
-    """Read to the end before the store is locked, since only all of a file's samples tell whether it is new."""
-    noting = Noting(reporter)
+def _read_batch(data: Data, spool: Spool, earlier: int, reporter: Reporter) -> Contents:
+    """Read and spool all of `data`, before the store is locked: only all of a file's samples tell whether it is new."""
+    collector = ProgressCollector(reporter)
     digests = defaultdict[str, "hashlib._Hash"](hashlib.sha256)
     entries: list[Entry] = []
-    with closing(each_recording(data, noting)) as recordings:
+    with closing(each_recording(data, collector)) as recordings:
         for start, parts in recordings:
             _require_room(earlier + len(entries) + 1, start.source)
             kept = []
-            for block in in_blocks(map(_table, parts)):
+            for block in in_blocks(map(_columns_of, parts)):
                 digests[start.source].update(np.ascontiguousarray(block, "<f4").data)
                 kept.append(spool.put(block))
             entry = Entry(
@@ -147,12 +147,12 @@ def _gather(data: Data, spool: Spool, earlier: int, reporter: Reporter) -> Conte
                 blocks=partial(_load, kept),
             )
             entries.append(entry)
-    for message in noting.messages:
+    for message in collector.messages:
         reporter.warn(message)
-    return Contents([replace(e, source_sha256=digests[e.source].hexdigest()) for e in entries], noting.messages)
+    return Contents([replace(e, source_sha256=digests[e.source].hexdigest()) for e in entries], collector.messages)
 
 
-def _table(part: Recording) -> Samples:
+def _columns_of(part: Recording) -> Samples:
     if part.heart_rate_bpm is None:
         return part.samples
     if part.heart_rate_bpm.shape != (len(part.samples),):

@@ -1,4 +1,4 @@
-"""What files do not say about themselves. This imports nothing heavy, since the command line needs it."""
+"""Reading options: what files do not say of themselves. It imports nothing heavy, since the command line needs it."""
 
 import os
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from ..files import PathLike
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each field is the flag of its name, as `docs/tables.md` describes it. `rate_hz` is `--data-rate`."""
+    """How to read files. Each field is the flag of its name, but `rate_hz` is `--data-rate`."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)

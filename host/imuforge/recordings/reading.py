@@ -81,13 +81,13 @@ def _find_sources(path: PathLike, reporter: Reporter) -> Sequence[_Source]:
 
     notes: set[str] = set()
     listing = FileListing(root, options, notes)  # 1. List the files.
-    recordings, labeller = RecordingFilter(root, notes), PathLabeller(notes)
+    recording_filter, labeller = RecordingFilter(root, notes), PathLabeller(notes)
     found: list[dsa.Segments | LabelledFile] = []
     for folder in listing.folders:
-        found += recordings.segments_in(folder)  # 2. Recognise each format.
-        tables = recordings.tables_in(folder)
+        found += recording_filter.segments_in(folder)  # 2. Recognise each format.
+        tables = recording_filter.tables_in(folder)
         found += labeller.label(tables, folder)  # 3. Take subject and label from each path.
-    recordings.finish(bool(found), listing.faults)
+    recording_filter.finish(bool(found), listing.faults)
     labeller.finish()
     sources = group_takes(found)  # 4. Group the files that were recorded together.
     for note in sorted(notes):

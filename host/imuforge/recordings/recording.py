@@ -1,4 +1,4 @@
-"""The form in which every reader delivers its data."""
+"""`Recording` and `Sensor`: the form in which every reader delivers its data."""
 
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -86,19 +86,20 @@ class Piece:
 
 
 def joined(pieces: Iterable[Piece]) -> Iterator[Recording]:
+    """Put pieces together into whole recordings."""
     parts: list[Recording] = []
     for piece in pieces:
         if parts and not piece.continues:
-            yield _whole(parts)
+            yield _concatenated(parts)
             parts = []
         parts.append(piece.recording)
     if parts:
-        yield _whole(parts)
+        yield _concatenated(parts)
 
 
-def _whole(parts: list[Recording]) -> Recording:
+def _concatenated(parts: list[Recording]) -> Recording:
     if len(parts) == 1:
         return parts[0]
-    pulses = [part.heart_rate_bpm for part in parts if part.heart_rate_bpm is not None]
+    heart_rates = [part.heart_rate_bpm for part in parts if part.heart_rate_bpm is not None]
     samples = np.concatenate([part.samples for part in parts])
-    return replace(parts[0], samples=samples, heart_rate_bpm=np.concatenate(pulses) if pulses else None)
+    return replace(parts[0], samples=samples, heart_rate_bpm=np.concatenate(heart_rates) if heart_rates else None)

@@ -18,7 +18,7 @@ from .recording import Recording, Samples, Sensor
 
 IN_MEMORY_BYTES = 32 << 20
 HELD_BYTES = 128 << 20
-"""How much the tapes of one spool keep as the arrays that they were given, which saves two copies."""
+"""How much one spool's growing arrays keep as the blocks that they were given, which saves two copies."""
 
 T = TypeVar("T", bound=np.generic)
 
@@ -64,7 +64,7 @@ class Spooled(Generic[T]):
         return self.spool.fill(rows, self.offset + first * rows[:1].nbytes)
 
 
-class Tape(Generic[T]):
+class GrowingArray(Generic[T]):
     """An array that grows a block at a time, in a spool."""
 
     def __init__(self, spool: Spool) -> None:

@@ -1,4 +1,4 @@
-"""Recordings of any length, a bounded block at a time."""
+"""Streams recordings of any length, a bounded block at a time."""
 
 import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
@@ -15,7 +15,7 @@ from .recording import Piece, Recording, Samples
 BLOCK_VALUES = 1 << 21
 
 
-class Noting(Collector):
+class ProgressCollector(Collector):
     """Keeps warnings, and passes progress on."""
 
     def __init__(self, progress: Reporter) -> None:

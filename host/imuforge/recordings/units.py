@@ -1,4 +1,4 @@
-"""Units of measurement, and what physics says of them."""
+"""Units of measurement: their spellings, their factors to SI, and which are physically plausible."""
 
 import math
 import re
@@ -55,33 +55,33 @@ _IMPLAUSIBLE_RAD_S = 70.0
 _EARTH_FIELDS = {"µT": (15, 150), "gauss": (0.15, 0.75)}
 
 
-def _bare(text: str) -> str:
-    """Â is what is left of UTF-8 that was once opened as Windows-1252."""
+def _normalised(text: str) -> str:
+    """A unit's letters and digits, in lower case. Â is left by UTF-8 that was once opened as Windows-1252."""
     text = unicodedata.normalize("NFKC", text.replace("Â", "").replace("°", "deg").replace("º", "deg")).lower()
     return re.sub(r"[\W_]", "", re.sub(r"[μ?\ufffd](?=[st]$)", "u", text))
 
 
-_CALLED = {
-    unit: {_bare(spelling) for spelling in (unit, *_SPELLINGS.get(unit, "").split())}
+_ALIASES = {
+    unit: {_normalised(spelling) for spelling in (unit, *_SPELLINGS.get(unit, "").split())}
     for units in (*TO_SI.values(), SECONDS)
     for unit in units
 }
 
 
-def _called(text: str, units: Mapping[str, float]) -> str | None:
-    bare = _bare(text)
-    return next((unit for unit in units if bare in _CALLED[unit]), None)
+def _look_up(text: str, units: Mapping[str, float]) -> str | None:
+    bare = _normalised(text)
+    return next((unit for unit in units if bare in _ALIASES[unit]), None)
 
 
-def unit_called(text: str, kind: SensorKind) -> str | None:
+def canonical_unit(text: str, kind: SensorKind) -> str | None:
     """The key in `TO_SI` for a unit as a file spells it."""
-    return _called(text, TO_SI[kind])
+    return _look_up(text, TO_SI[kind])
 
 
 def factor_of(text: str, units: Mapping[str, float]) -> float | None:
     """The size of a unit. `g/16384` is one for raw counts, and `-g` reverses the axes."""
     found = re.fullmatch(r"(-?)(.*?)(?:/([1-9]\d{0,9}(?:\.\d+)?))?", text.strip(), re.DOTALL)
-    unit = _called(found[2], units) if found else None
+    unit = _look_up(found[2], units) if found else None
     return units[unit] * (-1 if found[1] else 1) / float(found[3] or 1) if found and unit else None
 
 
@@ -116,7 +116,7 @@ def evident_unit(axes: Floats, kind: SensorKind) -> str | None:
     return None
 
 
-def doubt_about(axes: Samples | Floats, kind: SensorKind, declared: str, factor: float) -> str | None:
+def why_implausible(axes: Samples | Floats, kind: SensorKind, declared: str, factor: float) -> str | None:
     """Say why samples, already converted from `declared` to SI by `factor`, seem to be something else."""
     in_si = np.linalg.norm(axes.astype(np.float64), axis=1)
     size = in_si / abs(factor)

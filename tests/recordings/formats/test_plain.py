@@ -1,3 +1,5 @@
+"""The plain CSV in each dialect, its units, and the faults that are named by row."""
+
 import numpy as np
 import pytest
 

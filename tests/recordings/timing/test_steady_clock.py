@@ -1,3 +1,5 @@
+"""The rate is found through jitter, lost samples are filled, and gaps split a recording."""
+
 import numpy as np
 import pytest
 

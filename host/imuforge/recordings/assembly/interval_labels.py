@@ -15,8 +15,8 @@ from ..file import File
 from ..options import ReadOptions
 from ..recording import Floats
 from ..tables import column_names
-from ..tables.delimited import Block, read_table
-from ..tables.layout import Head, heads, split
+from ..tables.delimited import Block, read_blocks
+from ..tables.layout import Layout, candidate_layouts, split
 from ..timing.joining import span_s
 from ..timing.time_column import Calendar, epoch_unit, is_stamp
 from ..timing.track import Chunk, NameIndex, Track
@@ -29,7 +29,7 @@ _DAY_S = 86400
 
 @dataclass(frozen=True)
 class Interval:
-    """From `start_s` up to but not including `end_s`. An empty subject or file stands for any."""
+    """A label from `start_s` up to but not including `end_s`. An empty subject or file stands for any."""
 
     start_s: float
     end_s: float
@@ -40,7 +40,7 @@ class Interval:
 
 @dataclass(frozen=True)
 class Intervals:
-    """Its times may be `in_samples` from a file's first, or `by_clock`, with no date.
+    """A table of labelled intervals. Its times may be `in_samples` from a file's first, or `by_clock`, with no date.
 
     `short` is one of them, such as 1:30, that counts hours and minutes only if it is a time of day.
     """
@@ -54,6 +54,7 @@ class Intervals:
     def label(
         self, chunks: Iterable[Chunk], tracks: list[Track], subject: str | None, labels: NameIndex, reporter: Reporter
     ) -> Iterator[Chunk]:
+        """Tag each sample with the label of the interval that it falls in."""
         file = tracks[0].file
         own = self._of([track.file for track in tracks], subject)
         starts, ends = np.array([row.start_s for row in own]), np.array([row.end_s for row in own])
@@ -76,7 +77,7 @@ class Intervals:
             at = np.searchsorted(starts, time_s, side="right") - 1
             of_sample = indices[np.where(time_s < ends[at], at, -1)]
             labelled |= bool(of_sample.any())
-            yield replace(chunk, marks=chunk.marks | {"label": of_sample})
+            yield replace(chunk, tags=chunk.tags | {"label": of_sample})
         if not labelled:
             reporter.warn(
                 f"{file.name}: no interval of {self.shown} falls within its {first_s:.3f} to {last_s:.3f} s, "
@@ -107,26 +108,27 @@ class Intervals:
 
 
 def read_intervals(path: Path, options: ReadOptions) -> Intervals:
+    """Read the table that `--intervals` names."""
     file = File(path, str(path), path.name, options)
     if path.stat().st_size > limits.WHOLE_FILE_BYTES:
         raise ImuforgeError(
             f"{file} is over {limits.WHOLE_FILE_BYTES >> 20} MiB; give --intervals a table of intervals"
         )
-    for head in heads(file):
-        bounds = [_bound(head, names) for names in _BOUNDS]
-        keys = list(map(column_names.key, head.header))
+    for layout in candidate_layouts(file):
+        bounds = [_bound(layout, names) for names in _BOUNDS]
+        keys = list(map(column_names.key, layout.header))
         named = [
             next((keys.index(name) for name in names if name in keys), None)
             for names in (column_names.LABELS, column_names.SUBJECTS, _FILES)
         ]
         if bounds[0] and bounds[1] and named[0] is not None:
-            return _read(head, dict([bounds[0], bounds[1]]), named)
+            return _read(layout, dict([bounds[0], bounds[1]]), named)
     raise ImuforgeError(f"{file} is no table of intervals; give it the columns start, end and label")
 
 
-def _bound(head: Head, names: tuple[str, ...]) -> tuple[int, str | None] | None:
+def _bound(layout: Layout, names: tuple[str, ...]) -> tuple[int, str | None] | None:
     """A column such as `start`, `start_time` or `start (ms)`, and its unit."""
-    for at, cell in enumerate(head.header):
+    for at, cell in enumerate(layout.header):
         name, unit = column_names.name_and_unit(cell)
         words = column_names.words(name).replace("timestamp", " ").replace("time", " ").split()
         if words and words[0] in names and len(words) <= 2:
@@ -134,16 +136,16 @@ def _bound(head: Head, names: tuple[str, ...]) -> tuple[int, str | None] | None:
     return None
 
 
-def _read(head: Head, units: dict[int, str | None], named: list[int | None]) -> Intervals:
-    first_row = next((split(line, head.delimiter) for line in head.lines[head.skip :] if line.strip(",;\t ")), [])
+def _read(layout: Layout, units: dict[int, str | None], named: list[int | None]) -> Intervals:
+    first_row = next((split(line, layout.delimiter) for line in layout.lines[layout.skip :] if line.strip(",;\t ")), [])
     dated = any(map(is_stamp, first_row[min(units) :][:1]))
-    names, calendar = [column for column in named if column is not None], Calendar(head.file, None, may_guess=False)
+    names, calendar = [column for column in named if column is not None], Calendar(layout.file, None, may_guess=False)
     rows, short = [], None
-    for block in read_table(head, Collector(), [] if dated else list(units), names, list(units) if dated else []):
+    for block in read_blocks(layout, Collector(), [] if dated else list(units), names, list(units) if dated else []):
         stamps = (cell.decode(errors="replace").strip() for cells in block.texts.values() for cell in cells.tolist())
         short = short or next((stamp for stamp in stamps if re.fullmatch(r"\d+:\d\d", stamp)), None)
         starts, ends = (
-            calendar.seconds(block.texts[at], block.first_row) if dated else _seconds(head, block, at, unit)
+            calendar.seconds(block.texts[at], block.first_row) if dated else _seconds(layout, block, at, unit)
             for at, unit in units.items()
         )
         for at, (start_s, end_s) in enumerate(zip(starts.tolist(), ends.tolist(), strict=True)):
@@ -151,13 +153,13 @@ def _read(head: Head, units: dict[int, str | None], named: list[int | None]) -> 
             if start_s < end_s:
                 rows.append(Interval(start_s, end_s, label, subject, file.replace("\\", "/")))
             elif label or not np.isnan(start_s):
-                raise ImuforgeError(f"{head.file}, row {block.first_row + at}: give a start, and an end after it")
-    return Intervals(str(head.file), rows, by_clock=bool(calendar.moduli), short=short)
+                raise ImuforgeError(f"{layout.file}, row {block.first_row + at}: give a start, and an end after it")
+    return Intervals(str(layout.file), rows, by_clock=bool(calendar.moduli), short=short)
 
 
-def _seconds(head: Head, block: Block, column: int, unit: str | None) -> Floats:
+def _seconds(layout: Layout, block: Block, column: int, unit: str | None) -> Floats:
     values = block.numbers[column]
     unit = unit or epoch_unit(float(np.nanmax(values, initial=0))) or "s"
     if not (factor := factor_of(unit, SECONDS)):
-        raise ImuforgeError(f"{head.file}: {unit!r} is no unit of time; use one of {', '.join(SECONDS)}")
+        raise ImuforgeError(f"{layout.file}: {unit!r} is no unit of time; use one of {', '.join(SECONDS)}")
     return values * factor

@@ -13,12 +13,12 @@ from ..formats import edge_impulse
 from ..recording import Sensor
 from ..spool import Spool
 from ..tables.columns import Table
-from ..tables.delimited import Block, read_table
+from ..tables.delimited import Block, read_blocks
 from ..tables.layout import with_lines
-from ..tables.mixed_devices import Devices
-from ..timing.row_times import Clock
+from ..tables.mixed_devices import DeviceCheck
+from ..timing.row_times import RowClock
 from ..timing.track import NameIndex, Track
-from .unit_inference import Scales
+from .unit_inference import UnitConverter
 
 
 def read_tracks(table: Table, labels: NameIndex, spool: Spool, reporter: Reporter) -> list[Track]:
@@ -47,24 +47,20 @@ def _read_rows(
 ) -> tuple[list[Track], bool]:
     """A track for each subject and each of the `groups` of sensors, and whether complete rows are sparse."""
     file, columns = table.file, table.columns
-    clock, units, subjects = (
-        Clock(file, columns, table.has_dates, reporter),
-        Scales(file, columns, reporter),
-        NameIndex(),
-    )
+    clock, units = RowClock(file, columns, table.has_dates, reporter), UnitConverter(file, columns, reporter)
     numbers = [*clock.numbers, *(channel.column for channel in columns.channels)]
     names = [column for column in (columns.subject, columns.label, *columns.devices) if column is not None]
-    devices = Devices(file, columns)
+    devices, subjects = DeviceCheck(file, columns), NameIndex()
     heart_rate = [] if columns.heart_rate is None else [columns.heart_rate]
     tracks: dict[tuple[int, int], Track] = {}
     rows = whole = breaks = 0
-    if table.head:
-        blocks = read_table(with_lines(table.head), reporter, numbers + heart_rate, names, clock.texts)
+    if table.layout:
+        blocks = read_blocks(with_lines(table.layout), reporter, numbers + heart_rate, names, clock.texts)
     else:
         blocks = edge_impulse.document_blocks(file, numbers + heart_rate, names, clock.texts)
     for block in blocks:  # 1. Parse the rows, a block at a time.
         used = ~np.logical_and.reduce([np.isnan(block.numbers[column]) for column in numbers])
-        time_s, marks = clock.read(block, used)  # 2. Give each row its time in seconds.
+        time_s, tags = clock.read(block, used)  # 2. Give each row its time in seconds.
         if not used.any():
             continue
         rows += int(used.sum())
@@ -75,9 +71,9 @@ def _read_rows(
             spelled = (
                 columns.label_of(name) if is_used else "" for name, is_used in zip(distinct, present, strict=True)
             )
-            marks["label"] = labels.indices(file, spelled)[of_row]
+            tags["label"] = labels.indices(file, spelled)[of_row]
         if columns.heart_rate is not None:
-            marks["heart_rate"] = block.numbers[columns.heart_rate].astype(np.float32)
+            tags["heart_rate"] = block.numbers[columns.heart_rate].astype(np.float32)
         for number, sensors in enumerate(groups):
             samples, complete = units.samples(block, sensors)  # 4. Infer the units, and convert to SI.
             complete &= np.isfinite(time_s)
@@ -87,12 +83,12 @@ def _read_rows(
             for subject, own in _by_subject(block, columns.subject, complete, subjects, file):
                 if (subject, number) not in tracks:
                     tracks[subject, number] = Track(file, sensors, subjects.names[subject], clock, spool)
-                tracks[subject, number].add(own, time_s, samples, marks)
+                tracks[subject, number].add(own, time_s, samples, tags)
                 devices.add(block, (subject, number), own)
     if not rows:
         raise ImuforgeError(f"{file} has no rows of samples; record it again or remove it")
     devices.check(reporter)
-    clock.notes["incomplete"] = max(0, rows - whole)
+    clock.repairs["incomplete"] = max(0, rows - whole)
     units.check((track.sensors, track.samples) for track in tracks.values())
     return list(tracks.values()), not whole or breaks > max(4, whole / 2)
 

@@ -17,7 +17,7 @@ from ..timing.track import Chunk, NameIndex, Track
 from .interval_labels import Intervals
 from .table_reading import too_few_rows
 
-_NOTES = {
+_REPAIRS = {
     "incomplete": ("dropped {} with missing values", "row"),
     "repeated": ("dropped {} with a repeated time", "row"),
     "packets": ("spaced evenly the {} whose stamps come in bursts", "sample"),
@@ -67,23 +67,23 @@ def split_at_labels(chunks: Iterable[Chunk], take: Take, labels: NameIndex) -> I
     """Make recordings of chunks, starting a new one wherever the label or the burst changes."""
     before = None
     for chunk in chunks:
-        marks = chunk.marks
-        cutting = [marks[name] for name in ("label", "burst", "shared") if name in marks]
+        tags = chunk.tags
+        cutting = [tags[name] for name in ("label", "burst", "shared") if name in tags]
         changes = np.flatnonzero(np.logical_or.reduce([values[1:] != values[:-1] for values in cutting])) + 1
         for first, end in pairwise([0, *changes.tolist(), len(chunk.samples)]):
             state = [values[first] for values in cutting]
             continues, before = bool(chunk.first) and state == before, state
-            if "shared" in marks and not marks["shared"][first]:
+            if "shared" in tags and not tags["shared"][first]:
                 continue
             recording = Recording(
                 source=take.source,
                 subject=take.subject,
-                label=(labels.names[marks["label"][first]] or None) if "label" in marks else take.label,
+                label=(labels.names[tags["label"][first]] or None) if "label" in tags else take.label,
                 rate_hz=chunk.rate_hz,
                 sensors=chunk.sensors,
                 samples=chunk.samples[first:end],
                 start_s=chunk.start_s + (chunk.first + first) / chunk.rate_hz,
-                heart_rate_bpm=marks["heart_rate"][first:end] if "heart_rate" in marks else None,
+                heart_rate_bpm=tags["heart_rate"][first:end] if "heart_rate" in tags else None,
                 assignment=take.assignment,
             )
             yield Piece(recording, continues)
@@ -96,9 +96,9 @@ def check_take(take: Take, groups: Iterable[list[Track]], fastest_hz: float, rep
     if not fastest_hz:
         raise too_few_rows(take.tables[0].file)
 
-    for file, notes in {track.file: track.notes for tracks in groups for track in tracks}.items():
-        if texts := [text.format(counted(notes[key], noun)) for key, (text, noun) in _NOTES.items() if notes[key]]:
-            reporter.warn(f"{file.name}: {'; '.join(texts)}")
+    for file, repairs in {track.file: track.repairs for tracks in groups for track in tracks}.items():
+        if done := [text.format(counted(repairs[key], noun)) for key, (text, noun) in _REPAIRS.items() if repairs[key]]:
+            reporter.warn(f"{file.name}: {'; '.join(done)}")
     for table in take.tables:
         if table.columns.ignored:
             reporter.warn(f"{table.file.name}: ignored the columns {some(table.columns.ignored)}")

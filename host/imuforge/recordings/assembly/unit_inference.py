@@ -1,4 +1,4 @@
-"""Settles the unit of each column: by `--units`, then the header, then physics. It refuses to guess."""
+"""Infers the unit of each column: by `--units`, then the header, then physics. It refuses to guess."""
 
 from collections.abc import Iterable, Mapping
 
@@ -10,17 +10,17 @@ from imuforge_codegen.errors import ImuforgeError
 from ...reporter import Reporter
 from ..file import File
 from ..recording import Floats, Samples, Sensor
-from ..spool import Tape
+from ..spool import GrowingArray
 from ..tables.columns import Channel, Columns
 from ..tables.delimited import Block
-from ..units import SECONDS, TO_SI, doubt_about, evident_unit, factor_of, unit_called
+from ..units import SECONDS, TO_SI, canonical_unit, evident_unit, factor_of, why_implausible
 
 _QUANTITIES = {str(kind): units for kind, units in TO_SI.items()} | {"time": SECONDS}
 _CHECKED_ROWS = 1 << 12
 _CHECKED_PLACES = 8
 
 
-def require_known(units: Mapping[str, str]) -> None:
+def require_known_units(units: Mapping[str, str]) -> None:
     """Check `--units`."""
     for quantity, unit in units.items():
         known = _QUANTITIES.get(quantity.rpartition(".")[2])
@@ -30,7 +30,9 @@ def require_known(units: Mapping[str, str]) -> None:
             raise ImuforgeError(f"--units: {unit!r} is no unit of {quantity}; use one of {', '.join(known)}")
 
 
-class Scales:
+class UnitConverter:
+    """Converts one file's blocks to SI. A sensor's unit is fixed by the first block that has its samples."""
+
     def __init__(self, file: File, columns: Columns, reporter: Reporter) -> None:
         self._file, self._reporter, self._usual = file, reporter, dict(columns.usual)
         self._channels: dict[Sensor, list[Channel]] = {sensor: [] for sensor in columns.sensors}
@@ -40,36 +42,36 @@ class Scales:
         self._units: dict[Sensor, list[tuple[str, float]]] = {}
 
     def samples(self, block: Block, sensors: tuple[Sensor, ...]) -> tuple[Samples, NDArray[np.bool_]]:
-        """In SI units, and which rows have them all."""
+        """A block's samples in SI units, and which rows have them all."""
         rows = len(next(iter(block.numbers.values())))
         samples = np.empty((3 * len(sensors), rows), np.float32)
         for at, sensor in enumerate(sensors):
             axes = [block.numbers[channel.column] for channel in self._channels[sensor]]
-            units = self._units.get(sensor) or self._settle(sensor, np.column_stack(axes))
+            units = self._units.get(sensor) or self._resolve_unit(sensor, np.column_stack(axes))
             for axis, values, (_, factor) in zip(samples[3 * at :], axes, units, strict=False):
                 np.multiply(values, factor, out=axis, casting="same_kind")
         return samples.T, np.asarray(np.isfinite(samples).all(axis=0))
 
-    def _settle(self, sensor: Sensor, axes: Floats) -> list[tuple[str, float]]:
+    def _resolve_unit(self, sensor: Sensor, axes: Floats) -> list[tuple[str, float]]:
         if not len(axes := axes[np.isfinite(axes).all(axis=1)]):
             return [("", np.nan)] * 3
-        given, known = self._file.options.units, TO_SI[sensor.kind]
-        told = given.get(sensor.name) or given.get(sensor.kind) or given.get(sensor.kind.removeprefix("lin"))
+        flags, known = self._file.options.units, TO_SI[sensor.kind]
+        given = flags.get(sensor.name) or flags.get(sensor.kind) or flags.get(sensor.kind.removeprefix("lin"))
         stated = [channel.unit for channel in self._channels[sensor]]
-        if told and (other := next((u for u in stated if u and factor_of(u, known) != factor_of(told, known)), None)):
-            self._reporter.warn(f"{self._file.name}: took {sensor.name} in {told}, as --units says, and not {other}")
+        if given and (other := next((u for u in stated if u and factor_of(u, known) != factor_of(given, known)), None)):
+            self._reporter.warn(f"{self._file.name}: took {sensor.name} in {given}, as --units says, and not {other}")
         if self._plain:
             stated = [unit or next(iter(known)) for unit in stated]
-        shared = told or next(filter(None, stated), None) or self._infer(sensor, axes)
+        shared = given or next(filter(None, stated), None) or self._infer(sensor, axes)
         units = []
         for channel, own in zip(self._channels[sensor], stated, strict=True):
-            unit = told or own or shared
+            unit = given or own or shared
             if not (factor := factor_of(unit, known)):
                 raise ImuforgeError(
                     f"{self._file}, column {channel.column + 1}: {unit!r} is no unit of {sensor.name}; "
                     f"give --units {sensor.kind}= with one of {', '.join(known)}"
                 )
-            units.append((unit_called(unit, sensor.kind) or unit, factor))
+            units.append((canonical_unit(unit, sensor.kind) or unit, factor))
         if sensor.kind in self._usual and factor_of(self._usual[sensor.kind], known) != units[0][1]:
             self._usual = {}  # a file that breaks one of its format's habits may break the rest
         self._units[sensor] = units
@@ -77,7 +79,7 @@ class Scales:
 
     def _infer(self, sensor: Sensor, axes: Floats) -> str:
         evident, usual = evident_unit(axes, sensor.kind), self._usual.get(sensor.kind)
-        if usual and doubt_about(axes * TO_SI[sensor.kind][usual], sensor.kind, usual, TO_SI[sensor.kind][usual]):
+        if usual and why_implausible(axes * TO_SI[sensor.kind][usual], sensor.kind, usual, TO_SI[sensor.kind][usual]):
             usual = None
         if not (unit := evident or usual):
             choices = " or ".join(f"--units {sensor.kind}={unit}" for unit in list(TO_SI[sensor.kind])[:2])
@@ -92,14 +94,14 @@ class Scales:
             self._reporter.warn(f"{self._file.name}: took {sensor.name} in {unit}, as is usual; if not, give --units")
         return unit
 
-    def check(self, tracks: Iterable[tuple[tuple[Sensor, ...], Tape[np.float32]]]) -> None:
+    def check(self, tracks: Iterable[tuple[tuple[Sensor, ...], GrowingArray[np.float32]]]) -> None:
         """Warn of a unit that physics contradicts, from stretches spread over the file."""
         seen: dict[tuple[Sensor, ...], list[Samples]] = {}
-        for sensors, tape in tracks:
+        for sensors, array in tracks:
             if len(parts := seen.setdefault(sensors, [])) < 4 * _CHECKED_PLACES:
-                stride = max(_CHECKED_ROWS, len(tape) // _CHECKED_PLACES)
-                parts += [tape.load(first, first + _CHECKED_ROWS) for first in range(0, len(tape), stride)]
+                stride = max(_CHECKED_ROWS, len(array) // _CHECKED_PLACES)
+                parts += [array.load(first, first + _CHECKED_ROWS) for first in range(0, len(array), stride)]
         for sensors, parts in seen.items():
             for sensor, axes in zip(sensors, np.hsplit(np.vstack(parts), len(sensors)), strict=True):
-                if doubt := doubt_about(axes, sensor.kind, *self._units[sensor][0]):
-                    self._reporter.warn(f"{self._file.name}: {sensor.name} {doubt}")
+                if reason := why_implausible(axes, sensor.kind, *self._units[sensor][0]):
+                    self._reporter.warn(f"{self._file.name}: {sensor.name} {reason}")

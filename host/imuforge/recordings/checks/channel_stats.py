@@ -16,8 +16,8 @@ _FEWEST_SATURATED = 4
 _NEAR_LIMIT = 0.05
 
 
-class _Runs:
-    """The longest run of true values in each row, over blocks laid end to end."""
+class _Streaks:
+    """The longest streak of true values in each row, over blocks laid end to end."""
 
     def __init__(self, rows: int) -> None:
         self.longest = np.zeros(rows, np.int64)
@@ -32,8 +32,8 @@ class _Runs:
             self.longest[row], self._open[row] = max(self.longest[row], lengths.max()), lengths[-1]
 
 
-class Channels:
-    """Each array has a value for each channel, but `scales` and `zeros` have one for each sensor.
+class ChannelStats:
+    """Running statistics of a recording: a value for each channel, but for each sensor in `scales` and `zeros`.
 
     `step` is one count of a model. `held` counts the samples that repeat the one before, `zeros` those in which all
     of a sensor's axes are 0, and `saturated` those at the end of the sensor's range, which `limit` gives.
@@ -48,7 +48,7 @@ class Channels:
         self.rows = 0
         self.mean, self._squares, self.limit = np.zeros((3, width))
         self.low, self.high = np.full(width, np.inf), np.full(width, -np.inf)
-        self.held, self.zeros = _Runs(width), _Runs(len(sensors))
+        self.held, self.zeros = _Streaks(width), _Streaks(len(sensors))
         self.saturated = np.zeros(width, np.int64)
         self._last = np.full((width, 1), np.nan, np.float32)
 
@@ -78,7 +78,7 @@ class Channels:
         self._squares += channels.var(axis=1, dtype=np.float64) * added + shift**2 * (before * added / self.rows)
 
     def _add_saturated(self, index: np.intp, extreme: float, short_of: Samples) -> None:
-        """Free motion thins out towards its extreme, while a sensor at the end of its range piles up on it."""
+        """Count samples that pile up on an extreme, as at the end of a range. Free motion thins out towards it."""
         at = int((short_of < self.step[index] / 2).sum())
         if at >= _FEWEST_SATURATED and 2 * at > (short_of < _NEAR_LIMIT * extreme).sum():
             self.saturated[index] += at

@@ -21,32 +21,32 @@ Owner = TypeVar("Owner", bound=Hashable)
 
 
 class Copies(Generic[Owner]):
-    """Rows are compared in a model's counts, so a copy that was saved in other units mostly still matches.
+    """Fingerprints rows in a model's counts, so that a copy that was saved in other units mostly still matches.
 
     A row's own values decide whether a fingerprint starts there, so where a copy was cut makes no difference.
     """
 
     def __init__(self) -> None:
-        self._prints: dict[Owner, list[NDArray[np.uint64]]] = defaultdict(list)
+        self._fingerprints: dict[Owner, list[NDArray[np.uint64]]] = defaultdict(list)
 
     def add(self, owner: Owner, block: Samples, step: Floats) -> None:
         rows = _hashed(np.rint(block / step).clip(-(2.0**62), 2.0**62).astype(np.int64).view(np.uint64))
         if np.count_nonzero(np.diff(rows)) >= _SPAN / 2:  # for whole copies too short to have enough fingerprints
             digest = hashlib.blake2b(rows.tobytes(), digest_size=8 * _FEWEST_SHARED).digest()
-            self._prints[owner].append(np.frombuffer(digest, np.uint64))
+            self._fingerprints[owner].append(np.frombuffer(digest, np.uint64))
         starts = np.flatnonzero(rows[: max(0, len(rows) - _SPAN + 1)] % np.uint64(_SPAN) == 0)
         starts = starts[rows[starts] != rows[starts + 1]]
         spans = rows[starts[:, None] + np.arange(_SPAN)]
-        self._prints[owner].append(np.unique(_hashed(spans[np.diff(spans).all(axis=1)])))
+        self._fingerprints[owner].append(np.unique(_hashed(spans[np.diff(spans).all(axis=1)])))
 
     def pairs(self) -> list[tuple[Owner, Owner]]:
         """Each owner that shares samples with an earlier one, after the latest such."""
-        owners = list(self._prints)
-        own = [np.unique(np.concatenate(prints)) for prints in self._prints.values()]
-        prints = np.concatenate(own)
-        order = np.argsort(prints, kind="stable")
+        owners = list(self._fingerprints)
+        own = [np.unique(np.concatenate(fingerprints)) for fingerprints in self._fingerprints.values()]
+        fingerprints = np.concatenate(own)
+        order = np.argsort(fingerprints, kind="stable")
         numbers = np.repeat(np.arange(len(own), dtype=np.int32), list(map(len, own)))[order]
-        shared = np.flatnonzero(np.diff(prints[order]) == 0)
+        shared = np.flatnonzero(np.diff(fingerprints[order]) == 0)
         counts = Counter(zip(numbers[shared].tolist(), numbers[shared + 1].tolist(), strict=True))
         return [(owners[a], owners[b]) for (a, b), count in sorted(counts.items()) if count >= _FEWEST_SHARED]
 

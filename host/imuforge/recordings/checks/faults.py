@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from imuforge_codegen.inputs import AXES, FULL_SCALE_COUNTS
 
 from ...reporter import counted, some
-from .channel_stats import Channels
+from .channel_stats import ChannelStats
 from .summaries import RecordingSummary, gaps_in
 
 # A run must last this many seconds, and this many samples: a slow or coarse sensor repeats itself when still.
@@ -26,7 +26,7 @@ class ChannelFaults:
         self._sources: dict[str, list[str]] = defaultdict(list)
         self._worst: dict[str, float] = defaultdict(float)
 
-    def add(self, recording: RecordingSummary, channels: Channels) -> None:
+    def add(self, recording: RecordingSummary, channels: ChannelStats) -> None:
         for fault, figure in _channel_faults(recording, channels):
             self._sources[fault].append(recording.source)
             self._worst[fault] = max(self._worst[fault], figure)
@@ -36,7 +36,7 @@ class ChannelFaults:
             yield f"{fault.replace(_FIGURE, f'{self._worst[fault]:.3g}')} in {some(sources)}"
 
 
-def _channel_faults(recording: RecordingSummary, channels: Channels) -> Iterator[tuple[str, float]]:
+def _channel_faults(recording: RecordingSummary, channels: ChannelStats) -> Iterator[tuple[str, float]]:
     def lasts(samples: int, least: tuple[float, int]) -> bool:
         return samples >= max(least[0] * recording.rate_hz, least[1])
 
@@ -59,7 +59,7 @@ def _channel_faults(recording: RecordingSummary, channels: Channels) -> Iterator
 
 
 def set_faults(recordings: Sequence[RecordingSummary]) -> Iterator[str]:
-    """What shows only when recordings are seen together."""
+    """The faults that show only when recordings are seen together."""
     yield from unlabelled_faults([recording.source for recording in recordings if recording.label is None])
     for noun, names in (("labels", [r.label for r in recordings]), ("subjects", [r.subject for r in recordings])):
         for spellings in _alike(filter(None, names)):
@@ -82,7 +82,7 @@ def unlabelled_faults(sources: Sequence[str]) -> Iterator[str]:
 
 
 def gravity_faults(recordings: Iterable[tuple[str, set[str]]]) -> Iterator[str]:
-    """Each recording is its source and the kinds of its sensors."""
+    """Warn if only some recordings include gravity. Each is given as its source and the kinds of its sensors."""
     first: dict[tuple[bool, bool], str] = {}
     for source, kinds in recordings:
         first.setdefault(("acc" in kinds, "linacc" in kinds), source)
@@ -91,7 +91,7 @@ def gravity_faults(recordings: Iterable[tuple[str, set[str]]]) -> Iterator[str]:
 
 
 def copy_faults(pairs: Sequence[tuple[tuple[str, str | None], tuple[str, str | None]]]) -> Iterator[str]:
-    """Each of a pair is a source and its subject."""
+    """Warn of duplicated samples. Each of a pair is a source and its subject."""
     if across := [f"{a[0]} ({a[1]}) = {b[0]} ({b[1]})" for a, b in pairs if a[1] and b[1] and a[1] != b[1]]:
         yield f"samples are duplicated across people, which inflates the accuracy on unseen people: {some(across)}"
     if within := [f"{a[0]} = {b[0]}" for a, b in pairs if not (a[1] and b[1] and a[1] != b[1])]:

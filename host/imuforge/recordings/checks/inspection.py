@@ -1,4 +1,4 @@
-"""What was read, and what is wrong with it."""
+"""`inspect`: summarises what was read, and says what is wrong with it."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -9,8 +9,8 @@ import numpy as np
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..reading import Data
 from ..recording import Recording, Samples
-from ..streaming import Noting, each_recording, in_blocks
-from .channel_stats import Channels
+from ..streaming import ProgressCollector, each_recording, in_blocks
+from .channel_stats import ChannelStats
 from .copies import Copies
 from .faults import ChannelFaults, copy_faults, set_faults
 from .summaries import Group, RecordingSummary, SensorSummary, grouped
@@ -18,6 +18,8 @@ from .summaries import Group, RecordingSummary, SensorSummary, grouped
 
 @dataclass(frozen=True)
 class Inspection:
+    """The result of `inspect`."""
+
     recordings: list[RecordingSummary]
     warnings: list[str]
     groups: list[Group] = field(default_factory=list)
@@ -28,21 +30,21 @@ def inspect(data: Data, *, reporter: Reporter = DEFAULT_REPORTER) -> Inspection:
 
     Warnings come back in the result, not through `reporter`.
     """
-    noting, faults, copies = Noting(reporter), ChannelFaults(), Copies[tuple[str, str | None]]()
+    collector, faults, copies = ProgressCollector(reporter), ChannelFaults(), Copies[tuple[str, str | None]]()
     summaries = []
-    with closing(each_recording(data, noting)) as recordings:
+    with closing(each_recording(data, collector)) as recordings:
         for start, parts in recordings:
-            channels, pulse = Channels(start), _Pulse()
-            for block in in_blocks(pulse.taken_from(parts)):
+            channels, heart_rate = ChannelStats(start), _MeanHeartRate()
+            for block in in_blocks(heart_rate.taken_from(parts)):
                 channels.add(block)
                 copies.add((start.source, start.subject), block, channels.step)
-            summaries.append(_summary(start, channels, pulse))
+            summaries.append(_summary(start, channels, heart_rate))
             faults.add(summaries[-1], channels)
-    warnings = [*noting.messages, *set_faults(summaries), *copy_faults(copies.pairs()), *faults]
+    warnings = [*collector.messages, *set_faults(summaries), *copy_faults(copies.pairs()), *faults]
     return Inspection(summaries, warnings, grouped(summaries))
 
 
-class _Pulse:
+class _MeanHeartRate:
     """The mean of the heart rates that a recording has."""
 
     def __init__(self) -> None:
@@ -61,7 +63,7 @@ class _Pulse:
         return round(self._total / self._count, 2) if self._count else None
 
 
-def _summary(start: Recording, channels: Channels, pulse: _Pulse) -> RecordingSummary:
+def _summary(start: Recording, channels: ChannelStats, heart_rate: _MeanHeartRate) -> RecordingSummary:
     means, deviations = (values.round(6).reshape(-1, 3).tolist() for values in (channels.mean, channels.std))
     return RecordingSummary(
         source=start.source,
@@ -75,6 +77,6 @@ def _summary(start: Recording, channels: Channels, pulse: _Pulse) -> RecordingSu
             SensorSummary(sensor.name, sensor.kind, sensor.kind == "acc", mean, std)
             for sensor, mean, std in zip(start.sensors, means, deviations, strict=True)
         ],
-        heart_rate_bpm=pulse.mean_bpm,
+        heart_rate_bpm=heart_rate.mean_bpm,
         assignment=start.assignment,
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class SensorSummary:
-    """`mean` and `std` are for x, y and z in SI units. `gravity` is true for `acc` alone."""
+    """One sensor's `mean` and `std` for x, y and z, in SI units. `gravity` is true for `acc` alone."""
 
     name: str
     kind: str
@@ -18,7 +18,7 @@ class SensorSummary:
 
 @dataclass(frozen=True)
 class RecordingSummary:
-    """`heart_rate_bpm` is a mean."""
+    """One recording's description and statistics. `heart_rate_bpm` is a mean."""
 
     source: str
     subject: str | None

@@ -1,4 +1,4 @@
-"""Fetching a public data set into a cache."""
+"""Fetches a public data set into a cache."""
 
 import os
 import re
@@ -17,12 +17,12 @@ from ...locking import locked
 from ...reporter import DEFAULT_REPORTER, Reporter
 from .catalogue import DATA_SETS, DataSet
 from .downloading import download
-from .verification import fault_in, is_sound, seal, take_files
+from .verification import extract_files, fault_in, is_intact_zip, write_checksum
 
 
 @dataclass(frozen=True)
 class Fetched:
-    """`path` serves as data for any function. `downloaded` is false if it was there already."""
+    """The result of `fetch`. `path` serves as data for any function; `downloaded` is false if it was there already."""
 
     name: str
     path: Path
@@ -67,7 +67,7 @@ def address(data_set: DataSet, mirror: str | None) -> str:
 
 
 def _install(data_set: DataSet, url: str, path: Path, reporter: Reporter) -> None:
-    """What an earlier fetch left may be of another file than the server has now, so it gets just one chance."""
+    """Download and unpack. What an earlier fetch left may be of another file, so it gets just one chance."""
     archive = path.with_name(f".{path.name}.part")
     if archive.exists():
         if not zipfile.is_zipfile(archive):
@@ -80,18 +80,18 @@ def _install(data_set: DataSet, url: str, path: Path, reporter: Reporter) -> Non
 
 
 def _unpack_checked(archive: Path, data_set: DataSet, url: str, path: Path, reporter: Reporter) -> None:
-    """`path` appears in one step, once all its files have passed."""
-    if not is_sound(archive):
+    """Unpack to `path`, which appears in one step once all its files have passed."""
+    if not is_intact_zip(archive):
         archive.unlink()
         raise ImuforgeError(f"{url} gave a damaged zip, or none; fetch again, or give --mirror another address")
     scratch = path.with_name(f".{path.name}.tmp")
     shutil.rmtree(scratch, ignore_errors=True)  # from a fetch that was killed
     try:
         staged = scratch / path.name
-        take_files(archive, data_set, scratch, staged)
+        extract_files(archive, data_set, scratch, staged)
         if fault := fault_in(staged, data_set, reporter):
             raise ImuforgeError(f"{url} {fault}; give --mirror another address, or look into the zip at {archive}")
-        seal(staged, data_set, reporter)
+        write_checksum(staged, data_set, reporter)
         staged.rename(path)
         archive.unlink()
     finally:

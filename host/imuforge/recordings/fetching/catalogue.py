@@ -7,10 +7,10 @@ _UCI = "https://archive.ics.uci.edu/static/public"
 
 @dataclass(frozen=True)
 class DataSet:
-    """`files` are the paths to keep, each the end of a path in the archive. `about_mib` only scales a progress bar.
+    """A public data set. `files` are the paths to keep, each the end of a path in the archive.
 
     `sha256` is of the files in `hashed`, end to end and without carriage returns. It is not of the archive, whose
-    bytes change whenever the repository packs it again.
+    bytes change whenever the repository packs it again. `about_mib` only scales a progress bar.
     """
 
     url: str

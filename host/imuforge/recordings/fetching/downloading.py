@@ -21,7 +21,7 @@ _BLOCK_BYTES = 1 << 16
 _MIB = 1 << 20
 
 
-class _Broken(Exception):
+class _TransientError(Exception):
     """A fault of the network or the server, which may pass."""
 
 
@@ -31,7 +31,7 @@ def download(url: str, file: Path, about_mib: int, reporter: Reporter) -> None:
     while True:
         try:
             return _try(url, file, about_mib, reporter)
-        except _Broken as error:
+        except _TransientError as error:
             if _size(file) > furthest:
                 furthest, pauses = _size(file), list(PAUSES_S)
             if not pauses:
@@ -55,7 +55,7 @@ def _try(url: str, file: Path, about_mib: int, reporter: Reporter) -> None:
         first, total = _span(response)
         if first not in (0, _size(file)):
             file.unlink(missing_ok=True)
-            raise _Broken("the server sent another part than was asked for")
+            raise _TransientError("the server sent another part than was asked for")
         with file.open("ab" if first else "wb") as output:
 
             def copy() -> int:
@@ -70,11 +70,11 @@ def _try(url: str, file: Path, about_mib: int, reporter: Reporter) -> None:
             while copy():
                 pass
     if total and _size(file) < total:
-        raise _Broken(f"the connection closed after {_size(file):,} of {total:,} bytes")
+        raise _TransientError(f"the connection closed after {_size(file):,} of {total:,} bytes")
 
 
 def _request(url: str, first: int) -> HTTPResponse | None:
-    """None if the file has nothing from byte `first` on."""
+    """Ask for the file from byte `first` on. None if it has nothing there."""
     headers = {"User-Agent": "imuforge"} | ({"Range": f"bytes={first}-"} if first else {})
     try:
         response: HTTPResponse = build_opener().open(Request(url, headers=headers), timeout=TIMEOUT_S)
@@ -83,12 +83,12 @@ def _request(url: str, first: int) -> HTTPResponse | None:
         if error.code == 416 and first:
             return None
         if error.code >= 500 or error.code in (408, 429):
-            raise _Broken(f"HTTP {error.code} {error.reason}") from None
+            raise _TransientError(f"HTTP {error.code} {error.reason}") from None
         raise ImuforgeError(
             f"cannot download {url} (HTTP {error.code} {error.reason}); if it has moved, give --mirror its new folder"
         ) from None
     except (OSError, HTTPException, ValueError) as error:
-        raise _Broken(getattr(error, "reason", error)) from None
+        raise _TransientError(getattr(error, "reason", error)) from None
     return response
 
 
@@ -104,4 +104,4 @@ def _receive(response: HTTPResponse) -> bytes:
     try:
         return response.read1(_BLOCK_BYTES)
     except (OSError, HTTPException) as error:
-        raise _Broken(error) from None
+        raise _TransientError(error) from None

@@ -22,14 +22,14 @@ _COPIED_BYTES = 1 << 20
 
 
 @dataclass
-class Allowance:
+class UnpackBudget:
     """What an archive may still unpack to. The archives inside it draw on the same one."""
 
     size: int
     files: int = limits.ARCHIVE_FILES
 
     @classmethod
-    def of(cls, archive: Path) -> "Allowance":
+    def of(cls, archive: Path) -> "UnpackBudget":
         expanded = limits.ARCHIVE_EXPANSION * archive.stat().st_size
         return cls(min(limits.FILE_BYTES, max(limits.ARCHIVE_FREE_BYTES, expanded)))
 
@@ -48,24 +48,24 @@ def is_archive(start: bytes) -> bool:
     return start.startswith((b"PK\3\4", b"PK\5\6", b"\x1f\x8b", b"\xfd7zXZ\0")) or start[257:262] == b"ustar"
 
 
-def unpack(archive: Path, folder: Path, shown: str | None = None, allowance: Allowance | None = None) -> list[Path]:
+def unpack(archive: Path, folder: Path, shown: str | None = None, budget: UnpackBudget | None = None) -> list[Path]:
     """Write an archive's plain files into `folder`, checking their checksums. Archives inside it stay packed.
 
     `shown` names it in messages. After a failure, `folder` holds part of the files.
     """
-    shown, allowance = shown or str(archive), allowance or Allowance.of(archive)
+    shown, budget = shown or str(archive), budget or UnpackBudget.of(archive)
     written = []
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name, opened in _members(archive, folder, shown, allowance):
+        for name, opened in _members(archive, folder, shown, budget):
             target = folder.joinpath(*_safe_parts(name, shown))
-            allowance.require(0, 1, shown)
-            allowance.files -= 1
+            budget.require(0, 1, shown)
+            budget.files -= 1
             target.parent.mkdir(parents=True, exist_ok=True)
             with opened() as packed, target.open("xb") as file:
                 while block := packed.read(_COPIED_BYTES):
-                    allowance.require(len(block), 0, shown)
-                    allowance.size -= file.write(block)
+                    budget.require(len(block), 0, shown)
+                    budget.size -= file.write(block)
             written.append(target)
     except _DAMAGE as error:
         raise ImuforgeError(f"{shown} is damaged or cut short ({str(error)[:80]}); copy or export it again") from None
@@ -81,16 +81,16 @@ def unpack(archive: Path, folder: Path, shown: str | None = None, allowance: All
 
 
 def _members(
-    archive: Path, folder: Path, shown: str, allowance: Allowance
+    archive: Path, folder: Path, shown: str, budget: UnpackBudget
 ) -> Iterator[tuple[str, Callable[[], IO[bytes]]]]:
-    """Links and devices are left out."""
+    """Each plain file's name, and a function that opens it. Links and devices are left out."""
     with archive.open("rb") as file:
         start = file.read(2)
     if start == b"PK":
         with zipfile.ZipFile(archive) as zipped:
             files = [i for i in zipped.infolist() if not i.is_dir() and not stat.S_ISLNK(i.external_attr >> 16)]
             size = sum(info.file_size for info in files)
-            allowance.require(size, len(files), shown)
+            budget.require(size, len(files), shown)
             if size > shutil.disk_usage(folder).free:
                 raise ImuforgeError(f"{shown} unpacks to {size:,} bytes, more than {folder} has free; free some space")
             for info in files:
@@ -98,7 +98,7 @@ def _members(
     elif tarfile.is_tarfile(archive):
         with tarfile.open(archive) as tar:
             for count, member in enumerate(tar):
-                allowance.require(member.size, count - limits.ARCHIVE_FILES + allowance.files, shown)
+                budget.require(member.size, count - limits.ARCHIVE_FILES + budget.files, shown)
                 if member.isfile():
                     yield member.name, cast(Callable[[], IO[bytes]], partial(tar.extractfile, member))
     else:
@@ -107,7 +107,7 @@ def _members(
 
 
 def _zip_name(info: zipfile.ZipInfo) -> str:
-    """macOS writes names in UTF-8 without setting the flag that says so."""
+    """A member's name. macOS writes it in UTF-8 without setting the flag that says so."""
     try:
         return info.filename if info.flag_bits & 0x800 else info.filename.encode("cp437").decode()
     except UnicodeError:

@@ -7,12 +7,12 @@ from pathlib import Path
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import some
-from ..assembly.unit_inference import require_known
+from ..assembly.unit_inference import require_known_units
 from ..file import File
 from ..formats import dsa
-from ..tables.columns import NoHeaderError, Table, UnclearError, chosen_channels
+from ..tables.columns import NoHeaderError, Table, UnclearError, given_channels
 from .edge_impulse_labels import LABEL_FILES
-from .file_listing import Folder, packing, printable
+from .file_listing import Folder, container_kind, printable
 from .format_recognition import recognise
 
 _EXPECTED = (
@@ -25,7 +25,7 @@ _COMPANIONS = ("meta/device.csv", "meta/time.csv", "Metadata.csv", "Annotation.c
 def is_recording(path: Path) -> bool:
     """Whether a file holds samples in a known format, or may, even if its header has a fault."""
     try:
-        return bool(dsa.is_segment(path) or packing(path) or recognise(File(path, str(path), path.name)))
+        return bool(dsa.is_segment(path) or container_kind(path) or recognise(File(path, str(path), path.name)))
     except NoHeaderError:
         return False
     except ImuforgeError:
@@ -51,8 +51,8 @@ class RecordingFilter:
     def tables_in(self, folder: Folder) -> Iterator[Table]:
         """Those of a folder's other files that hold samples. A faulty `--units` or `--columns` is refused first."""
         options = folder.files[0].options
-        require_known(options.units)
-        chosen_channels(options.columns)
+        require_known_units(options.units)
+        given_channels(options.columns)
         intervals = options.intervals and Path(options.intervals).resolve()
         for file in folder.files:
             if dsa.is_segment(file.path) or any(map(file.path.match, _COMPANIONS)):

@@ -33,13 +33,11 @@ class LabelFiles:
         for folder in path.parents[:2]:
             if folder not in self._read:
                 files = [folder / name for name in reversed(LABEL_FILES) if (folder / name).is_file()]
-                self._read[folder] = {}
+                entries = self._read[folder] = {}
                 for file in files:
                     for name, entry in _read_entries(file).items():
-                        earlier = self._read[folder].get(folder / name, LabelEntry())
-                        self._read[folder][folder / name] = replace(
-                            entry, intervals=entry.intervals or earlier.intervals
-                        )
+                        earlier = entries.get(folder / name, LabelEntry())
+                        entries[folder / name] = replace(entry, intervals=entry.intervals or earlier.intervals)
             if path in self._read[folder]:
                 return self._read[folder][path]
         return None
@@ -49,9 +47,8 @@ def _read_entries(path: Path) -> dict[str, LabelEntry]:
     try:
         content = json_cbor.load(path, str(path))
         if "structuredLabels" in content:
-            return {
-                name: LabelEntry(intervals=_intervals(path, own)) for name, own in content["structuredLabels"].items()
-            }
+            spans = content["structuredLabels"]
+            return {name: LabelEntry(intervals=_intervals(path, own)) for name, own in spans.items()}
         return {entry["path"].replace("\\", "/"): _entry(path, entry) for entry in content["files"]}
     except DAMAGE as error:
         raise damaged(str(path), error) from None

@@ -25,21 +25,21 @@ HDF5 = b"\x89HDF\r\n\x1a\n"
 
 @dataclass(frozen=True)
 class Folder:
-    """`levels` are the folders down to this one that may name a subject or a label.
+    """A folder's files. `levels` are the folders down to this one that may name a subject or a label.
 
-    `pack` is the archive or workbook that the files lie directly in, if it only wraps them.
+    `wrapper` is the archive or workbook that the files lie directly in, if it only wraps them.
     """
 
     place: File
     levels: tuple[str, ...] = ()
     files: tuple[File, ...] = ()
-    pack: File | None = None
+    wrapper: File | None = None
     depth: int = 0
     nesting: int = 0
-    allowance: archives.Allowance | None = None
+    budget: archives.UnpackBudget | None = None
 
 
-class _Scratch:
+class _TemporaryFolder:
     """A temporary folder that lasts as long as anything refers to it."""
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class _Scratch:
 
 
 class FileListing:
-    """`faults` are those of archives that it had to pass over."""
+    """The `folders` under a path that hold files, and the `faults` of archives that had to be passed over."""
 
     def __init__(self, root: Path, options: ReadOptions, notes: set[str]) -> None:
         self._flags, self._notes, self._seen = options, notes, set[Path]()
@@ -70,7 +70,7 @@ class FileListing:
         self.folders = self._without_copies(list(found))
 
     def _folder(self, folder: Folder) -> Iterator[Folder]:
-        """In a fixed order, following links once."""
+        """List a folder and those below it, in a fixed order, following links once."""
         place = folder.place
         if (real := place.path.resolve()) in self._seen:
             return
@@ -85,12 +85,12 @@ class FileListing:
         for name in (entry.name for entry in entries if entry.is_dir()):
             levels = (*folder.levels, printable(name))
             yield from self._folder(
-                replace(folder, place=_inside(place, name), levels=levels, pack=None, depth=folder.depth + 1)
+                replace(folder, place=_inside(place, name), levels=levels, wrapper=None, depth=folder.depth + 1)
             )
 
     def _files(self, folder: Folder, files: list[File], is_root: bool = False) -> Iterator[Folder]:
         options = self._flags.over(folder.place.options)
-        kinds = {file: "" if dsa.is_segment(file.path) else _packing(file) for file in files}
+        kinds = {file: "" if dsa.is_segment(file.path) else _checked_kind(file) for file in files}
         if loose := tuple(replace(file, options=options) for file in files if not kinds[file]):
             yield replace(folder, files=loose)
         stems = {file.path.stem for file in loose if file.path.suffix.lower() == ".csv"}
@@ -106,7 +106,7 @@ class FileListing:
                     self.faults.append(error)
 
     def _without_copies(self, folders: list[Folder]) -> list[Folder]:
-        """An archive often stays beside what was unpacked from it."""
+        """Drop an archive's folders that are also there unpacked, as they often are."""
         if not any(folder.nesting for folder in folders):
             return folders
         loose: dict[tuple[str, int], list[Path]] = {}
@@ -138,21 +138,21 @@ def _inside(place: File, name: str) -> File:
 
 
 def printable(name: str) -> str:
-    """File names can hold bytes that are not text; show those as escapes."""
+    """A file's name, with escapes for any bytes that are not text."""
     return name.encode(errors="backslashreplace").decode()
 
 
-def _packing(file: File) -> str:
+def _checked_kind(file: File) -> str:
     if file.path.stat().st_size > limits.FILE_BYTES:
         raise ImuforgeError(f"{file} is over {limits.FILE_BYTES >> 30} GiB; split it")
-    return packing(file.path)
+    return container_kind(file.path)
 
 
 def is_store(path: Path) -> bool:
-    return path.is_file() and (path.suffix.lower() in (".h5", ".hdf5") or packing(path) == "store")
+    return path.is_file() and (path.suffix.lower() in (".h5", ".hdf5") or container_kind(path) == "store")
 
 
-def packing(path: Path) -> str:
+def container_kind(path: Path) -> str:
     """`store`, `workbook`, `archive`, or nothing. Office's other documents are zip files too."""
     with path.open("rb") as stream:
         start = stream.read(512)
@@ -165,16 +165,17 @@ def packing(path: Path) -> str:
 
 
 def _unpacked(outer: Folder, file: File, kind: str, is_root: bool) -> Folder:
+    """Unpack an archive or workbook, and decide whether its name counts as a subject or label."""
     if outer.nesting >= limits.ARCHIVE_DEPTH and kind == "archive":
         raise ImuforgeError(f"{file} lies inside {limits.ARCHIVE_DEPTH} other archives; unpack them yourself")
-    scratch, allowance = _Scratch(), outer.allowance or archives.Allowance.of(file.path)
+    scratch, budget = _TemporaryFolder(), outer.budget or archives.UnpackBudget.of(file.path)
     stem = re.sub(r"(?i)(\.tar)?\.[^.]*$", "", file.path.name)
     # DSA's names reach two folders up, and a part of it may be packed.
     path = scratch.path / file.path.absolute().parent.name / (stem.strip(".") or "_")
     if kind == "workbook":
         workbooks.unpack(file.path, path, file.shown)
     else:
-        archives.unpack(file.path, path, file.shown, allowance)
+        archives.unpack(file.path, path, file.shown, budget)
     place = File(path, file.shown, "" if is_root else file.name, outer.place.options, scratch)
 
     entries = _visible(path)
@@ -186,8 +187,8 @@ def _unpacked(outer: Folder, file: File, kind: str, is_root: bool) -> Folder:
     is_one_take = kind == "workbook" or (len(files) == 1 and not depth) or has_export_names(files)
     names_a_level = not (is_root or is_one_take or is_wrapped or len(outer.levels) + depth >= 2)
     levels = (*outer.levels, printable(stem)) if names_a_level else outer.levels
-    pack = None if names_a_level else file
-    return Folder(place, levels, (), pack, outer.depth + 1, outer.nesting + 1, allowance)
+    wrapper = None if names_a_level else file
+    return Folder(place, levels, (), wrapper, outer.depth + 1, outer.nesting + 1, budget)
 
 
 def has_export_names(stems: list[str]) -> bool:

@@ -10,8 +10,16 @@ from .. import limits
 from ..file import File
 from ..formats import CSV_FORMATS, edge_impulse, generic, pamap2, phyphox, plain
 from ..tables import json_cbor
-from ..tables.columns import Columns, NoHeaderError, Table, UnclearError, choose, chosen_channels, require_whole
-from ..tables.layout import Head, heads, split
+from ..tables.columns import (
+    Columns,
+    NoHeaderError,
+    Table,
+    UnclearError,
+    apply_given,
+    given_channels,
+    require_three_axes,
+)
+from ..tables.layout import Layout, candidate_layouts, split
 from ..tables.numerals import is_number
 from ..timing.time_column import is_stamp
 
@@ -25,19 +33,19 @@ def recognise(file: File) -> Table | None:
     with file.path.open("rb") as stream:
         start = stream.read(4096)
     if edge_impulse.is_document(start):
-        head, known = edge_impulse.open_document(file)
-        known = choose(head, known) if file.options.columns else known
-        require_whole(file, known)
+        layout, known = edge_impulse.open_document(file)
+        known = apply_given(layout, known) if file.options.columns else known
+        require_three_axes(file, known)
         return Table(file, known, None) if known.channels else None
     if json_cbor.is_json(file.path):  # such as a model file, whose lines list channels as a header does
         return None
     unclear = None
-    for head in heads(file):
+    for layout in candidate_layouts(file):
         try:
-            if len(head.header) > limits.COLUMNS:
+            if len(layout.header) > limits.COLUMNS:
                 raise NoHeaderError(f"{file} has over {limits.COLUMNS:,} columns; keep only those that hold samples")
-            if columns := _columns(head):
-                return _table(head, columns)
+            if columns := _columns(layout):
+                return _table(layout, columns)
         except UnclearError as error:
             unclear = unclear or error
     if unclear:
@@ -45,38 +53,38 @@ def recognise(file: File) -> Table | None:
     return None
 
 
-def _columns(head: Head) -> Columns | None:
+def _columns(layout: Layout) -> Columns | None:
     """What the columns mean, by a known format and then by `--columns`."""
-    given = head.file.options.columns
-    if not chosen_channels(given):
-        known = _by_format(head)
-        if known and plain.is_vectors(head, known):
-            raise UnclearError(f"{head.file} holds a model's counts, as export writes them; give a recording")
-        return choose(head, known) if known and given else known
-    below = next((line for line in head.lines[head.skip :] if line.strip(',;\t "') and line[0] != "#"), "")
-    if sum(map(is_number, split(below, head.delimiter))) < 2:
+    given = layout.file.options.columns
+    if not given_channels(given):
+        known = _by_format(layout)
+        if known and plain.is_vectors(layout, known):
+            raise UnclearError(f"{layout.file} holds a model's counts, as export writes them; give a recording")
+        return apply_given(layout, known) if known and given else known
+    below = next((line for line in layout.lines[layout.skip :] if line.strip(',;\t "') and line[0] != "#"), "")
+    if sum(map(is_number, split(below, layout.delimiter))) < 2:
         return None
     known = None
     with suppress(ImuforgeError):  # which may be just what --columns is there to settle
-        known = _by_format(head)
+        known = _by_format(layout)
     if not known or known.format == "headerless":
-        known = generic.with_roles(head, Columns("generic", []))
-    return choose(head, known)
+        known = generic.with_roles(layout, Columns("generic", []))
+    return apply_given(layout, known)
 
 
-def _by_format(head: Head) -> Columns | None:
-    formats = _FORMATS if head.has_samples else (plain, phyphox)  # whose names alone leave no doubt
-    return next((columns for format in formats if (columns := format.recognise(head))), None)
+def _by_format(layout: Layout) -> Columns | None:
+    formats = _FORMATS if layout.has_samples else (plain, phyphox)  # whose names alone leave no doubt
+    return next((columns for format in formats if (columns := format.recognise(layout))), None)
 
 
-def _table(head: Head, columns: Columns) -> Table:
-    require_whole(head.file, columns)
-    stamps = head.cells(columns.time.column) if columns.time else []
+def _table(layout: Layout, columns: Columns) -> Table:
+    require_three_axes(layout.file, columns)
+    stamps = layout.cells(columns.time.column) if columns.time else []
     if columns.clean:  # and then the first rows need not look like the rest
         first = next(
-            (at for at, line in enumerate(head.lines[: head.skip]) if line.lstrip('"')[:1].isdigit()), head.skip
+            (at for at, line in enumerate(layout.lines[: layout.skip]) if line.lstrip('"')[:1].isdigit()), layout.skip
         )
-        clean, earlier = columns.clean, head.clean
-        head = replace(head, clean=lambda content: clean(earlier(content)), skip=first)
-    head = replace(head, lines=[])  # a folder can hold very many files
-    return Table(head.file, columns, head, has_dates=any(map(is_stamp, stamps[:3])))
+        clean, earlier = columns.clean, layout.clean
+        layout = replace(layout, clean=lambda content: clean(earlier(content)), skip=first)
+    layout = replace(layout, lines=[])  # a folder can hold very many files
+    return Table(layout.file, columns, layout, has_dates=any(map(is_stamp, stamps[:3])))

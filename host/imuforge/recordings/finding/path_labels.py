@@ -25,11 +25,11 @@ _MOST_WILDCARDS = 8
 
 @dataclass(frozen=True, eq=False)
 class LabelledFile:
-    """One file as a take. `path` is its path without its position, and `pack` the name of what wraps it."""
+    """One file as a take. `path` is its path without its position, and `wrapper` the name of its archive."""
 
     take: Take
     path: str
-    pack: str | None = None
+    wrapper: str | None = None
 
     @property
     def table(self) -> Table:
@@ -46,6 +46,7 @@ class PathLabeller:
         self._by_depth: dict[int, str] = {}
 
     def label(self, tables: Iterable[Table], folder: Folder) -> Iterator[LabelledFile]:
+        """Make a take of each table. The table of `--intervals` is read once, when a take first needs it."""
         options, levels = folder.files[0].options, _naming_levels(folder, self._notes)
         intervals = cache(partial(read_intervals, Path(options.intervals), options)) if options.intervals else None
         return (self._label(Take(table.file.name, [table], intervals=intervals), folder, levels) for table in tables)
@@ -72,10 +73,10 @@ class PathLabeller:
             take = replace(take, assignment=listed.assignment or part)
             take = replace(take, intervals=take.intervals or ((lambda: spans) if spans else None))
 
-        pack = folder.pack
-        found = LabelledFile(replace(take, subject=subject, label=label), file.name, pack.name if pack else None)
+        wrapper = folder.wrapper
+        found = LabelledFile(replace(take, subject=subject, label=label), file.name, wrapper.name if wrapper else None)
         if file.options.names:
-            holder = pack or (folder.place if levels != folder.levels else None)
+            holder = wrapper or (folder.place if levels != folder.levels else None)
             if named := _by_pattern(found, holder.shown if holder else None):
                 self._names_fit = True
                 return named
@@ -103,7 +104,7 @@ class PathLabeller:
 def _naming_levels(folder: Folder, notes: set[str]) -> tuple[str, ...]:
     """The folders above some files that name a subject or a label, which a phone app's own does not."""
     levels, path = folder.levels, folder.place.path
-    if levels and not folder.pack and has_export_names([file.path.stem for file in folder.files]):
+    if levels and not folder.wrapper and has_export_names([file.path.stem for file in folder.files]):
         is_marked = (path / "meta").is_dir() or re.search(r"\d{4}-\d\d-\d\d", path.name)
         if len(levels) > 2 or is_marked:
             return levels[:-1]

@@ -30,7 +30,7 @@ def _takes(files: Sequence[LabelledFile]) -> Iterator[tuple[LabelledFile, Take]]
     packed: dict[str | None, int] = {}
     groups: dict[object, list[tuple[LabelledFile, str]]] = {}
     for file in files:
-        packed[file.pack] = packed.get(file.pack, 0) + 1
+        packed[file.wrapper] = packed.get(file.wrapper, 0) + 1
         rest, part = _other_words(file)
         key = file.table.columns.take or (str(PurePosixPath(file.path).parent), rest)
         named = () if file.table.columns.take else (file.take.subject, file.take.label)
@@ -46,7 +46,9 @@ def _takes(files: Sequence[LabelledFile]) -> Iterator[tuple[LabelledFile, Take]]
             continue
         source = "+".join([members[0].source, *(PurePosixPath(take.source).name for take in members[1:])])
         source = (
-            first.pack if first.pack and packed[first.pack] == sum(f.pack == first.pack for f, _ in group) else source
+            first.wrapper
+            if first.wrapper and packed[first.wrapper] == sum(f.wrapper == first.wrapper for f, _ in group)
+            else source
         )
         yield first, replace(members[0], source=source, tables=[take.tables[0] for take in members])
 

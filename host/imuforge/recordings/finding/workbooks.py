@@ -35,7 +35,7 @@ def members(path: Path) -> list[str]:
 
 
 def unpack(path: Path, folder: Path, shown: str) -> None:
-    """A sheet keeps its name, but one that is alone and names no sensor takes the workbook's."""
+    """Write each sheet under its name, but one that is alone and names no sensor under the workbook's."""
     if path.stat().st_size > limits.WHOLE_FILE_BYTES:
         raise _too_large(shown)
     sheets = _sheets(path, shown)
@@ -73,7 +73,7 @@ def _sheets(path: Path, shown: str) -> Iterator[tuple[str, list[list[Any]], bool
 
 
 def _require_small(zipped: zipfile.ZipFile, shown: str) -> None:
-    """The library makes room for every cell up to the farthest one, however few are filled."""
+    """Refuse a large sheet. The library makes room for every cell up to the farthest one, however few are filled."""
     if sum(info.file_size for info in zipped.infolist()) > limits.WORKBOOK_XML_BYTES:
         raise _too_large(shown)
     for name in zipped.namelist():

@@ -17,8 +17,8 @@ from .. import limits
 from ..file import File
 from ..recording import Floats, Piece, Recording, Samples, Sensor
 from ..tables.decoding import count_of
-from ..tables.delimited import read_table
-from ..tables.layout import of_width
+from ..tables.delimited import read_blocks
+from ..tables.layout import fixed_layout
 from ..units import EARTH_FIELD_UT
 
 ACTIVITIES = (
@@ -114,7 +114,7 @@ def _read_together(segments: Sequence[File]) -> list[Floats] | None:
 
 def _read_each(segments: Sequence[File], reporter: Reporter) -> Iterator[Floats]:
     for file in segments:
-        blocks = read_table(of_width(file, _WIDTH, ","), reporter, range(_WIDTH))
+        blocks = read_blocks(fixed_layout(file, _WIDTH, ","), reporter, range(_WIDTH))
         values = np.vstack([np.empty((0, _WIDTH)), *(np.column_stack(list(b.numbers.values())) for b in blocks)])
         values = values[~np.isnan(values).all(axis=1)]
         if not len(values):

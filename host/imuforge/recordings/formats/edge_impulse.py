@@ -13,7 +13,7 @@ from ..file import File
 from ..tables import column_names, json_cbor
 from ..tables.columns import POSITION, Columns, UnclearError
 from ..tables.delimited import Block
-from ..tables.layout import Head
+from ..tables.layout import Layout
 from ..tables.numerals import LARGEST
 from . import generic
 
@@ -23,16 +23,16 @@ PARTS: dict[str, Literal["train", "test"]] = {"training": "train", "testing": "t
 DAMAGE = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError, ZeroDivisionError)
 
 
-def recognise(head: Head) -> Columns | None:
-    """Its CSV, which has `timestamp` in ms."""
-    keys = list(map(column_names.key, head.header))
-    if not {"timestamp", "accx", "accy", "accz"} <= set(keys) or not (columns := generic.recognise(head)):
+def recognise(layout: Layout) -> Columns | None:
+    """Recognise its CSV, which has `timestamp` in ms."""
+    keys = list(map(column_names.key, layout.header))
+    if not {"timestamp", "accx", "accy", "accz"} <= set(keys) or not (columns := generic.recognise(layout)):
         return None
     time = columns.time and replace(columns.time, usual="ms")
-    if "accx" not in (column_names.name_and_unit(cell)[0].lower() for cell in head.header):
+    if "accx" not in (column_names.name_and_unit(cell)[0].lower() for cell in layout.header):
         return columns
     # Anyone may name columns so. Only with a file's name of its kind is its unit to be expected.
-    named = "." in head.file.path.stem or head.file.path.parent.name in PARTS
+    named = "." in layout.file.path.stem or layout.file.path.parent.name in PARTS
     return replace(columns, format=FORMAT, time=time, usual={"acc": "m/s²"} if named else {})
 
 
@@ -44,16 +44,16 @@ def is_document(start: bytes) -> bool:
     )
 
 
-def open_document(file: File) -> tuple[Head, Columns]:
+def open_document(file: File) -> tuple[Layout, Columns]:
     """The document's layout and columns, as if it were a table."""
     header, rate_hz, values = _payload(file)
     lines = [",".join(map(repr, row)) for row in values[:20].tolist()]
-    head = Head(file, None, lines, 0, ",", header)
-    channels = [] if file.options.columns else generic.channels(head, POSITION)
+    layout = Layout(file, None, lines, 0, ",", header)
+    channels = [] if file.options.columns else generic.channels(layout, POSITION)
     if not channels and not file.options.columns:
         raise UnclearError(f"{file} names no axes that imuforge knows; name them, as in --columns acc.x,acc.y,acc.z")
-    columns = generic.with_roles(head, Columns(FORMAT, channels, rate_hz=rate_hz, usual={"acc": "m/s²"}))
-    return head, replace(columns, time=None, label=None, subject=None, devices={})
+    columns = generic.with_roles(layout, Columns(FORMAT, channels, rate_hz=rate_hz, usual={"acc": "m/s²"}))
+    return layout, replace(columns, time=None, label=None, subject=None, devices={})
 
 
 def document_blocks(file: File, numbers: list[int], names: list[int], texts: list[int]) -> Iterator[Block]:

@@ -12,26 +12,26 @@ from imuforge_codegen.inputs import SensorKind
 from ..recording import Sensor
 from ..tables import column_names
 from ..tables.columns import POSITION, Channel, Columns, Time, UnclearError
-from ..tables.layout import Head
+from ..tables.layout import Layout
 from ..tables.mixed_devices import are_measurements, take_turns
-from ..tables.numerals import MISSING, is_number, rough
+from ..tables.numerals import MISSING, is_number, parse_or_nan
 from ..timing.time_column import is_stamp
-from ..units import quantity_of, unit_called
+from ..units import canonical_unit, quantity_of
 
 
-def recognise(head: Head) -> Columns | None:
-    if not (found := channels(head, POSITION)):
+def recognise(layout: Layout) -> Columns | None:
+    if not (found := channels(layout, POSITION)):
         return None
-    columns = with_roles(head, Columns("generic", found))
-    keys = list(map(column_names.key, head.header))
+    columns = with_roles(layout, Columns("generic", found))
+    keys = list(map(column_names.key, layout.header))
     if not columns.time and {"ax", "ay", "az"} <= set(keys):  # as Arduino's IMU libraries give them
         return replace(columns, usual={"acc": "g", "gyro": "deg/s"})
     return columns
 
 
-def channels(head: Head, position: str) -> list[Channel]:
+def channels(layout: Layout, position: str) -> list[Channel]:
     """The columns of the sensors that have at least three."""
-    axes = {at: axis for at, cell in enumerate(head.header) if (axis := column_names.axis_in(cell))}
+    axes = {at: axis for at, cell in enumerate(layout.header) if (axis := column_names.axis_in(cell))}
     if any(axis.kind for axis in axes.values()):  # beside named sensors, a bare x is likelier a place
         axes = {at: axis for at, axis in axes.items() if axis.kind}
     if len(axes) < 3:
@@ -39,66 +39,68 @@ def channels(head: Head, position: str) -> list[Channel]:
     has_acc = any(axis.kind in ("acc", "linacc") for axis in axes.values())
     found = []
     for at, axis in axes.items():
-        kind = axis.kind or _kind_of_bare(head, axis.unit)
+        kind = axis.kind or _kind_of_bare(layout, axis.unit)
         if axis.terse and kind == "gyro" and quantity_of(axis.unit or "") != "gyro":
             if axis.unit and has_acc:  # gravity's share of the acceleration
                 continue
             if not axis.unit and not has_acc:
-                raise _unclear(head, f"its name does not tell whether {head.header[at]} is rotation or acceleration")
+                raise _unclear(
+                    layout, f"its name does not tell whether {layout.header[at]} is rotation or acceleration"
+                )
             kind = "acc" if axis.unit else kind
         found.append(Channel(at, Sensor(axis.position or position, kind), axis.axis, axis.unit))
     return [channel for channel in found if sum(other.sensor == channel.sensor for other in found) >= 3]
 
 
-def _kind_of_bare(head: Head, unit: str | None) -> SensorKind:
-    kind, rest = column_names.sensor_in(head.file.path.stem)
+def _kind_of_bare(layout: Layout, unit: str | None) -> SensorKind:
+    kind, rest = column_names.sensor_in(layout.file.path.stem)
     if re.search(r"\b(gravity|orientation)\b", rest) or re.search(
-        "(?i)uncalibrated|^earthacc|^highg", head.file.path.stem
+        "(?i)uncalibrated|^earthacc|^highg", layout.file.path.stem
     ):
-        raise _unclear(head, "its name tells of something other than a calibrated sensor")
+        raise _unclear(layout, "its name tells of something other than a calibrated sensor")
     if kind:
         return kind
-    told = [quantity for quantity in head.file.options.units if quantity in ("acc", "linacc", "gyro", "mag")]
+    given = [quantity for quantity in layout.file.options.units if quantity in ("acc", "linacc", "gyro", "mag")]
     for other in ("gyro", "mag", "acc", "linacc"):
-        fits = unit_called(unit, other) if unit else True
-        if fits and (told == [other] or (unit and quantity_of(unit) == other != "acc")):
+        fits = canonical_unit(unit, other) if unit else True
+        if fits and (given == [other] or (unit and quantity_of(unit) == other != "acc")):
             return other
     error = _unclear(
-        head,
+        layout,
         "neither its header nor its name tells the sensor; start the name with Accelerometer (with gravity), "
         "Linear Acceleration (without), Gyroscope or Magnetometer",
     )
     raise ImuforgeError(str(error)) if unit and quantity_of(unit) else error
 
 
-def _unclear(head: Head, cause: str) -> UnclearError:
-    names = [cell for cell in head.header if column_names.axis_in(cell)]
+def _unclear(layout: Layout, cause: str) -> UnclearError:
+    names = [cell for cell in layout.header if column_names.axis_in(cell)]
     by_axis = {found.axis: column_names.name_and_unit(n)[0] for n in names[:3] if (found := column_names.axis_in(n))}
     example = ",".join(f"acc.{axis}={name}" for axis, name in sorted(by_axis.items()))
-    return UnclearError(f"{head.file}: {cause}; or say what it holds, as in --columns '{example}'")
+    return UnclearError(f"{layout.file}: {cause}; or say what it holds, as in --columns '{example}'")
 
 
-def with_roles(head: Head, columns: Columns, labels: Sequence[str] = (), subjects: Sequence[str] = ()) -> Columns:
+def with_roles(layout: Layout, columns: Columns, labels: Sequence[str] = (), subjects: Sequence[str] = ()) -> Columns:
     """Find time, label, subject, heart rate and device among the other columns, and name the rest as ignored."""
-    keys = list(map(column_names.key, head.header))
+    keys = list(map(column_names.key, layout.header))
     label, subject, heart_rate = (
         next((keys.index(name) for name in names if name in keys), None)
         for names in (labels or column_names.LABELS, subjects or column_names.SUBJECTS, column_names.HEART_RATES)
     )
     for at in (label, subject):
         if at is not None and keys.count(keys[at]) > 1:
-            raise ImuforgeError(f"{head.file} has two columns called {keys[at]}; remove one")
-    if heart_rate is not None and not all(is_number(cell) or cell in MISSING for cell in head.cells(heart_rate)):
+            raise ImuforgeError(f"{layout.file} has two columns called {keys[at]}; remove one")
+    if heart_rate is not None and not all(is_number(cell) or cell in MISSING for cell in layout.cells(heart_rate)):
         heart_rate = None
-    clocks = _clocks(head, keys)
+    clocks = _clocks(layout, keys)
     time = columns.time or next(iter(clocks), None)
     taken = {label, subject, heart_rate, *((time.column, time.date) if time else ())}
     taken |= {clock.column for clock in clocks} | {channel.column for channel in columns.channels}
-    ignored = [cell for at, cell in enumerate(head.header) if cell and at not in taken]
+    ignored = [cell for at, cell in enumerate(layout.header) if cell and at not in taken]
     devices = {
-        at: head.header[at] or str(at + 1)
+        at: layout.header[at] or str(at + 1)
         for at, key in enumerate(keys)
-        if at not in taken and _may_name_devices(key, head.cells(at))
+        if at not in taken and _may_name_devices(key, layout.cells(at))
     }
     return replace(
         columns, time=time, label=label, subject=subject, heart_rate=heart_rate, devices=devices, ignored=ignored
@@ -111,18 +113,18 @@ def _may_name_devices(key: str, cells: list[str]) -> bool:
     return take_turns(cells) and (key.endswith("id") or not any(is_number(c) or c in MISSING for c in cells))
 
 
-def _clocks(head: Head, keys: list[str]) -> list[Time]:
+def _clocks(layout: Layout, keys: list[str]) -> list[Time]:
     """The columns that could give the time, best first. A spreadsheet may have rounded some of them to nothing."""
     date = next((at for at, key in enumerate(keys) if column_names.DATE.fullmatch(key)), None)
     scored = []
-    for at, cell in enumerate(head.header):
+    for at, cell in enumerate(layout.header):
         is_time, unit = column_names.time_in(cell)
         counts = bool(column_names.COUNTER.fullmatch(keys[at]))
-        if not (is_time or counts or at == date) or not (cells := head.cells(at)):
+        if not (is_time or counts or at == date) or not (cells := layout.cells(at)):
             continue
-        steps = np.diff(np.nan_to_num(list(map(rough, cells)), posinf=0, neginf=0).clip(-1e30, 1e30))
+        steps = np.diff(np.nan_to_num(list(map(parse_or_nan, cells)), posinf=0, neginf=0).clip(-1e30, 1e30))
         if is_stamp(cells[0]):
-            days = [] if date is None or date == at else head.cells(date)
+            days = [] if date is None or date == at else layout.cells(date)
             dated = bool(days) and is_stamp(f"{days[0]} {cells[0]}")
             scored.append((len(set(cells)), Time(at, date=date if dated else None)))
         elif counts and (steps == 1).sum() > len(steps) / 2:

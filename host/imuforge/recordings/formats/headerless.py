@@ -1,32 +1,32 @@
-"""Tables with no header that physics makes plain: Axivity's, and a capture of a serial port."""
+"""Tables with no header whose values tell what they hold: Axivity's, and a capture of a serial port."""
 
 from ..recording import Sensor
-from ..tables.columns import POSITION, Columns, NoHeaderError, Time, three
-from ..tables.layout import Head, split
-from ..tables.numerals import is_number, rough
+from ..tables.columns import POSITION, Columns, NoHeaderError, Time, xyz_channels
+from ..tables.layout import Layout, split
+from ..tables.numerals import is_number, parse_or_nan
 from ..timing.time_column import epoch_unit, is_stamp
 from ..units import evident_unit
 
 
-def recognise(head: Head) -> Columns | None:
-    if any(head.header) or not head.cells(0):
+def recognise(layout: Layout) -> Columns | None:
+    if any(layout.header) or not layout.cells(0):
         return None
-    first, width = head.cells(0)[0], len(head.header)
-    is_dated = is_stamp(first) or epoch_unit(rough(first)) == "s"
+    first, width = layout.cells(0)[0], len(layout.header)
+    is_dated = is_stamp(first) or epoch_unit(parse_or_nan(first)) == "s"
     at = 1 if is_dated else 0
-    unit = evident_unit(head.numbers(range(at, at + 3)), "acc") if width - at in (3, 6) else None
-    above = next((split(line, head.delimiter) for line in reversed(head.lines[: head.skip]) if line.strip()), [])
+    unit = evident_unit(layout.numbers(range(at, at + 3)), "acc") if width - at in (3, 6) else None
+    above = next((split(line, layout.delimiter) for line in reversed(layout.lines[: layout.skip]) if line.strip()), [])
     if above[:3] == ["recording", "start_s", "end_s"]:  # what `predict` writes
         return None
     is_other = len(list(filter(None, above))) >= width - 1 and not any(map(is_number, above))
-    is_other |= width > 4 and bool((head.numbers(range(at + 3, width)) >= 0).all())  # light, temperature and battery
-    if is_other or not (unit == "g" if is_dated else unit and head.file.options.rate_hz):
+    is_other |= width > 4 and bool((layout.numbers(range(at + 3, width)) >= 0).all())  # light, temperature and battery
+    if is_other or not (unit == "g" if is_dated else unit and layout.file.options.rate_hz):
         raise NoHeaderError(
-            f"{head.file} has {width} columns and no header that imuforge knows; say what each holds, as in "
+            f"{layout.file} has {width} columns and no header that imuforge knows; say what each holds, as in "
             "--columns time,acc.x,acc.y,acc.z, and give --data-rate if none is time"
         )
-    channels = three(at, Sensor(POSITION, "acc"), None)
-    channels += three(at + 3, Sensor(POSITION, "gyro"), None) if width > 4 else []
+    channels = xyz_channels(at, Sensor(POSITION, "acc"), None)
+    channels += xyz_channels(at + 3, Sensor(POSITION, "gyro"), None) if width > 4 else []
     held = ", ".join(["time"] * at + ["acc x, y, z"] + ["gyro x, y, z"] * (width > 4))
     note = f"took the columns of files with no header as {held}; if they are not, give --columns"
     time = Time(0, "s") if is_dated else None

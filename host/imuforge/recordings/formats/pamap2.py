@@ -9,9 +9,9 @@ from imuforge_codegen.inputs import SensorKind
 
 from ..file import File
 from ..recording import Sensor
-from ..tables.columns import Columns, Time, three
-from ..tables.layout import Head, of_width
-from ..tables.numerals import rough
+from ..tables.columns import Columns, Time, xyz_channels
+from ..tables.layout import Layout, fixed_layout
+from ..tables.numerals import parse_or_nan
 from ..units import TO_SI
 
 FORMAT = "PAMAP2"
@@ -46,7 +46,7 @@ SENSORS = tuple(Sensor(position, kind) for position in _IMUS for kind in _OFFSET
 _CHANNELS = [
     channel
     for sensor in SENSORS
-    for channel in three(_IMUS[sensor.position] + _OFFSETS[sensor.kind], sensor, next(iter(TO_SI[sensor.kind])))
+    for channel in xyz_channels(_IMUS[sensor.position] + _OFFSETS[sensor.kind], sensor, next(iter(TO_SI[sensor.kind])))
 ]
 
 
@@ -56,14 +56,14 @@ def subject_of(path: Path) -> str | None:
     return found[1] if found else None
 
 
-def open_table(file: File) -> tuple[Head, Columns]:
+def open_table(file: File) -> tuple[Layout, Columns]:
     time, label_of = Time(0, "s", wraps=False), partial(_activity, file)
     columns = Columns(FORMAT, _CHANNELS, time, label=1, heart_rate=2, label_of=label_of, order=SENSORS)
-    return of_width(file, _WIDTH, " "), columns
+    return fixed_layout(file, _WIDTH, " "), columns
 
 
 def _activity(file: File, cell: str) -> str:
-    number = 0 if cell in ("", "NaN") else rough(cell)
+    number = 0 if cell in ("", "NaN") else parse_or_nan(cell)
     if number not in ACTIVITIES:
         raise ImuforgeError(f"{file}: {cell[:40]} in column 2 is no PAMAP2 activity; download PAMAP2 again")
     return ACTIVITIES[int(number)]

@@ -12,8 +12,8 @@ from imuforge_codegen.inputs import SensorKind
 from ..file import File
 from ..recording import Sensor
 from ..tables import column_names
-from ..tables.columns import Columns, Time, chosen_channels
-from ..tables.layout import Head
+from ..tables.columns import Columns, Time, given_channels
+from ..tables.layout import Layout
 from ..units import TO_SI, factor_of
 from . import generic
 
@@ -25,43 +25,43 @@ _TITLES: dict[SensorKind, str] = {"linacc": r"\bsenza g\b|含まない", "acc": 
 """From the titles of its two experiments, after which it names an export."""
 
 
-def recognise(head: Head) -> Columns | None:
-    times = [at for at, cell in enumerate(head.header) if _is_time(cell)]
+def recognise(layout: Layout) -> Columns | None:
+    times = [at for at, cell in enumerate(layout.header) if _is_time(cell)]
     if not times:
         return None
-    channels = generic.channels(head, POSITION)
+    channels = generic.channels(layout, POSITION)
     units = [factor_of(channel.unit or "", TO_SI[channel.sensor.kind]) for channel in channels]
-    if all(_is_abbreviated(head.header[channel.column]) for channel in channels):
+    if all(_is_abbreviated(layout.header[channel.column]) for channel in channels):
         return None
     # x-io's loggers, which work in g and deg/s, differ in little else.
-    if set(units) - {1} and any(cell.lower().startswith(("accelerometer", "magnetometer")) for cell in head.header):
+    if set(units) - {1} and any(cell.lower().startswith(("accelerometer", "magnetometer")) for cell in layout.header):
         return None
     columns = generic.with_roles(
-        head, Columns("phyphox", channels, Time(times[0], "s", wraps=False)), ["label"], ["subject"]
+        layout, Columns("phyphox", channels, Time(times[0], "s", wraps=False)), ["label"], ["subject"]
     )
     columns = replace(columns, ignored=[name for name in columns.ignored if "absolut" not in name.lower()])
-    return _with_gravity_settled(head, columns)
+    return _resolve_gravity(layout, columns)
 
 
-def _with_gravity_settled(head: Head, columns: Columns) -> Columns:
-    unsure = [c for c in columns.channels if _EITHER.fullmatch(column_names.key(head.header[c.column]))]
+def _resolve_gravity(layout: Layout, columns: Columns) -> Columns:
+    unsure = [c for c in columns.channels if _EITHER.fullmatch(column_names.key(layout.header[c.column]))]
     if not unsure or any(channel.sensor.kind == "linacc" for channel in columns.channels):
         return columns
-    if kind := _kind_by_name(head.file):
+    if kind := _kind_by_name(layout.file):
         channels = [replace(c, sensor=Sensor(POSITION, kind)) if c in unsure else c for c in columns.channels]
         return replace(columns, channels=channels)
-    if chosen_channels(head.file.options.columns):
+    if given_channels(layout.file.options.columns):
         return columns
     numbers = ",".join(f"linacc.{channel.axis}={channel.column + 1}" for channel in unsure)
     note = (
-        f"phyphox: {head.header[unsure[0].column]} may be with or without gravity, and was taken as with it; "
+        f"phyphox: {layout.header[unsure[0].column]} may be with or without gravity, and was taken as with it; "
         f"if it is without, give --columns {numbers}"
     )
     return replace(columns, notes=[note])
 
 
 def _kind_by_name(file: File) -> SensorKind | None:
-    """By the name of the file, or of the export that holds it."""
+    """`acc` or `linacc`, by the name of the file or of the export that holds it."""
     for name in (file.path.stem, Path(file.shown).absolute().parent.name):
         text = column_names.words(name)
         if kind := next((kind for kind, title in _TITLES.items() if re.search(title, text)), None):
@@ -74,7 +74,7 @@ def _kind_by_name(file: File) -> SensorKind | None:
 
 
 def _is_abbreviated(cell: str) -> bool:
-    """phyphox spells its quantities out, and puts their units in round brackets."""
+    """Whether a name is unlike phyphox's, which spells quantities out and puts units in round brackets."""
     name = column_names.name_and_unit(cell)[0]
     return not cell.endswith(")") or bool(re.search(r"(?i)_|\b(acc|accel|gyro?|mag|axis)\b|[a-z][xyz]$", name))
 

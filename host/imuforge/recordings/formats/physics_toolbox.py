@@ -7,7 +7,7 @@ from imuforge_codegen.inputs import AXES, SensorKind
 from ..recording import Sensor
 from ..tables import column_names
 from ..tables.columns import Channel, Columns
-from ..tables.layout import Head
+from ..tables.layout import Layout
 from . import generic
 from .phyphox import POSITION
 
@@ -20,19 +20,19 @@ _SENSORS: dict[str, tuple[SensorKind, str]] = {
 _TOTALS = {"tgf", "gftotal", "at", "atotal", "bt", "btotal"}
 
 
-def recognise(head: Head) -> Columns | None:
-    keys = list(map(column_names.key, head.header))
+def recognise(layout: Layout) -> Columns | None:
+    keys = list(map(column_names.key, layout.header))
     named = set(keys) - {""}
     if not ("gfx" in named or ("time" in named and named & _TOTALS) or named == {"time", "wx", "wy", "wz"}):
         return None
     channels = [
-        Channel(at, Sensor(POSITION, kind), key[-1], column_names.name_and_unit(head.header[at])[1] or unit)
+        Channel(at, Sensor(POSITION, kind), key[-1], column_names.name_and_unit(layout.header[at])[1] or unit)
         for at, key in enumerate(keys)
         for prefix, (kind, unit) in _SENSORS.items()
         if key[:-1] == prefix and key[-1] in AXES
     ]
     if not channels or (named & {"gx", "gy", "gz"} and "gfx" not in named):
         return None
-    columns = generic.with_roles(head, Columns("Physics Toolbox", channels))
+    columns = generic.with_roles(layout, Columns("Physics Toolbox", channels))
     ignored = [name for name in columns.ignored if column_names.key(name) not in _TOTALS]
     return replace(columns, ignored=ignored, time=columns.time and replace(columns.time, usual="s"))

@@ -10,7 +10,7 @@ from ..file import File
 from ..recording import Sensor
 from ..tables import column_names
 from ..tables.columns import Channel, Columns, Time, UnclearError
-from ..tables.layout import Head, heads, split
+from ..tables.layout import Layout, candidate_layouts, split
 from . import generic
 from .phyphox import POSITION
 
@@ -26,11 +26,11 @@ _TRUE = ("true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar",
 _OTHERS = re.compile("gravity|watch|wrist|headphone|(gyroscope|magnetometer|acceleration)uncalibrated")
 
 
-def recognise(head: Head) -> Columns | None:
-    keys = list(map(column_names.key, head.header))
+def recognise(layout: Layout) -> Columns | None:
+    keys = list(map(column_names.key, layout.header))
     if not {"secondselapsed", *AXES} <= set(keys):
         return None
-    file = head.file
+    file = layout.file
     name = column_names.words(file.path.stem).replace(" ", "")
     beside = {path.stem.lower(): path for path in file.path.parent.glob("*.[cC][sS][vV]")}
     if _OTHERS.search(name) or (name == "accelerometeruncalibrated" and "totalacceleration" in beside):
@@ -41,16 +41,16 @@ def recognise(head: Head) -> Columns | None:
             "gravity), Accelerometer.csv (without), Gyroscope.csv or Magnetometer.csv, or give --columns"
         )
     kind, unit = _SENSORS[known]
-    said = _metadata(replace(file, path=beside["metadata"])) if "metadata" in beside else {}
+    metadata = _metadata(replace(file, path=beside["metadata"])) if "metadata" in beside else {}
     notes = []
     if kind in ("acc", "linacc"):
-        if said.get("platform") == "ios" and said.get("standardisation") not in _TRUE:
+        if metadata.get("platform") == "ios" and metadata.get("standardisation") not in _TRUE:
             unit = "-g" if kind == "acc" else "-m/s²"
             if not any(quantity.endswith("acc") for quantity in file.options.units):
                 notes = [
                     "Sensor Logger: reversed the acceleration of iOS, so that its signs are those of other devices"
                 ]
-        elif "platform" not in said and "totalacceleration" not in beside and not file.options.units:
+        elif "platform" not in metadata and "totalacceleration" not in beside and not file.options.units:
             notes = [
                 "Sensor Logger: with no Metadata.csv, took the signs of acceleration as they are; "
                 "for an iPhone that was not set to standardise them, give --units acc=-m/s2"
@@ -58,12 +58,12 @@ def recognise(head: Head) -> Columns | None:
     channels = [Channel(keys.index(axis), Sensor(POSITION, kind), axis, unit) for axis in AXES]
     # A spreadsheet rounds away the nanoseconds of `time`, but leaves this column whole.
     time = Time(keys.index("secondselapsed"), "s", wraps=False)
-    return generic.with_roles(head, Columns("Sensor Logger", channels, time, notes=notes))
+    return generic.with_roles(layout, Columns("Sensor Logger", channels, time, notes=notes))
 
 
 def _metadata(file: File) -> dict[str, str]:
-    for head in heads(file):
-        if "platform" in (keys := list(map(column_names.key, head.header))):
-            row = next((line for line in head.lines[head.skip :] if line.strip(",;\t ")), "")
-            return {key: cell for key, cell in zip(keys, split(row.lower(), head.delimiter), strict=False) if cell}
+    for layout in candidate_layouts(file):
+        if "platform" in (keys := list(map(column_names.key, layout.header))):
+            row = next((line for line in layout.lines[layout.skip :] if line.strip(",;\t ")), "")
+            return {key: cell for key, cell in zip(keys, split(row.lower(), layout.delimiter), strict=False) if cell}
     return {}

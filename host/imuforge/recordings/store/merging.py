@@ -13,29 +13,29 @@ _File: TypeAlias = tuple[Entry, ...]
 
 
 def merge(held: Contents, incoming: Contents, tally: Counter[str], reporter: Reporter) -> Contents:
-    """`held` itself if nothing changes. `tally` counts the recordings that are `added`, `updated` and `known`.
+    """Add `incoming` to `held`, which is itself the result if nothing changes.
 
-    The incoming files keep their order among themselves, so a folder that has grown gives the same store as if it
-    had been imported only now.
+    `tally` counts the recordings that are `added`, `updated` and `known`. The incoming files keep their order among
+    themselves, so a folder that has grown gives the same store as if it had been imported only now.
     """
     old, new = _files(held.entries), _files(incoming.entries)
-    twins = _twins(old, new)
+    matches = _matches(old, new)
     names = {file[0].source for file in old}
     merged: list[Entry] = []
     disputed, renamed, changed = [], [], False
     for file in new:
-        twin = twins.get(file)
-        if twin and (_covers(twin, file) or not _covers(file, twin)):
-            disputed += [] if _covers(twin, file) else [f"{file[0].source} as {twin[0].source}"]
+        match = matches.get(file)
+        if match and (_covers(match, file) or not _covers(file, match)):
+            disputed += [] if _covers(match, file) else [f"{file[0].source} as {match[0].source}"]
             tally["known"] += len(file)
-            merged += twin
+            merged += match
             continue
-        names -= {twin[0].source} if twin else set()
+        names -= {match[0].source} if match else set()
         if (name := file[0].source) in names:
             name = next(free for number in count(2) if (free := f"{name} ({number})") not in names)
             renamed.append(name)
         names.add(name)
-        tally["updated" if twin else "added"] += len(file)
+        tally["updated" if match else "added"] += len(file)
         merged += [replace(entry, source=name) for entry in file]
         changed = True
 
@@ -51,7 +51,7 @@ def merge(held: Contents, incoming: Contents, tally: Counter[str], reporter: Rep
         )
     if not changed:
         return held
-    taken, said = set(twins.values()), set(incoming.warnings)
+    taken, said = set(matches.values()), set(incoming.warnings)
     return Contents(
         [entry for file in old if file not in taken for entry in file] + merged,
         [warning for warning in held.warnings if warning not in said] + incoming.warnings,
@@ -65,19 +65,19 @@ def _files(entries: Iterable[Entry]) -> list[_File]:
     return list(map(tuple, files.values()))
 
 
-def _twins(old: list[_File], new: list[_File]) -> dict[_File, _File]:
+def _matches(old: list[_File], new: list[_File]) -> dict[_File, _File]:
     """Pair each new file with an old one of the same samples, the most alike first. Copies stay separate files."""
     unpaired: dict[str, list[_File]] = defaultdict(list)
     for file in old:
         unpaired[file[0].source_sha256].append(file)
-    twins: dict[_File, _File] = {}
+    matches: dict[_File, _File] = {}
     for alike in (lambda a, b: a[0].source == b[0].source, _covers, lambda a, b: True):
         for file in new:
             others = unpaired[file[0].source_sha256]
-            if file not in twins and (twin := next((other for other in others if alike(other, file)), None)):
-                twins[file] = twin
-                others.remove(twin)
-    return twins
+            if file not in matches and (match := next((other for other in others if alike(other, file)), None)):
+                matches[file] = match
+                others.remove(match)
+    return matches
 
 
 def _covers(file: _File, other: _File) -> bool:

@@ -70,27 +70,29 @@ class OpenStore:
 
     def _entry(self, group: Any, name: str) -> Entry:
         table = self._table(group, name)
-        said = dict(table.attrs)
-        columns = list(map(_text, said["columns"]))
+        attributes = dict(table.attrs)
+        columns = list(map(_text, attributes["columns"]))
         named: list[Any] = [column.split(".")[:2] for column in columns[::3] if column != HEART_RATE]
-        subject, label, assignment = (_text(said[k]) if k in said else None for k in ("subject", "label", "assignment"))
+        subject, label, assignment = (
+            _text(attributes[k]) if k in attributes else None for k in ("subject", "label", "assignment")
+        )
         _require(assignment in (None, "train", "test"), "an assignment is neither train nor test")
         entry = Entry(
-            source=_text(said["source"]),
+            source=_text(attributes["source"]),
             subject=subject,
             label=label,
             assignment=assignment,  # type: ignore[arg-type]
-            rate_hz=float(said["rate_hz"]),
-            start_s=float(said["start_s"]),
+            rate_hz=float(attributes["rate_hz"]),
+            start_s=float(attributes["start_s"]),
             sensors=tuple(Sensor(*parts) for parts in named),
             has_heart_rate=HEART_RATE in columns,
             rows=len(table),
-            source_sha256=_text(said["source_sha256"]),
+            source_sha256=_text(attributes["source_sha256"]),
             blocks=partial(self._blocks, group, name, 3 * len(named)),
         )
         _require(0 < entry.rate_hz < math.inf and math.isfinite(entry.start_s), "a rate or a time is impossible")
         _require(
-            (entry.columns, entry.units) == (columns, list(map(_text, said["units"])))
+            (entry.columns, entry.units) == (columns, list(map(_text, attributes["units"])))
             and (table.shape, table.dtype) == ((entry.rows, len(columns)), np.dtype("<f4"))
             and bool(entry.rows and named),
             f"the columns or units of {entry.source} have been changed",
@@ -120,24 +122,24 @@ class OpenStore:
                     f"cannot read {self._path} ({os.strerror(error.errno)}); "
                     "check its path and permissions, and that no other program is writing it"
                 ) from None
-            cause = f" ({error})" if isinstance(error, _Fault) else ""
+            cause = f" ({error})" if isinstance(error, _DamageError) else ""
             raise ImuforgeError(
                 f"{self._path} is damaged or cut short{cause}; restore a copy, or import the files into a new store"
             ) from None
 
 
-class _Fault(ValueError):
+class _DamageError(ValueError):
     """Damage that can be put in words."""
 
 
 def _require(sound: object, fault: str) -> None:
     if not sound:
-        raise _Fault(fault)
+        raise _DamageError(fault)
 
 
 def _is_ours(file: Any) -> bool:
-    said = file.attrs.get("format") if file else None
-    return isinstance(said, bytes) and said == FORMAT.encode()
+    attributes = file.attrs.get("format") if file else None
+    return isinstance(attributes, bytes) and attributes == FORMAT.encode()
 
 
 def _member(group: Any, name: str) -> Any:

@@ -47,7 +47,7 @@ class _Output(io.FileIO):
 
 
 def staging_path(store: Path) -> Path:
-    """The same each time, so that what a killed import left goes with the next. Only the lock's holder uses it."""
+    """Where the lock's holder writes the new store: the same each time, so that a killed import's file goes later."""
     return store.with_name(f".{store.name}.tmp")
 
 
@@ -70,6 +70,7 @@ def write_staged(store: Path, contents: Contents, reporter: Reporter) -> None:
 
 
 def commit(store: Path) -> None:
+    """Replace the store with the staged one, durably."""
     staging_path(store).replace(store)
     with suppress(OSError):  # Windows cannot open a folder, and needs no such step to keep the new name
         folder = os.open(store.parent, os.O_RDONLY)
@@ -102,6 +103,6 @@ def _describe(table: Any, **texts: str | None) -> None:
 
 
 def _texts(texts: Sequence[str]) -> Any:
-    """Of fixed length, since HDF5 keeps other strings in a heap that has no checksum."""
+    """Strings of fixed length, since HDF5 keeps others in a heap that has no checksum."""
     encoded = [text.encode(errors="backslashreplace") for text in texts]
     return np.array(encoded, h5py.string_dtype("utf-8", max([1, *map(len, encoded)])))

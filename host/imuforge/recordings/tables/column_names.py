@@ -96,6 +96,7 @@ class Axis:
 
 
 def name_and_unit(cell: str) -> tuple[str, str | None]:
+    """Split a header's cell, such as `acc x (g)`."""
     found = re.fullmatch(r"(.*)[(\[]([^()\[\]]*)[)\]]", cell) or re.fullmatch(r"(.*) (?:/|in) (\S+)", cell)
     return (found[1].strip(), found[2].strip() or None) if found else (cell, None)
 
@@ -125,6 +126,7 @@ def sensor_in(name: str) -> tuple[SensorKind | None, str]:
 
 @lru_cache(4096)
 def axis_in(cell: str) -> Axis | None:
+    """The axis that a column's name tells of, if any."""
     if len(cell) > 100 or not re.search("[xyzXYZ]", cell):
         return None
     name, unit = name_and_unit(cell)

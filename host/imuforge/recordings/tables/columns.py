@@ -13,7 +13,7 @@ from ..file import File
 from ..recording import Sensor
 from ..units import TO_SI, quantity_of
 from . import column_names
-from .layout import Head
+from .layout import Layout
 from .numerals import is_number
 
 POSITION = "imu"
@@ -55,7 +55,7 @@ class Time:
 
 @dataclass(frozen=True)
 class Columns:
-    """A format's reading of a header.
+    """What a table's columns mean, as a format reads its header. Columns are numbered from 0.
 
     `usual` holds the units that its files mostly have, and `ignored` the columns worth a warning. With no `time`, rows
     follow at `rate_hz` from `start_s`. Files of one `take` were recorded together, wherever they lie.
@@ -92,25 +92,25 @@ class Columns:
 
 @dataclass(frozen=True)
 class Table:
-    """A file that a format has recognised, ready to be read. A JSON or CBOR document has no `head`."""
+    """A file that a format has recognised, ready to be read. A JSON or CBOR document has no `layout`."""
 
     file: File
     columns: Columns
-    head: Head | None
+    layout: Layout | None
     has_dates: bool = False
 
 
 def in_order(sensors: Iterable[Sensor]) -> list[Sensor]:
-    """Channels bind by name, so that the order of a file's columns never matters."""
+    """Sort by position and then kind, so that the order of a file's columns never matters."""
     return sorted(sensors, key=lambda sensor: (sensor.position, list(TO_SI).index(sensor.kind)))
 
 
-def three(first: int, sensor: Sensor, unit: str | None) -> list[Channel]:
+def xyz_channels(first: int, sensor: Sensor, unit: str | None) -> list[Channel]:
     """A sensor whose x, y and z follow one another."""
     return [Channel(first + at, sensor, axis, unit) for at, axis in enumerate(AXES)]
 
 
-def require_whole(file: File, columns: Columns) -> None:
+def require_three_axes(file: File, columns: Columns) -> None:
     for sensor in columns.sensors:
         axes = tuple(sorted(channel.axis for channel in columns.channels if channel.sensor == sensor))
         if axes != AXES:
@@ -120,7 +120,7 @@ def require_whole(file: File, columns: Columns) -> None:
             )
 
 
-def chosen_channels(given: Mapping[str, str]) -> dict[str, re.Match[str]]:
+def given_channels(given: Mapping[str, str]) -> dict[str, re.Match[str]]:
     """Those of `--columns` that are axes."""
     found = {meaning: _CHANNEL.fullmatch(meaning) for meaning in given if _role(meaning) not in _ROLES}
     if unknown := [meaning for meaning, match in found.items() if not match]:
@@ -135,27 +135,27 @@ def _role(meaning: str) -> str:
     return meaning.lower().removesuffix("_s")
 
 
-def choose(head: Head, known: Columns) -> Columns:
+def apply_given(layout: Layout, known: Columns) -> Columns:
     """Apply `--columns`. Axes that it names replace all others; for the rest, what it leaves out stays as known."""
-    given = head.file.options.columns
-    at = {meaning: _find(head, name) for meaning, name in given.items()}
+    given = layout.file.options.columns
+    at = {meaning: _find(layout, name) for meaning, name in given.items()}
     used = [column for column in at.values() if column is not None]
     if len(set(used)) < len(used):
-        raise ImuforgeError(f"{head.file}: --columns gives one column two meanings; give it one")
+        raise ImuforgeError(f"{layout.file}: --columns gives one column two meanings; give it one")
     roles = {"time": known.time.column if known.time else None, "label": known.label, "subject": known.subject}
     roles = {role: None if own in used else own for role, own in (roles | {"heart_rate": known.heart_rate}).items()}
     roles |= {_role(meaning): column for meaning, column in at.items() if _role(meaning) in _ROLES}
 
     devices = {column: name for column, name in known.devices.items() if column not in used}
     if "device" in roles:
-        devices = {} if (column := roles["device"]) is None else {column: head.header[column] or str(column + 1)}
+        devices = {} if (column := roles["device"]) is None else {column: layout.header[column] or str(column + 1)}
 
     time = known.time
     if (column := roles["time"]) is None:
         time = None
     elif not time or time.column != column:
-        is_time, unit = column_names.time_in(head.header[column])
-        time = Time(column, "s" if "time_s" in given else unit if is_time else _bracketed(head.header[column]))
+        is_time, unit = column_names.time_in(layout.header[column])
+        time = Time(column, "s" if "time_s" in given else unit if is_time else _bracketed(layout.header[column]))
 
     positions = {sensor.position for sensor in known.sensors}
     position = positions.pop() if len(positions) == 1 else POSITION
@@ -165,15 +165,15 @@ def choose(head: Head, known: Columns) -> Columns:
             column,
             Sensor(found[1] or position, cast(SensorKind, found[2].lower())),
             found[3].lower(),
-            stated.get(column) or _bracketed(head.header[column]),
+            stated.get(column) or _bracketed(layout.header[column]),
         )
-        for meaning, found in chosen_channels(given).items()
+        for meaning, found in given_channels(given).items()
         if (column := at[meaning]) is not None
     ]
-    if any(len(cells := head.cells(c.column)) > 2 * sum(map(is_number, cells)) or not cells for c in channels):
-        raise UnclearError(f"{head.file} has no numbers in some of the columns that --columns names; check them")
+    if any(len(cells := layout.cells(c.column)) > 2 * sum(map(is_number, cells)) or not cells for c in channels):
+        raise UnclearError(f"{layout.file} has no numbers in some of the columns that --columns names; check them")
     meant = {channel.column: (channel.sensor.kind, channel.axis) for channel in known.channels}
-    others = [head.header[c.column] for c in channels if meant.get(c.column) not in (None, (c.sensor.kind, c.axis))]
+    others = [layout.header[c.column] for c in channels if meant.get(c.column) not in (None, (c.sensor.kind, c.axis))]
     return replace(
         known,
         notes=[*known.notes, *[f"--columns overrules what the header says of {some(others)}"] * bool(others)],
@@ -183,7 +183,7 @@ def choose(head: Head, known: Columns) -> Columns:
         subject=roles["subject"],
         heart_rate=roles["heart_rate"],
         devices=devices,
-        ignored=[] if channels else [name for name in known.ignored if name not in (head.header[c] for c in used)],
+        ignored=[] if channels else [name for name in known.ignored if name not in (layout.header[c] for c in used)],
     )
 
 
@@ -192,15 +192,15 @@ def _bracketed(cell: str) -> str | None:
     return unit if unit and quantity_of(unit) else None
 
 
-def _find(head: Head, name: str) -> int | None:
+def _find(layout: Layout, name: str) -> int | None:
     if name == "-":
         return None
     for form in (str, str.casefold, column_names.key):
-        if found := [at for at, cell in enumerate(head.header) if cell and form(cell) == form(name)]:
+        if found := [at for at, cell in enumerate(layout.header) if cell and form(cell) == form(name)]:
             if len(found) > 1:
-                raise ImuforgeError(f"{head.file} has two columns called {name}; give --columns its number")
+                raise ImuforgeError(f"{layout.file} has two columns called {name}; give --columns its number")
             return found[0]
-    if re.fullmatch("[0-9]{1,5}", name) and 0 < int(name) <= len(head.header):
+    if re.fullmatch("[0-9]{1,5}", name) and 0 < int(name) <= len(layout.header):
         return int(name) - 1
-    choices = some(filter(None, head.header), 12) or f"1 to {len(head.header)}"
-    raise UnclearError(f"{head.file} has no column {name!r}; for --columns, choose from {choices}")
+    choices = some(filter(None, layout.header), 12) or f"1 to {len(layout.header)}"
+    raise UnclearError(f"{layout.file} has no column {name!r}; for --columns, choose from {choices}")

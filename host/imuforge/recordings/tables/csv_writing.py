@@ -1,4 +1,4 @@
-"""The CSV that imuforge writes."""
+"""Writes CSV: tables of results, and recordings in the plain format."""
 
 import csv
 import io
@@ -21,7 +21,7 @@ def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def _line(row: Iterable[object]) -> str:
-    """The writer quotes a carriage return only if lines end in one. Unquoted, it would start a new row."""
+    """One row. The writer quotes a carriage return only if lines end in one; unquoted, it would start a new row."""
     text = io.StringIO()
     csv.writer(text).writerow(f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row)
     return text.getvalue().removesuffix("\r\n") + "\n"

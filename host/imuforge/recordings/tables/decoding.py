@@ -51,7 +51,7 @@ class Lines(NamedTuple):
 
 
 def line_blocks(file: File, encoding: str | None, skip: int) -> Iterator[Lines]:
-    """All after the first `skip` lines. A block that is not UTF-8 is guessed to be in `FALLBACK`."""
+    """A file's lines after the first `skip`, in blocks. One that is not UTF-8 is guessed to be in `FALLBACK`."""
     held, row = b"", 1
     for chunk, is_last in _chunks(file, encoding):
         held = (held + chunk).rstrip(_PADDING) if is_last else held + chunk
@@ -68,12 +68,12 @@ def line_blocks(file: File, encoding: str | None, skip: int) -> Iterator[Lines]:
 
 
 def count_of(byte: bytes, content: bytes) -> int:
-    """Several times as fast as `bytes.count`."""
+    """Count a byte, several times as fast as `bytes.count`."""
     return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord(byte)))
 
 
 def _chunks(file: File, encoding: str | None) -> Iterator[tuple[bytes, bool]]:
-    """Each with whether it is the last, which is never a small remainder of a large file."""
+    """A file's bytes in chunks, each with whether it is the last, which is never a small remainder of a large file."""
     decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
     with file.path.open("rb") as stream:
         left = os.fstat(stream.fileno()).st_size
@@ -120,7 +120,7 @@ def _require_short_lines(file: File, content: bytes, row: int) -> None:
 
 
 def _last_row_end(content: bytes) -> int:
-    """A line end inside quotes ends no row."""
+    """Where the last whole row ends. A line end inside quotes ends no row."""
     last = end = content.rfind(b"\n") + 1
     quotes = count_of(b'"', content) - content.count(b'"', end) if b'"' in content else 0
     while quotes % 2 and last - end < limits.LINE_BYTES:

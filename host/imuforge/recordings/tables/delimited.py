@@ -19,7 +19,7 @@ from ...reporter import Reporter, counted
 from ..recording import Floats, tidy_name
 from . import column_names, decoding, numerals
 from .csv_writing import as_written
-from .layout import Head
+from .layout import Layout
 
 _BLOCK_CELLS = 1 << 21
 _BLANK_LINES = 8
@@ -41,37 +41,37 @@ class Block:
     texts: dict[int, NDArray[np.bytes_]]
 
 
-def read_table(
-    head: Head, reporter: Reporter, numbers: Sequence[int], names: Sequence[int] = (), texts: Sequence[int] = ()
+def read_blocks(
+    layout: Layout, reporter: Reporter, numbers: Sequence[int], names: Sequence[int] = (), texts: Sequence[int] = ()
 ) -> Iterator[Block]:
     """Read some columns. Empty rows, comments and lines of prose keep their places, as rows with no numbers."""
-    table = _Table(head, numbers, names, texts)
+    parser = _BlockParser(layout, numbers, names, texts)
     cut, misspelt = False, False
 
     def parts() -> Iterator[decoding.Lines]:
         nonlocal cut
-        for lines in decoding.line_blocks(head.file, head.encoding, head.skip):
-            if cut := decoding.ends_mid_cell(lines.content, head.delimiter):
+        for lines in decoding.line_blocks(layout.file, layout.encoding, layout.skip):
+            if cut := decoding.ends_mid_cell(lines.content, layout.delimiter):
                 lines = lines._replace(content=lines.content[: lines.content.rfind(b"\n") + 1])
-            yield from _bounded(lines, len(head.header))
+            yield from _bounded(lines, len(layout.header))
 
-    for lines, block in _ahead(table.block, parts()):
+    for lines, block in _parse_ahead(parser.block, parts()):
         misspelt |= lines.is_guessed and not all(name.isascii() for _, own in block.names.values() for name in own)
         yield block
     if cut:
-        reporter.warn(f"{head.file.name}: dropped the last line, which is cut off")
-    if table.prose:
-        lines_of_text, row = counted(sum(table.prose.values()), "line"), min(table.prose)
-        reporter.warn(f"{head.file.name}: skipped {lines_of_text} of text, from row {row}")
+        reporter.warn(f"{layout.file.name}: dropped the last line, which is cut off")
+    if parser.prose:
+        lines_of_text, row = counted(sum(parser.prose.values()), "line"), min(parser.prose)
+        reporter.warn(f"{layout.file.name}: skipped {lines_of_text} of text, from row {row}")
     if misspelt:
         reporter.warn(
-            f"{head.file} is not UTF-8, so its names were read as Windows-1252; "
+            f"{layout.file} is not UTF-8, so its names were read as Windows-1252; "
             "if they look wrong, give its code page, as in --encoding cp1250"
         )
 
 
 def _bounded(lines: decoding.Lines, width: int) -> Iterator[decoding.Lines]:
-    """The parser pads every line to the full width, so many short lines would take much memory."""
+    """Split a block of many short lines, which would take much memory as the parser pads each to the full width."""
     content = lines.content
     if lines.ends == len(content) > _BLANK_LINES:
         yield lines._replace(content=content[:_BLANK_LINES])
@@ -86,10 +86,10 @@ def _bounded(lines: decoding.Lines, width: int) -> Iterator[decoding.Lines]:
         yield lines
 
 
-def _ahead(
+def _parse_ahead(
     parse: Callable[[decoding.Lines], Block], parts: Iterator[decoding.Lines]
 ) -> Iterator[tuple[decoding.Lines, Block]]:
-    """In order, with the next few under way on other threads, as pandas itself reads a large file."""
+    """Parse blocks in order, with the next few under way on other threads, as pandas itself reads a large file."""
     first = list(islice(parts, 2))
     if len(first) < 2:
         yield from ((lines, parse(lines)) for lines in first)
@@ -104,16 +104,18 @@ def _ahead(
         yield from ((lines, future.result()) for lines, future in pending)
 
 
-class _Table:
-    def __init__(self, head: Head, numbers: Sequence[int], names: Sequence[int], texts: Sequence[int]) -> None:
-        self._head, self._numbers, self._names, self._texts = head, numbers, names, texts
-        self._width = len(head.header)
-        self._told = {"point": ".", "comma": ",", None: None}[head.file.options.decimal]
-        cells = [cell for column in numbers for cell in head.cells(column)]
+class _BlockParser:
+    """Parses blocks of one table's lines into the columns asked for."""
+
+    def __init__(self, layout: Layout, numbers: Sequence[int], names: Sequence[int], texts: Sequence[int]) -> None:
+        self._head, self._numbers, self._names, self._texts = layout, numbers, names, texts
+        self._width = len(layout.header)
+        self._given = {"point": ".", "comma": ",", None: None}[layout.file.options.decimal]
+        cells = [cell for column in numbers for cell in layout.cells(column)]
         self._marks = numerals.decimal_marks(cells)
-        unsure = None if self._marks or self._told else numerals.first_open(cells)
-        if unsure and ("," in unsure or head.delimiter == ";"):
-            raise self._open_mark("", unsure)
+        unsure = None if self._marks or self._given else numerals.first_ambiguous(cells)
+        if unsure and ("," in unsure or layout.delimiter == ";"):
+            raise self._ambiguous_mark("", unsure)
         self.prose: dict[int, int] = {}
         """How many lines of text were skipped in each block, by the row of the first."""
 
@@ -134,7 +136,7 @@ class _Table:
         if overlong.any() and (overlong := overlong & (spare.astype(str).str.strip() != "").to_numpy()).any():
             raise self._too_many_cells(row + int(overlong.argmax()))
         if unreadable:
-            self._excuse(frame, numbers, unreadable, row, ended=content.endswith(b"\n"))
+            self._skip_prose(frame, numbers, unreadable, row, ended=content.endswith(b"\n"))
         names = {column: _to_names(frame[column]) for column in self._names}
         return Block(row, numbers, names, {column: np.asarray(frame[column], _TEXT) for column in self._texts})
 
@@ -153,7 +155,7 @@ class _Table:
                 sep=r"\s+" if delimiter == " " else delimiter,
                 names=range(self._width + 1),
                 dtype=dict.fromkeys(self._names, "category") | dict.fromkeys(self._texts, _TEXT),
-                decimal="," if self._marks == {","} or (not self._marks and self._told == ",") else ".",
+                decimal="," if self._marks == {","} or (not self._marks and self._given == ",") else ".",
                 keep_default_na=False,
                 na_values=dict.fromkeys(blank, ("",)) | dict.fromkeys(self._numbers, numerals.MISSING),
                 skip_blank_lines=False,
@@ -175,11 +177,11 @@ class _Table:
             values = cells.to_numpy(np.float64)
             return values, np.abs(values) > numerals.LARGEST
         try:
-            return numerals.to_numbers(cells, self._marks, self._told)
-        except numerals.OpenMarkError as error:
-            raise self._open_mark(f", row {row + error.args[0]}", error.args[1]) from None
+            return numerals.to_numbers(cells, self._marks, self._given)
+        except numerals.AmbiguousMarkError as error:
+            raise self._ambiguous_mark(f", row {row + error.args[0]}", error.args[1]) from None
 
-    def _excuse(
+    def _skip_prose(
         self, frame: Any, numbers: dict[int, Floats], unreadable: dict[int, NDArray[np.bool_]], row: int, ended: bool
     ) -> None:
         """Refuse cells that are not numbers, except in a message, a repeated header or half a last line."""
@@ -212,7 +214,7 @@ class _Table:
             f"more than the {self._width} cells expected; quote cells that contain the separator, or delete the row",
         )
 
-    def _open_mark(self, place: str, cell: str) -> ImuforgeError:
+    def _ambiguous_mark(self, place: str, cell: str) -> ImuforgeError:
         return ImuforgeError(
             f"{self._head.file}{place}: the mark in {cell!r} could be a decimal one or part the thousands; "
             "give --decimal point or --decimal comma"
@@ -220,7 +222,7 @@ class _Table:
 
 
 def _repeats(cell: str, name: str) -> bool:
-    """A header that comes again with other units starts another table."""
+    """Whether a cell repeats the header's. With another unit it does not, since that starts another table."""
     unit = column_names.name_and_unit(cell)[1]
     return column_names.key(cell) == column_names.key(name) and unit in (None, column_names.name_and_unit(name)[1])
 
@@ -231,5 +233,5 @@ def _as_text(cell: object) -> str:
 
 
 def _to_names(cells: Any) -> tuple[NDArray[np.integer], list[str]]:
-    """A missing cell has the index -1."""
+    """An index for each row, and the distinct names. A missing cell has the index -1."""
     return cells.cat.codes.to_numpy(), [*(tidy_name(as_written(name)) for name in cells.cat.categories), ""]

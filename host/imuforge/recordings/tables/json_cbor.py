@@ -32,7 +32,7 @@ def is_json(path: Path) -> bool:
 
 
 def load(path: Path, shown: str) -> Any:
-    """Damage raises `ValueError`, or `RecursionError` for JSON that is nested too deeply."""
+    """Parse JSON or CBOR. Damage raises `ValueError`, or `RecursionError` for JSON that is nested too deeply."""
     if path.stat().st_size > limits.WHOLE_FILE_BYTES:
         raise ImuforgeError(f"{shown} is over {limits.WHOLE_FILE_BYTES >> 20} MiB; export it as CSV")
     content = path.read_bytes()
@@ -58,7 +58,7 @@ def _json_fits(content: bytes) -> bool:
 
 
 def _cbor_fits(content: bytes) -> bool:
-    """Any item but a number costs as much as a whole run of them: a recording has only a few dozen."""
+    """Whether CBOR has few enough items. Any but a number counts as a whole run of them: recordings have dozens."""
     at = 0
     for _ in range(limits.DOCUMENT_ROWS // _RUN):
         if at >= len(content):

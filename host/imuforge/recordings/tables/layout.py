@@ -1,4 +1,4 @@
-"""The start of a table: each way in which it could be laid out, for the formats to choose from."""
+"""Lists each way in which a table could be laid out, by its first lines, for the formats to choose from."""
 
 import csv
 import re
@@ -15,7 +15,7 @@ from ..file import File
 from ..recording import Floats
 from ..units import quantity_of
 from . import decoding
-from .numerals import is_number, rough
+from .numerals import is_number, parse_or_nan
 
 _DELIMITERS = ",;\t| "
 _ROWS = 200
@@ -27,10 +27,10 @@ _WRAPPED = re.compile(rb'(?m)^"(?=(?:[^,;\t\n]*[,;\t]){2})((?:[^"\n]|"")*)"(?:[,
 
 
 @dataclass(frozen=True, eq=False)
-class Head:
-    """A table whose rows start after `skip` lines. `header` has a cell for each column, all empty if it has none.
+class Layout:
+    """One guess at a table's encoding, delimiter and header, with its first `lines`. Its rows start after `skip` lines.
 
-    `clean` turns the lines of a format that is not quite CSV into CSV.
+    `header` has a cell for each column, all empty if it has none. `clean` turns lines that are not quite CSV into CSV.
     """
 
     file: File
@@ -62,7 +62,7 @@ class Head:
         return [row[column] for row in self.rows if column < len(row) and row[column]]
 
     def numbers(self, columns: range) -> Floats:
-        values = np.array([[rough(row[at]) for at in columns] for row in self.rows if len(row) >= columns.stop])
+        values = np.array([[parse_or_nan(row[at]) for at in columns] for row in self.rows if len(row) >= columns.stop])
         return values[np.isfinite(values).all(axis=1)] if len(values) else np.empty((0, len(columns)))
 
 
@@ -73,7 +73,7 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def heads(file: File) -> Iterator[Head]:
+def candidate_layouts(file: File) -> Iterator[Layout]:
     """Each of the first lines as a header, split in each way; then the table as one with no header."""
     start, whole = _start(file)
     bare = None
@@ -83,13 +83,13 @@ def heads(file: File) -> Iterator[Head]:
             return
         yield from _headed(blank)
         bare = bare or blank
-    if bare and (head := _headless(bare)):
-        yield head
+    if bare and (layout := _headless(bare)):
+        yield layout
 
 
-def with_lines(head: Head) -> Head:
-    """Read the first lines again, for a head that was kept without them."""
-    return replace(head, lines=_blank(head.file, head.encoding, *_start(head.file)).lines)
+def with_lines(layout: Layout) -> Layout:
+    """Read the first lines again, for a layout that was kept without them."""
+    return replace(layout, lines=_blank(layout.file, layout.encoding, *_start(layout.file)).lines)
 
 
 def _start(file: File) -> tuple[bytes, bool]:
@@ -97,56 +97,56 @@ def _start(file: File) -> tuple[bytes, bool]:
         return stream.read(2 * limits.LINE_BYTES), not stream.read(1)
 
 
-def _blank(file: File, encoding: str | None, start: bytes, whole: bool) -> Head:
+def _blank(file: File, encoding: str | None, start: bytes, whole: bool) -> Layout:
     lines = decoding.first_lines(start, encoding, whole)[: limits.TITLE_LINES + _ROWS]
     if b'"' in start:
         is_wrapped = any(_WRAPPED.match(line.encode()) for line in lines[len(lines) // 2 :])
         lines = [_unwrapped(line.encode()).decode() for line in lines]
         if is_wrapped:
-            return Head(file, encoding, lines, 0, ",", [], _unwrapped)
+            return Layout(file, encoding, lines, 0, ",", [], _unwrapped)
     if not re.match(_MONITOR, lines[len(lines) // 2]):
-        return Head(file, encoding, lines, 0, ",", [])
+        return Layout(file, encoding, lines, 0, ",", [])
     lines = [re.sub(_MONITOR, "", line) for line in lines]
-    return Head(file, encoding, lines, 0, ",", [], lambda content: re.sub(_MONITOR.encode(), b"", content))
+    return Layout(file, encoding, lines, 0, ",", [], lambda content: re.sub(_MONITOR.encode(), b"", content))
 
 
 def _unwrapped(content: bytes) -> bytes:
     return _WRAPPED.sub(lambda found: found[1].replace(b'""', b'"'), content)
 
 
-def _headed(blank: Head) -> Iterator[Head]:
+def _headed(blank: Layout) -> Iterator[Layout]:
     for index, line in enumerate(blank.lines[: limits.TITLE_LINES]):
         if "\0" in line or not re.search(r"[^\W\deE]", line):
             continue
         for delimiter in _DELIMITERS:
             if delimiter in line and len(cells := split(line.lstrip("#%/ ").translate(_BRACKETS), delimiter)) > 1:
-                head = replace(blank, skip=index + 1, delimiter=delimiter, header=cells)
-                if sum(map(is_number, cells)) < 3 and (delimiter != " " or _fits(head)):
-                    yield _with_units(head)
+                layout = replace(blank, skip=index + 1, delimiter=delimiter, header=cells)
+                if sum(map(is_number, cells)) < 3 and (delimiter != " " or _fits(layout)):
+                    yield _with_units(layout)
 
 
-def _fits(head: Head) -> bool:
-    """Any sentence splits at its spaces."""
-    below = next((line for line in head.lines[head.skip :] if line.strip()), "").split()
-    return len(below) == len(head.header) and sum(map(is_number, below)) >= 3
+def _fits(layout: Layout) -> bool:
+    """Whether a row of numbers as wide as the header follows it, since any sentence splits at its spaces."""
+    below = next((line for line in layout.lines[layout.skip :] if line.strip()), "").split()
+    return len(below) == len(layout.header) and sum(map(is_number, below)) >= 3
 
 
-def _with_units(head: Head) -> Head:
+def _with_units(layout: Layout) -> Layout:
     """Take in a row of units under the names."""
-    cells = split("".join(head.lines[head.skip : head.skip + 1]), head.delimiter)[: len(head.header)]
+    cells = split("".join(layout.lines[layout.skip : layout.skip + 1]), layout.delimiter)[: len(layout.header)]
     if any(map(is_number, cells)) or not any(cells) or len(cells) > limits.COLUMNS:
-        return head
+        return layout
     units = [unit if quantity_of(unit := cell.strip("()[] ")) else "" for cell in cells]
     if sum(map(bool, units)) < 3 and any(cell.strip("-") and not unit for cell, unit in zip(cells, units, strict=True)):
-        return head
+        return layout
     header = [
         f"{name} ({unit})" if unit and not name.endswith((")", "]")) else name
-        for name, unit in zip_longest(head.header, units)
+        for name, unit in zip_longest(layout.header, units)
     ]
-    return replace(head, skip=head.skip + 1, header=header)
+    return replace(layout, skip=layout.skip + 1, header=header)
 
 
-def _headless(blank: Head) -> Head | None:
+def _headless(blank: Layout) -> Layout | None:
     found, most = None, 0
     for delimiter in _DELIMITERS:
         rows = [split(line, delimiter) for line in blank.lines[: limits.TITLE_LINES]]
@@ -160,7 +160,7 @@ def _headless(blank: Head) -> Head | None:
     return found
 
 
-def of_width(file: File, width: int, delimiter: str) -> Head:
-    """A data set's table, which has no header, even if it has been saved again."""
-    found = next((head for head in heads(file) if head.header == [""] * width), None)
-    return replace(found, skip=0) if found else Head(file, None, [], 0, delimiter, [""] * width)
+def fixed_layout(file: File, width: int, delimiter: str) -> Layout:
+    """The layout of a data set's table, which has no header, even if it has been saved again."""
+    found = next((layout for layout in candidate_layouts(file) if layout.header == [""] * width), None)
+    return replace(found, skip=0) if found else Layout(file, None, [], 0, delimiter, [""] * width)

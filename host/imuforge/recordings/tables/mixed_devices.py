@@ -29,8 +29,8 @@ def take_turns(cells: list[str]) -> bool:
     return len(set(cells)) <= _MOST_IN_TURN and changes > max(2 * _MOST_IN_TURN, len(cells) / 2)
 
 
-class Devices:
-    """Each track may have a device of its own, as each person may."""
+class DeviceCheck:
+    """Checks that each track's rows name one device. Each track may have its own, as each person may."""
 
     def __init__(self, file: File, columns: Columns) -> None:
         self._file, self._columns = file, columns

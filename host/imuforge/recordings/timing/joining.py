@@ -14,7 +14,7 @@ from ..spool import Spooled
 from ..tables.columns import in_order
 from .steady_clock import CHUNK_VALUES
 from .time_column import usual_step
-from .track import Chunk, Marks, Track
+from .track import Chunk, Tags, Track
 
 _SAME_RATE = 0.02
 _REACH = 0.999
@@ -45,14 +45,14 @@ def join_sensors(tracks: Sequence[Track], steady: Sequence[Iterator[Chunk]]) -> 
     for chunk in steady[tracks.index(lead)]:
         for at in range(0, len(chunk.time_s), step):
             own = slice(at, at + step)
-            time_s, marks = chunk.time_s[own], {name: values[own] for name, values in chunk.marks.items()}
+            time_s, tags = chunk.time_s[own], {name: values[own] for name, values in chunk.tags.items()}
             others = [follower.at(time_s) for follower in followers]
             samples = np.hstack([chunk.samples[own], *(values for values, _ in others)])[:, order]
             for _, theirs in others:
-                marks = theirs | marks
-            marks["shared"] = np.asarray(np.isfinite(samples).all(axis=1))
-            lead.notes["unshared"] += int((~marks["shared"]).sum())
-            yield replace(chunk, sensors=sensors, first=chunk.first + at, time_s=time_s, samples=samples, marks=marks)
+                tags = theirs | tags
+            tags["shared"] = np.asarray(np.isfinite(samples).all(axis=1))
+            lead.repairs["unshared"] += int((~tags["shared"]).sum())
+            yield replace(chunk, sensors=sensors, first=chunk.first + at, time_s=time_s, samples=samples, tags=tags)
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class _Follower:
         self.track = track
         parts, carried = [], list[NDArray[Any]]()
         for chunk in chunks:
-            arrays: list[NDArray[Any]] = [chunk.time_s, chunk.samples, *chunk.marks.values()]
+            arrays: list[NDArray[Any]] = [chunk.time_s, chunk.samples, *chunk.tags.values()]
             arrays = [np.concatenate(pair) for pair in zip(carried, arrays, strict=True)] if chunk.first else arrays
             carried = [array[-1:] for array in arrays]
             parts.append(_Part(arrays[0][0], arrays[0][-1], _REACH / chunk.rate_hz, list(map(track.spool.put, arrays))))
@@ -87,10 +87,10 @@ class _Follower:
             )
         self._firsts, self._lasts = self._firsts - reach, self._lasts + reach
 
-    def at(self, time_s: Floats) -> tuple[Samples, Marks]:
-        """NaN where it has a gap."""
+    def at(self, time_s: Floats) -> tuple[Samples, Tags]:
+        """Its samples and tags at these times, with NaN where it has a gap."""
         samples = np.full((len(time_s), 3 * len(self.track.sensors)), np.nan, np.float32)
-        marks = {name: np.zeros(len(time_s), tape.load(0, 1).dtype) for name, tape in self.track.marks.items()}
+        tags = {name: np.zeros(len(time_s), array.load(0, 1).dtype) for name, array in self.track.tags.items()}
         for index in np.flatnonzero((self._firsts <= time_s[-1]) & (self._lasts >= time_s[0])):
             own_s, values, *held = (array.load() for array in self._parts[index].arrays)
             near = (time_s >= self._firsts[index]) & (time_s <= self._lasts[index])
@@ -98,6 +98,6 @@ class _Follower:
             for column, axis in enumerate(values.T):
                 samples[rows, column] = np.interp(time_s[rows], own_s, axis)
             before = np.searchsorted(own_s, time_s[rows] + self._parts[index].reach_s / 100, side="right") - 1
-            for name, theirs in zip(marks, held, strict=True):
-                marks[name][rows] = theirs[before.clip(0)]
-        return samples, marks
+            for name, theirs in zip(tags, held, strict=True):
+                tags[name][rows] = theirs[before.clip(0)]
+        return samples, tags

@@ -1,4 +1,4 @@
-"""Changing the sample rate without aliasing."""
+"""Changes the sample rate without aliasing."""
 
 from fractions import Fraction
 from functools import lru_cache

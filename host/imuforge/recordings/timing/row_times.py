@@ -15,13 +15,13 @@ from ..recording import Floats
 from ..tables.columns import Columns, Time
 from ..tables.delimited import Block
 from ..units import SECONDS, factor_of
-from .time_column import SPREADSHEET_EPOCH_DAYS, Calendar, Unwrapper, evident_unit, usual_step
+from .time_column import SPREADSHEET_EPOCH_DAYS, Calendar, Unwrapper, evident_time_unit, usual_step
 
 _OVERFLOWS = (1 << 16, 1 << 24, 1 << 31, 1 << 32)
 
 
-class Clock:
-    """`numbers` and `texts` are the columns that it needs. `rate_hz` is set if it is known and not measured."""
+class RowClock:
+    """Times one file's rows, from the columns `numbers` and `texts`. `rate_hz` is set if known and not measured."""
 
     def __init__(self, file: File, columns: Columns, has_dates: bool, reporter: Reporter) -> None:
         self._file, self._time, self._start_s, self._reporter = file, columns.time, columns.start_s, reporter
@@ -35,25 +35,26 @@ class Clock:
             )
         self.numbers = [time.column] if time and not has_dates else []
         self.texts = [at for at in (time.date, time.column) if at is not None] if time and has_dates else []
-        self.notes: Counter[str] = Counter()
+        self.repairs: Counter[str] = Counter()
         self._calendar, self._unwrapped = Calendar(file, columns.dates, not file.options.intervals), Unwrapper()
         self._factor: float | None = 1 / self.rate_hz if self.rate_hz else None
         self._rows = self._blanks = self._burst = 0
         self._spacing: int | None = None
 
     def read(self, block: Block, used: NDArray[np.bool_]) -> tuple[Floats, dict[str, NDArray[Any]]]:
+        """Each row's time in seconds, and its `burst` tag if the file has bursts."""
         if not self._time:
             return self._by_place(used)
         if self.texts:
             return self._by_date(block, used), {}
         raw = block.numbers[self._time.column]
         if not self._factor and np.isfinite(raw).any():
-            self._factor = self._settle(self._time, raw)
+            self._factor = self._resolve_unit(self._time, raw)
         if self._time.wraps:
             raw = self._unwrapped(raw, (256, *_OVERFLOWS) if self.rate_hz else _OVERFLOWS)
         return (raw if self._factor == 1 else raw * (self._factor or 1) + self._start_s), {}
 
-    def _settle(self, time: Time, raw: Floats) -> float:
+    def _resolve_unit(self, time: Time, raw: Floats) -> float:
         unit = self._file.options.units.get("time") or time.unit
         if time.unit and factor_of(unit or "", SECONDS) != factor_of(time.unit, SECONDS):
             self._reporter.warn(f"{self._file.name}: took its time in {unit}, as --units says, and not {time.unit}")
@@ -61,7 +62,7 @@ class Clock:
             self.rate_hz = rate_hz
             return 1 / rate_hz
         if not unit:
-            if not (unit := evident_unit(raw, time.usual)):
+            if not (unit := evident_time_unit(raw, time.usual)):
                 raise ImuforgeError(
                     f"{self._file}: its time moves on by {usual_step(raw):.4g} a row, which leaves the unit open; "
                     "give it, as in --units time=ms, or give --data-rate if it only counts the rows"
@@ -85,7 +86,7 @@ class Clock:
         return self._unwrapped(seconds, self._calendar.moduli)
 
     def _by_place(self, used: NDArray[np.bool_]) -> tuple[Floats, dict[str, NDArray[Any]]]:
-        """Blank lines part bursts, beyond those that a double-spaced file has after every row."""
+        """Time rows by their count. Blank lines part bursts, beyond those that a double-spaced file has."""
         time_s = self._start_s + (self._rows + np.cumsum(used) - 1) * (self._factor or 1)
         rows = np.flatnonzero(used)
         blanks = np.diff(rows, prepend=-1 - self._blanks) - 1
@@ -99,5 +100,5 @@ class Clock:
         bursts = np.zeros(len(used), np.int32)
         bursts[rows] = self._burst + np.cumsum(starts)
         self._rows, self._burst = self._rows + len(rows), int(bursts[rows[-1]])
-        self.notes["blank"] = self._burst
+        self.repairs["blank"] = self._burst
         return time_s, {"burst": bursts}

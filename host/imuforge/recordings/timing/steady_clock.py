@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 
 from ..recording import Floats, Samples
-from ..spool import Tape
-from .track import Chunk, Marks, Track
+from ..spool import GrowingArray
+from .track import Chunk, Tags, Track
 
 CHUNK_VALUES = 1 << 19
 SURVEYED_ROWS = 1 << 19
@@ -32,7 +32,7 @@ def on_steady_clock(track: Track) -> Iterator[Chunk]:
     """A track's samples, evenly spaced. What had to be repaired is counted in the track."""
     steps = np.diff(track.time_s.load(0, SURVEYED_ROWS))
     packet_s = None if track.rate_hz else _packet_interval(steps)
-    track.notes["packets"] += len(track.time_s) if packet_s else 0
+    track.repairs["packets"] += len(track.time_s) if packet_s else 0
     if not packet_s and (steps <= 0).sum() > len(steps) / 2:
         raise ImuforgeError(
             f"{track.file}: time stands still or runs backwards in most rows; "
@@ -57,17 +57,19 @@ def _stretches(track: Track, gap_s: float) -> Iterator[tuple[int, int]]:
         time_s = track.time_s.load(first, first + CHUNK_VALUES + 1)
         steps = np.diff(time_s)
         lasts = np.flatnonzero((steps > gap_s) | (steps < 0))
-        track.notes.update(gaps=int((steps[lasts] > 0).sum()), backwards=int((steps[lasts] < 0).sum()))
+        track.repairs.update(gaps=int((steps[lasts] > 0).sum()), backwards=int((steps[lasts] < 0).sum()))
         for last in lasts.tolist() + ([len(steps)] if first + CHUNK_VALUES >= rows else []):
             end = first + last + 1
             if time_s[last] > start_s + _SHORTEST_STRETCH_S:
                 yield start, end
             else:
-                track.notes["lone"] += end - start
+                track.repairs["lone"] += end - start
             start, start_s = end, time_s[min(last + 1, len(steps))]
 
 
 class _Stretch:
+    """A track's rows between two gaps."""
+
     def __init__(self, track: Track, first: int, end: int) -> None:
         self._track, self._first, self._rows = track, first, end - first
         self._start_s = float(track.time_s.load(first, first + 1)[0])
@@ -80,9 +82,9 @@ class _Stretch:
             return
         rate_hz = self._track.rate_hz or _roundest(1 / period, self._rows)
         for at in range(0, self._rows, self._step):
-            samples, marks = self._load(at, min(at + self._step, self._rows))
+            samples, tags = self._load(at, min(at + self._step, self._rows))
             time_s = self._start_s + origin + period * _ticks(at, samples)
-            yield Chunk(self._track.sensors, rate_hz, self._start_s, at, time_s, samples, marks)
+            yield Chunk(self._track.sensors, rate_hz, self._start_s, at, time_s, samples, tags)
 
     def _times(self, overlap: int) -> Iterator[tuple[int, Floats]]:
         """From the start, a chunk at a time. With `overlap`, each ends with the first of the next."""
@@ -90,10 +92,10 @@ class _Stretch:
             end = min(at + self._step + overlap, self._rows)
             yield at, self._track.time_s.load(self._first + at, self._first + end) - self._start_s
 
-    def _load(self, at: int, end: int) -> tuple[Samples, Marks]:
+    def _load(self, at: int, end: int) -> tuple[Samples, Tags]:
         first, end = self._first + at, self._first + end
-        marks = {name: tape.load(first, end) for name, tape in self._track.marks.items()}
-        return self._track.samples.load(first, end), marks
+        tags = {name: array.load(first, end) for name, array in self._track.tags.items()}
+        return self._track.samples.load(first, end), tags
 
     def _is_steady(self, period: float) -> bool:
         """Whether the stamps are a steady clock plus jitter, or one written with too few digits."""
@@ -106,7 +108,7 @@ class _Stretch:
                 return False  # later rows can only widen the strays and narrow the bound
         return True
 
-    def _places(self) -> Tape[np.float64]:
+    def _places(self) -> GrowingArray[np.float64]:
         """Where each row falls on a steady clock: on whole ticks, if lost samples explain the stamps."""
         track = self._track
         steps = np.diff(track.time_s.load(self._first, self._first + min(self._rows, SURVEYED_ROWS)) - self._start_s)
@@ -123,7 +125,7 @@ class _Stretch:
                 ticks = ticks[moves]
                 whole = bool((ticks > 0.5).all() and (np.abs(ticks - np.rint(ticks)) < 0.4).all())
 
-        places, last = Tape[np.float64](track.spool), 0.0
+        places, last = GrowingArray[np.float64](track.spool), 0.0
         places.append(np.zeros(1))
         for _, time_s in self._times(1):
             ticks = last + np.cumsum(np.rint(np.diff(time_s) / period)) if whole else time_s[1:] / period
@@ -131,8 +133,8 @@ class _Stretch:
             last = ticks[-1]
         if last > _MOST_TICKS_PER_ROW * kept:
             raise self._too_uneven()
-        track.notes["repeated"] += self._rows - kept
-        track.notes.update({"filled": int(last) + 1 - kept} if whole else {"uneven": kept})
+        track.repairs["repeated"] += self._rows - kept
+        track.repairs.update({"filled": int(last) + 1 - kept} if whole else {"uneven": kept})
         return places
 
     def _too_uneven(self) -> ImuforgeError:
@@ -158,25 +160,25 @@ class _Stretch:
         rate_hz = self._track.rate_hz or _roundest(1 / period, ticks_in_all)
         tick, carried = 0, None
         for at, own, time_s, kept in firsts():
-            samples, marks = self._load(at, at + len(kept))
-            loaded: list[NDArray[Any]] = [samples, *marks.values()]
+            samples, tags = self._load(at, at + len(kept))
+            loaded: list[NDArray[Any]] = [samples, *tags.values()]
             parts = [own, time_s, *(values if kept.all() else values[kept] for values in loaded)]
             parts = [np.concatenate(pair) for pair in zip(carried, parts, strict=True)] if carried else parts
             carried = [part[-1:] for part in parts]
             own, time_s, table, *held = parts
             while tick <= own[-1]:
                 ticks = np.arange(tick, min(tick + self._step, int(own[-1]) + 1), dtype=np.float64)
-                between = _Between(ticks, own)
+                between = _Interpolation(ticks, own)
                 filled = np.empty((len(ticks), table.shape[1]), np.float32, order="F")
                 for axis, column in zip(filled.T, table.T, strict=True):
                     axis[:] = between.values(column)
-                marks = {name: values.take(between.rows) for name, values in zip(marks, held, strict=True)}
+                tags = {name: values.take(between.rows) for name, values in zip(tags, held, strict=True)}
                 when_s = np.add(self._start_s, between.values(time_s), dtype=np.float64)
-                yield Chunk(self._track.sensors, rate_hz, self._start_s, tick, when_s, filled, marks)
+                yield Chunk(self._track.sensors, rate_hz, self._start_s, tick, when_s, filled, tags)
                 tick += len(ticks)
 
 
-class _Between:
+class _Interpolation:
     """Linear interpolation at some ticks, which finds their neighbours once for all columns."""
 
     def __init__(self, ticks: Floats, places: Floats) -> None:

@@ -39,10 +39,11 @@ def usual_step(raw: Floats) -> float:
 
 
 def epoch_unit(value: float) -> str | None:
+    """The unit in which a value is a likely Unix time, if any."""
     return next((u for u in ("s", "ms", "µs", "ns") if _EPOCH_S[0] < value * SECONDS[u] < _EPOCH_S[1]), None)
 
 
-def evident_unit(raw: Floats, usual: str | None) -> str | None:
+def evident_time_unit(raw: Floats, usual: str | None) -> str | None:
     """The only unit in which the stamps give a likely rate."""
     if np.isnan(step := usual_step(raw)):
         return usual or "s"
@@ -95,7 +96,7 @@ class Calendar:
         self.moduli: tuple[int, ...] = ()
 
     def seconds(self, cells: NDArray[np.bytes_], first_row: int) -> Floats:
-        """NaN for a missing cell. Of stamps that differ only in their seconds, pandas need parse only the first."""
+        """Parse stamps, with NaN for none. Of those that differ only in their seconds, pandas parses only the first."""
         within_us, follows = _seconds_within(cells)
         firsts = np.flatnonzero(~follows)
         micros = self._micros(

@@ -13,29 +13,29 @@ from imuforge_codegen.errors import ImuforgeError
 from .. import limits
 from ..file import File
 from ..recording import Floats, Samples, Sensor
-from ..spool import Spool, Tape
-from .row_times import Clock
+from ..spool import GrowingArray, Spool
+from .row_times import RowClock
 
-Marks = dict[str, NDArray[Any]]
+Tags = dict[str, NDArray[Any]]
 """What goes with each sample and is never interpolated: a `label` index, a `burst` number, a `heart_rate`."""
 
 
 class Track:
-    """The complete rows of one subject and some sensors. `notes` counts what was mended in their file."""
+    """The complete rows of one subject and some sensors. `repairs` counts what was repaired in their file."""
 
-    def __init__(self, file: File, sensors: tuple[Sensor, ...], subject: str, clock: Clock, spool: Spool) -> None:
+    def __init__(self, file: File, sensors: tuple[Sensor, ...], subject: str, clock: RowClock, spool: Spool) -> None:
         self.file, self.sensors, self.subject, self.spool = file, sensors, subject, spool
         self.rate_hz = clock.rate_hz
-        self.notes: Counter[str] = clock.notes
-        self.time_s: Tape[np.float64] = Tape(spool)
-        self.samples: Tape[np.float32] = Tape(spool)
-        self.marks: dict[str, Tape[Any]] = {}
+        self.repairs: Counter[str] = clock.repairs
+        self.time_s: GrowingArray[np.float64] = GrowingArray(spool)
+        self.samples: GrowingArray[np.float32] = GrowingArray(spool)
+        self.tags: dict[str, GrowingArray[Any]] = {}
 
-    def add(self, rows: NDArray[np.intp] | slice, time_s: Floats, samples: Samples, marks: Marks) -> None:
+    def add(self, rows: NDArray[np.intp] | slice, time_s: Floats, samples: Samples, tags: Tags) -> None:
         self.time_s.append(time_s[rows])
         self.samples.append(samples[rows])
-        for name, values in marks.items():
-            self.marks.setdefault(name, Tape(self.spool)).append(values[rows])
+        for name, values in tags.items():
+            self.tags.setdefault(name, GrowingArray(self.spool)).append(values[rows])
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Chunk:
     first: int
     time_s: Floats
     samples: Samples
-    marks: Marks
+    tags: Tags
 
 
 class NameIndex:
