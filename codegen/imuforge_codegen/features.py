@@ -14,8 +14,8 @@ from pydantic import Field, model_validator
 from . import operations as ops
 from .base import Schema, require
 from .fixed_point import Q12, log2_constant
+from .graph import Builder, Node
 from .operations.spectra import last_bin
-from .program import Builder, Node
 
 
 def _variance(make: Builder, x: str) -> Node:

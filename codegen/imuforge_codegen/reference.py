@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from .base import Counts, Ints, Table
 from .features import Feature
 from .fixed_point import square_root
+from .graph import Node, in_order
 from .heads import StagedHead
 from .heads.odds import softmax_percent
 from .inputs import NORM, Inputs
 from .model import Model
 from .operations import Windows
-from .program import Node, in_order
 from .ranges import WORD
 from .refinements import UNKNOWN
 

@@ -10,7 +10,7 @@ from imuforge import Reporter
 from imuforge.recordings.counts import to_runs
 from imuforge_codegen import operations, reference
 from imuforge_codegen.features import KINDS, Feature
-from imuforge_codegen.program import in_order
+from imuforge_codegen.graph import in_order
 from imuforge_codegen.ranges import WORD
 from support import built, made_up
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from .. import operations as ops
 from ..features import Feature
+from ..graph import Builder, Node, in_order
 from ..inputs import NORM, Inputs
-from ..program import Builder, Node, in_order
-from .passes import LONGEST_PACKED_WINDOW
+from .running_sums import LONGEST_PACKED_WINDOW
 
 
 class Cost(NamedTuple):

@@ -6,19 +6,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .. import fixed_point
 from ..enrolling import RECORD_MARK, enrolment_bytes, record_words
+from ..flat_tables import Stages, feature_ranges, gauge_rows
 from ..heads import LinearHead
 from ..heads.odds import WORST_ODDS
 from ..heads.scaling import GAIN_BITS, INPUT_LIMIT
 from ..inputs import FULL_SCALE_COUNTS
-from ..layouts import Stages, feature_ranges, gauge_rows
 from ..model import Model
-from ..operations.shape import moment_log_scale, moment_shift
+from ..operations.distribution import moment_log_scale, moment_shift
 from ..operations.spectra import turns
 from ..refinements.enrolment import LEAST_WINDOWS, NEVER, PULL
 from ..refinements.unknown import DEVIATION_LIMIT
-from .extract import lay_out_positions
-from .library import Library
-from .tables import factored, int_type, shifted_offsets
+from .compact_tables import factored, int_type, shifted_offsets
+from .feature_code import lay_out_positions
+from .runtime_functions import Library
 from .text import check_prefix, comment, numbers, string_literal
 
 _TABLES = {

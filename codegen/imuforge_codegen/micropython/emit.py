@@ -12,8 +12,8 @@ from ..enrolling import LEAST_WINDOWS, RECORD_MARK, enrolment_bytes, record_word
 from ..inputs import FULL_SCALE_COUNTS
 from ..model import Model
 from .kernels import Kernel, runtime, with_callees
-from .names import check_name
-from .steps import COUNT_BITS, Program
+from .module_name import check_name
+from .register_program import COUNT_BITS, Program
 from .tables import Table, definitions
 
 _PIECE_LENGTH = 500

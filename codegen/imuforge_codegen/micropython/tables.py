@@ -9,15 +9,15 @@ import numpy as np
 from .. import fixed_point
 from ..enrolling import enrolment_bytes
 from ..fixed_point import Q12
+from ..flat_tables import Stages, gauge_rows
 from ..heads import CentroidHead, LinearHead, TreeHead
 from ..heads.linear import MIN_SCORE_BITS
 from ..heads.scaling import Scaling
-from ..layouts import Stages, gauge_rows
 from ..model import Model
-from ..operations.shape import moment_log_scale, moment_shift
+from ..operations.distribution import moment_log_scale, moment_shift
 from ..operations.spectra import turns
 from ..ranges import Range
-from .steps import Program
+from .register_program import Program
 
 _LINE_BYTES = 24
 

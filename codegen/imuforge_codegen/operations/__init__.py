@@ -5,8 +5,8 @@ are exact it reaches the same bits; `c/runtime` has a file for each operation th
 """
 
 from .arithmetic import add, autocorrelation, correlation, log2_q12, shift, spread, square_root, subtract, tilt
-from .base import Operation, Windows
-from .shape import crossings, median_distance, moment, ranked
+from .distribution import crossings, median_distance, moment, ranked
+from .operation import Operation, Windows
 from .spectra import log_power, peak_bin, peak_share, spectral_centroid, spectral_entropy, spectrum, whole_share
 from .sums import changes, differences, highest, lowest, squares, total
 

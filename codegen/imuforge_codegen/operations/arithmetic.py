@@ -6,7 +6,7 @@ from .. import fixed_point
 from ..base import Ints
 from ..fixed_point import Q12
 from ..ranges import SAMPLE, Range
-from .base import Windows, operation
+from .operation import Windows, operation
 
 
 @operation(lambda n, a, b: Range(a.low + b.low, a.high + b.high))

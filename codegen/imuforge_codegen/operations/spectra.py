@@ -13,7 +13,7 @@ from .. import fixed_point
 from ..base import Ints, Table
 from ..fixed_point import Q8, Q12
 from ..ranges import Range
-from .base import Windows, operation
+from .operation import Windows, operation
 
 MAX_BIN = 64
 """That is 16 Hz for a 4 s window, above which a body has little to say."""

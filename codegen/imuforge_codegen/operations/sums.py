@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base import Ints
 from ..ranges import SAMPLE, Range
-from .base import Windows, operation
+from .operation import Windows, operation
 
 LARGEST_STEP = SAMPLE.high - SAMPLE.low
 

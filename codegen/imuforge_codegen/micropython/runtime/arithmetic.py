@@ -1,6 +1,6 @@
 """Fixed-point primitives, and the operations on the results of others."""
 
-from .given import _EXP2, _LOG2, _WINDOW, pointer, ptr32
+from .declarations import _EXP2, _LOG2, _WINDOW, pointer, ptr32
 
 
 def _add(a: int, b: int) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .arithmetic import _square_root
-from .given import _FEATURES, _HOP, _OUTPUTS, _PLACES, _SAMPLES, _SENSORS, Words, pointer, ptr16
+from .declarations import _FEATURES, _HOP, _OUTPUTS, _PLACES, _SAMPLES, _SENSORS, Words, pointer, ptr16
 
 
 def _store(x: ptr16, frame: Sequence[int], t: int) -> None:

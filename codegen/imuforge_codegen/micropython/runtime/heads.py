@@ -1,7 +1,7 @@
 """The classifiers, and the confidence that their scores give."""
 
 from .arithmetic import _exp2_q12
-from .given import (
+from .declarations import (
     _BIASES,
     _CENTROIDS,
     _CLASSES,

@@ -1,7 +1,7 @@
 """Odds, two stages, and the steps from the head's scores to the decision."""
 
 from .arithmetic import _exp2_q12, _log2_q12
-from .given import (
+from .declarations import (
     _AXES,
     _BIASES,
     _CAP,

@@ -1,7 +1,7 @@
 """A window's power spectrum, and the operations that sum it up. They take `shares`, its place in `v`."""
 
 from .arithmetic import _exp2_q12, _log2_q12, _ratio
-from .given import _HOP, _TURNS, _WINDOW, Words, _pause, pointer, ptr16, ptr32
+from .declarations import _HOP, _TURNS, _WINDOW, Words, _pause, pointer, ptr16, ptr32
 
 
 def _wave(x: ptr16, start: int, k: int, sine: int, log_spread: int) -> int:

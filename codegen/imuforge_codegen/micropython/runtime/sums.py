@@ -3,7 +3,7 @@
 From `kept` on lies a partial result for each window that is still open, youngest first.
 """
 
-from .given import _HOP, _HOPS, Words, ptr16, ptr32
+from .declarations import _HOP, _HOPS, Words, ptr16, ptr32
 
 
 def _slide(v: Words, kept: int, hop: int, bridge: int) -> int:

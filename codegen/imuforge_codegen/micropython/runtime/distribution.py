@@ -1,7 +1,7 @@
 """Operations on the distribution of a whole window's samples."""
 
 from .arithmetic import _ratio
-from .given import _HOP, _MOMENT_LOG_SCALE, _MOMENT_SHIFT, _WINDOW, Words, _pause, ptr16
+from .declarations import _HOP, _MOMENT_LOG_SCALE, _MOMENT_SHIFT, _WINDOW, Words, _pause, ptr16
 
 
 def _moment(x: ptr16, signal: int, total: int, low: int, high: int, log_spread: int, order: int) -> int:

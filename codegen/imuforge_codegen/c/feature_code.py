@@ -6,10 +6,10 @@ from itertools import groupby
 
 from .. import operations as ops
 from ..features import Feature
+from ..graph import Argument, Node, in_order
 from ..inputs import NORM, Inputs
 from ..model import Model
-from ..program import Argument, Node, in_order
-from .passes import Pass, plan_passes
+from .running_sums import Pass, plan_passes
 from .text import identifiers
 
 _INFIX = {ops.add: "+", ops.subtract: "-", ops.shift: ">>"}

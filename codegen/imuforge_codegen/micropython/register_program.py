@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby
 
 from .. import operations as ops
-from ..layouts import feature_ranges
+from ..flat_tables import feature_ranges
+from ..graph import Argument, Node, in_order
 from ..model import Model
-from ..program import Argument, Node, in_order
 from ..ranges import WORD
 from .kernels import runtime
 

@@ -6,7 +6,7 @@ from .. import fixed_point
 from ..base import Ints
 from ..fixed_point import Q8, Q12
 from ..ranges import Range
-from .base import Windows, operation
+from .operation import Windows, operation
 
 
 def moment_shift(window: int) -> int:

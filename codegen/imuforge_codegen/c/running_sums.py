@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from .. import operations as ops
-from ..program import Node
+from ..graph import Node
 
 LONGEST_PACKED_WINDOW = 511
 """Up to this, a sum of squares fits 39 bits and a total the other 25."""
