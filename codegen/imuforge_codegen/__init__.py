@@ -1,4 +1,5 @@
-"""The integer program: its schema, range analysis, NumPy reference and C emitter.
+"""A model as an integer program, and the three back ends that run it to the same bits: NumPy, C and MicroPython.
 
-Internal to imuforge; the supported API is the `imuforge` package.
+Start at `model.py` for what a model holds, and `reference.py` for what it computes. `features.py` builds each feature
+as a `graph` of `operations`; a head and any refinements follow. Internal: the supported API is the `imuforge` package.
 """

@@ -1,10 +1,12 @@
-"""Types that the whole integer program shares."""
+"""The types of NumPy array that pass between the parts of the integer program."""
 
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict
+
+from .schema import Schema as Schema
+from .schema import require as require
 
 Counts: TypeAlias = NDArray[np.int16]
 """Samples as the device takes them: a row per sample, three columns per sensor."""
@@ -14,15 +16,3 @@ Ints: TypeAlias = NDArray[np.int64]
 
 Table: TypeAlias = NDArray[np.int32]
 """Features or scores: a row per window."""
-
-
-class Schema(BaseModel):
-    """An immutable part of a model, checked when it is made."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
-
-
-def require(condition: bool, problem: str) -> None:
-    """Fail a schema check with `problem` unless `condition` holds."""
-    if not condition:
-        raise ValueError(problem)

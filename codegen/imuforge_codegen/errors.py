@@ -1,4 +1,4 @@
-"""Expected failures."""
+"""The errors that imuforge raises for failures that it expects."""
 
 
 class ImuforgeError(Exception):

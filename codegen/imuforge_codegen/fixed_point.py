@@ -1,4 +1,4 @@
-"""Fixed-point primitives. Each has a twin in `c/runtime` that gives the same bits.
+"""Fixed-point logarithms, powers and roots. Each has a twin in C and in MicroPython that gives the same bits.
 
 Logarithms stand in for division, which Cortex-M0 lacks: a ratio is a difference of two logarithms.
 """

@@ -1,4 +1,4 @@
-"""The integer program as a graph of operations, with the range of every value worked out as it is built.
+"""The features as a graph of operations, with the range of every value worked out as it is built.
 
 Nodes compare by content, so a sum that several features need is one node and is computed once.
 """
@@ -18,7 +18,7 @@ Argument: TypeAlias = "Node | str | int"
 
 @dataclass(frozen=True)
 class Node:
-    """One value per window."""
+    """An operation applied to its arguments, which gives one value per window."""
 
     operation: Operation
     arguments: tuple[Argument, ...]
@@ -41,6 +41,13 @@ class Node:
         return tuple(argument for argument in self.arguments if isinstance(argument, Node))
 
     @property
+    def last_constant(self) -> int:
+        """The last argument, where that is a lag or a count of bins."""
+        constant = self.arguments[-1]
+        assert isinstance(constant, int), f"the last argument of {self.operation.name} must be a constant"
+        return constant
+
+    @property
     def bits(self) -> int:
         """The width of the signed integer that holds this value on a device."""
         return max(32, self.range.signed_bits())
@@ -50,14 +57,12 @@ class Node:
         if self.operation.memory == "window":
             return window - hop
         if self.operation is ops.differences:
-            lag = self.arguments[-1]
-            assert isinstance(lag, int)
-            return lag
+            return self.last_constant
         return 1 if self.operation is ops.changes else 0
 
 
 @dataclass(frozen=True)
-class Builder:
+class NodeBuilder:
     """Makes nodes for one length of window."""
 
     window: int
@@ -83,7 +88,7 @@ def _range_of(argument: Argument) -> Range:
     return SAMPLE if isinstance(argument, str) else Range(argument, argument)
 
 
-def in_order(outputs: Iterable[Node]) -> list[Node]:
+def topological_order(outputs: Iterable[Node]) -> list[Node]:
     """Every node that the outputs need, once each, inputs first."""
     ordered: dict[Node, None] = {}
 
@@ -96,3 +101,12 @@ def in_order(outputs: Iterable[Node]) -> list[Node]:
     for output in outputs:
         visit(output)
     return list(ordered)
+
+
+def history_by_signal(nodes: Iterable[Node], window: int, hop: int) -> dict[str, int]:
+    """How many samples before the current hop a device must keep of each signal that these nodes read."""
+    history: dict[str, int] = {}
+    for node in nodes:
+        for signal in node.signals:
+            history[signal] = max(history.get(signal, 0), node.history(window, hop))
+    return history

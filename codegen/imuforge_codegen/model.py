@@ -6,11 +6,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from .base import Schema, require
 from .features import Feature
 from .heads import Head, StagedHead
 from .inputs import Inputs
 from .refinements import UNKNOWN, Enrolment, Smoothing, Unknown
+from .schema import Schema, require
 
 MAX_FEATURES = 255
 MAX_CLASSES = 255
@@ -42,7 +42,7 @@ class Model(Schema):
         signals = set(self.inputs.signals)
         for feature in self.features:
             require(signals.issuperset(feature.signals), f"{feature.name} reads a signal that no sensor gives")
-            require(feature.fits(self.inputs.window), f"{feature.name} reaches outside the window")
+            require(feature.fits_window(self.inputs.window), f"{feature.name} reaches outside the window")
         if self.enrolment:
             self.enrolment.check(self.always_computed, len(self.labels))
         self.head.check(len(self.features), self.trained_classes)
@@ -55,7 +55,7 @@ class Model(Schema):
         return "unknown" if index == UNKNOWN else self.labels[index]
 
     def replace(self, **changes: object) -> "Model":
-        """A checked copy."""
+        """A copy with these fields changed, checked again."""
         return Model.model_validate(dict(self) | changes)
 
     @property
@@ -65,12 +65,12 @@ class Model(Schema):
 
     @property
     def enrolled_classes(self) -> set[int]:
-        """Those of which it holds a wearer's lesson."""
-        return {lesson.index for lesson in self.enrolment.lessons} if self.enrolment else set()
+        """The classes for which it holds a wearer's class mean."""
+        return {mean.index for mean in self.enrolment.lessons} if self.enrolment else set()
 
     @property
     def known_labels(self) -> list[str]:
-        """All but the spare ones that nobody has taught it."""
+        """The labels that it can decide: all but the spare ones that are not enrolled."""
         return [self.labels[index] for index in sorted(self.enrolled_classes.union(range(self.trained_classes)))]
 
     @property
@@ -79,7 +79,7 @@ class Model(Schema):
         return len(self.head.gate.scaling.offsets if isinstance(self.head, StagedHead) else self.features)
 
     @property
-    def is_personal(self) -> bool:
+    def uses_enrolment(self) -> bool:
         return bool(self.enrolment and self.enrolment.active)
 
     @property
@@ -88,14 +88,15 @@ class Model(Schema):
 
     @property
     def scores_are_odds(self) -> bool:
-        return bool(self.is_personal or self.smoothing or isinstance(self.head, StagedHead))
+        """Whether its scores are converted to the form in `heads/odds.py`."""
+        return bool(self.uses_enrolment or self.smoothing or isinstance(self.head, StagedHead))
 
     @property
     def general_hash(self) -> int:
         """The hash with nothing enrolled, and no spare class named."""
-        untaught = self.enrolment and self.enrolment.model_copy(update={"lessons": ()})
+        general = self.enrolment and self.enrolment.model_copy(update={"lessons": ()})
         labels = self.labels[: self.trained_classes] + spare_labels(len(self.labels) - self.trained_classes)
-        return self.model_copy(update={"enrolment": untaught, "labels": labels}).hash
+        return self.model_copy(update={"enrolment": general, "labels": labels}).hash
 
     @property
     def hash(self) -> int:

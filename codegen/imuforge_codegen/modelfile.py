@@ -1,4 +1,4 @@
-"""The text of `model.json`."""
+"""Converts a model to and from the text of `model.json`. The host reads and writes the file itself."""
 
 import json
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .base import Counts, Ints, Table
 from .features import Feature
 from .fixed_point import square_root
-from .graph import Node, in_order
+from .graph import Node, topological_order
 from .heads import StagedHead
 from .heads.odds import softmax_percent
 from .inputs import NORM, Inputs
@@ -25,7 +25,7 @@ _BATCH_SAMPLES = 1 << 19
 
 @dataclass(frozen=True)
 class Decisions:
-    """A row per window: all that a device reports about a decision, and the `beliefs` that smoothing carries on."""
+    """All that a device reports of each decision, a row per window, and the `beliefs` that smoothing carries on."""
 
     features: Table
     scores: Table
@@ -45,28 +45,28 @@ def decide(model: Model, features: Table, earlier: Ints | None = None) -> Decisi
     To carry a run on, give the last row of its `beliefs` as `earlier`.
     """
     head = model.head
-    features = head.computed(features) if isinstance(head, StagedHead) else features
+    features = head.zero_skipped(features) if isinstance(head, StagedHead) else features
     scores = head.scores(features)
     scores = head.odds(scores) if model.scores_are_odds else scores
     distances = np.zeros_like(scores)
-    if model.enrolment and model.is_personal:
+    if model.enrolment and model.uses_enrolment:
         distances = model.enrolment.distances(features, len(model.labels))
         scores = model.enrolment.weigh(scores, distances)
     classes = scores.argmax(axis=1)
     rejected = _rejected(model, features, classes, distances[np.arange(len(classes)), classes])
 
-    grounds, beliefs = scores, None
+    evidence, beliefs = scores, None
     if model.smoothing:
-        grounds = beliefs = model.smoothing.beliefs(scores, rejected, earlier)
-        classes = grounds.argmax(axis=1)
+        evidence = beliefs = model.smoothing.beliefs(scores, rejected, earlier)
+        classes = evidence.argmax(axis=1)
         rejected = classes == len(model.labels)
-    confidence = softmax_percent(grounds) if model.scores_are_odds else head.confidence(scores)
+    confidence = softmax_percent(evidence) if model.scores_are_odds else head.confidence(scores)
     classes = np.where(rejected, UNKNOWN, classes)
     return Decisions(features, scores.astype(np.int32), classes, confidence * ~rejected, beliefs)
 
 
 def _rejected(model: Model, features: Table, classes: Ints, distances: Ints) -> NDArray[np.bool_]:
-    """A window near the wearer's own lesson is never unknown. A spare class, with only that, has more room."""
+    """Which windows are unknown: none near the wearer's class mean. A spare class, with only that, has more room."""
     if not model.unknown:
         return np.zeros(len(classes), bool)
     near, spare = model.enrolment.near if model.enrolment else 0, classes >= model.trained_classes
@@ -103,7 +103,7 @@ def compute_features(
 def _plan(window: int, features: tuple[Feature, ...]) -> tuple[list[tuple[Node, list[int | None]]], list[int]]:
     """Each node with the numbers of the steps that give its arguments, and the steps that give the features."""
     outputs = [feature.node(window) for feature in features]
-    slot = {node: index for index, node in enumerate(in_order(outputs))}
+    slot = {node: index for index, node in enumerate(topological_order(outputs))}
     steps = [(node, [slot.get(a) if isinstance(a, Node) else None for a in node.arguments]) for node in slot]
     return steps, [slot[node] for node in outputs]
 

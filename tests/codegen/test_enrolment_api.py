@@ -6,6 +6,7 @@ import pytest
 
 from imuforge_codegen import enrolling, reference
 from imuforge_codegen.c import emit_c
+from imuforge_codegen.enrolling import enrolment_bytes
 from support import generated_python, host_c, micropython, refined
 from support.paths import FIXTURES
 
@@ -87,7 +88,7 @@ BLANK = b"\xff" * 4 * WORDS
 
 @pytest.fixture(scope="module", params=["c", "micropython"])
 def device(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("lessons")
+    folder = tmp_path_factory.mktemp("enrolment")
     (folder / "counts").write_bytes(COUNTS.tobytes())
     if request.param == "c":
         program = host_c.compile_c(folder, emit_c(MODEL, "har") | {"main.c": C_DRIVER})
@@ -106,60 +107,56 @@ def device(request, tmp_path_factory):
     return run
 
 
-def taught(index, *hops, model=MODEL):
-    """The host's model after a lesson on these stretches, each given by its first hop and its end."""
+def enrolled(index, *hops, model=MODEL):
+    """The host's model after enrolling a class on these stretches, each given by its first hop and its end."""
     runs = [COUNTS[4 * start : 4 * end] for start, end in hops]
     return enrolling.with_class_mean(model, index, reference.compute_features(model.inputs, model.features, runs))
 
 
 def record(model, sequence, mark=enrolling.RECORD_MARK):
-    body = b"".join(n.to_bytes(4, "little") for n in (model.general_hash, sequence)) + enrolling.enrolment_bytes(model)
+    body = b"".join(n.to_bytes(4, "little") for n in (model.general_hash, sequence)) + enrolment_bytes(model)
     return mark + body + zlib.crc32(body).to_bytes(4, "little")
 
 
-def held(model):
-    return enrolling.enrolment_bytes(model)
+def test_class_means_give_the_hosts_bits_over_gaps_and_beyond_255_windows(device):
+    expected = enrolled(5, (21, 321), model=enrolled(1, (5, 14), (14, 21)))
+    assert device("p5 b1 p9 r p7 n e b5 p200 p100 e w") == bytes([OK, 12, OK, OK, OK]) + enrolment_bytes(expected)
+    assert enrolling.with_enrolment_bytes(MODEL, enrolment_bytes(expected)) == expected
 
 
-def test_lessons_give_the_hosts_bits_over_gaps_and_beyond_255_windows(device):
-    expected = taught(5, (21, 321), model=taught(1, (5, 14), (14, 21)))
-    assert device("p5 b1 p9 r p7 n e b5 p200 p100 e w") == bytes([OK, 12, OK, OK, OK]) + held(expected)
-    assert enrolling.with_enrolment_bytes(MODEL, held(expected)) == expected
-
-
-def test_a_lesson_that_fails_leaves_the_enrolment(device):
+def test_a_class_that_fails_to_enrol_leaves_the_enrolment(device):
     said = device("b1 p9 e  b1 p3 e  b7  b1 p9 x e  p9 e w  c w")
     codes = [OK, OK, OK, TOO_LITTLE, NO_SUCH_CLASS, OK, TOO_LITTLE, TOO_LITTLE]
-    assert said == bytes(codes) + held(taught(1, (0, 9))) + held(MODEL)
+    assert said == bytes(codes) + enrolment_bytes(enrolled(1, (0, 9))) + enrolment_bytes(MODEL)
 
 
 def test_saves_take_turns_in_the_slots_and_the_newest_is_loaded(device):
-    one = taught(1, (0, 9))
-    two = taught(2, (9, 18), model=one)
+    one = enrolled(1, (0, 9))
+    two = enrolled(2, (9, 18), model=one)
     said = device("l b1 p9 e s b2 p9 e s d0 d1 s d0 i l w")
     records = record(one, 1) + record(two, 2) + bytes([OK]) + record(two, 3)
-    assert said == bytes([NOTHING_STORED, *[OK] * 6]) + records + bytes([OK]) + held(two)
+    assert said == bytes([NOTHING_STORED, *[OK] * 6]) + records + bytes([OK]) + enrolment_bytes(two)
 
 
 def test_a_power_cut_at_each_step_of_a_save_leaves_the_old_or_the_new(device):
-    older, old = taught(4, (30, 40)), taught(3, (50, 60))
-    new, outcomes = taught(1, (0, 9), model=old), []
+    older, old = enrolled(4, (30, 40)), enrolled(3, (50, 60))
+    new, outcomes = enrolled(1, (0, 9), model=old), []
     for cut in range(1, WORDS + 3):
         said = device(f"l b1 p9 e s{cut} i l w", record(old, 8) + record(older, 7))
-        assert said[3:] in (bytes([WRITE_FAILED, OK]) + held(old), bytes([OK, OK]) + held(new))
+        assert said[3:] in (bytes([WRITE_FAILED, OK]) + enrolment_bytes(old), bytes([OK, OK]) + enrolment_bytes(new))
         outcomes.append(said[3])
     assert outcomes[0] == WRITE_FAILED and outcomes[-1] == OK
 
 
 def test_what_is_not_this_models_sound_record_is_refused(device):
-    mine, other = taught(1, (0, 9)), taught(2, (0, 9), model=MODEL.replace(smoothing=None))
+    mine, other = enrolled(1, (0, 9)), enrolled(2, (0, 9), model=MODEL.replace(smoothing=None))
     damaged = bytearray(record(other.replace(smoothing=MODEL.smoothing), 2))
     damaged[40] ^= 4
     for stored, code in ((record(other, 1), OTHER_MODEL), (damaged, NOTHING_STORED)):
-        assert device("b1 p9 e l w", BLANK + stored) == bytes([OK, OK, code]) + held(mine)
-    assert device("l w", record(mine, 1) + damaged) == bytes([OK]) + held(mine)
+        assert device("b1 p9 e l w", BLANK + stored) == bytes([OK, OK, code]) + enrolment_bytes(mine)
+    assert device("l w", record(mine, 1) + damaged) == bytes([OK]) + enrolment_bytes(mine)
 
 
 def test_a_record_of_version_1_still_loads(device):
     stored = bytes.fromhex((FIXTURES / "enrolment-v1.hex").read_text())
-    assert device("l w", BLANK + stored) == bytes([OK]) + held(taught(1, (0, 9)))
+    assert device("l w", BLANK + stored) == bytes([OK]) + enrolment_bytes(enrolled(1, (0, 9)))

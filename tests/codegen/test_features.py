@@ -10,7 +10,7 @@ from imuforge import Reporter
 from imuforge.recordings.counts import to_runs
 from imuforge_codegen import operations, reference
 from imuforge_codegen.features import KINDS, Feature
-from imuforge_codegen.graph import in_order
+from imuforge_codegen.graph import topological_order
 from imuforge_codegen.ranges import WORD
 from support import built, made_up
 
@@ -126,6 +126,7 @@ ORACLES = {
 
 
 def check_against_scipy(kind, shape, counts):
+    assert kind in ORACLES, f"give {kind} a row of ORACLES in tests/codegen/test_features.py"
     features = [feature for feature in built.every_feature(shape) if feature.kind == kind]
     table = reference.compute_features(shape, features, [counts])
     magnitude = np.minimum(np.floor(np.linalg.norm(counts.astype(float), axis=1)), 32767)
@@ -185,7 +186,7 @@ def test_every_value_stays_in_the_range_that_analysis_gives(window, hop):
     windows = operations.Windows(shape.window_starts(len(counts)), window)
     values = dict(zip(shape.channels, counts.T, strict=True))
     outputs = [f.node(window) for f in built.every_feature(shape) if values.keys() >= set(f.signals)]
-    for node in in_order(outputs):
+    for node in topological_order(outputs):
         values[node] = node.operation.compute(windows, *(values.get(argument, argument) for argument in node.arguments))
         assert node.range.low <= values[node].min() and values[node].max() <= node.range.high, node.operation.name
     assert all(WORD.holds(node.range) for node in outputs)
@@ -193,7 +194,7 @@ def test_every_value_stays_in_the_range_that_analysis_gives(window, hop):
 
 def test_features_share_their_sums():
     kinds = ["mean", "variance", "log_std", "rms"]
-    nodes = in_order(Feature(kind=kind, signals=(built.X,)).node(100) for kind in kinds)
+    nodes = topological_order(Feature(kind=kind, signals=(built.X,)).node(100) for kind in kinds)
     assert sorted(node.operation.name for node in nodes if node.operation.memory != "none") == ["squares", "total"]
 
 

@@ -1,3 +1,5 @@
+"""The fixed-point logarithm, power and root: their errors, and their C twins."""
+
 import math
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""The text of `model.json`: round trips, stored versions, damage and the hash."""
+
 import json
 
 import numpy as np

@@ -67,7 +67,7 @@ def test_being_enrollable_on_the_host_costs_no_code(emit):
     }
 
 
-def test_a_device_that_has_learnt_nothing_decides_as_the_general_model():
+def test_a_device_with_nothing_enrolled_decides_as_the_general_model():
     model = refined.model(on_device=True, spare=2)
     counts = refined.counts(model.inputs)
     plain = model.replace(enrolment=None, labels=model.labels[:-2])
@@ -98,7 +98,7 @@ def test_a_misshapen_refinement_is_refused(step, change, problem):
         model.replace(**{step: getattr(model, step).model_copy(update=change)})
 
 
-def test_a_gauge_cannot_read_a_feature_that_a_stage_may_skip():
+def test_a_scaled_feature_cannot_read_a_feature_that_a_stage_may_skip():
     model, _ = case("all on stages")
     gauges = refined.gauges(reference.compute_features(model.inputs, model.features, [refined.counts(model.inputs)]))
     with pytest.raises(ValidationError, match="not always computed"):

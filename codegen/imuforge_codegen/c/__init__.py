@@ -1,4 +1,4 @@
-"""The C99 back end."""
+"""The C99 back end. `emit.py` fills `templates`, and copies in the functions of `runtime` that the model calls."""
 
 from .emit import emit_c
 from .text import string_literal

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from .. import operations as ops
 from ..features import Feature
-from ..graph import Builder, Node, in_order
+from ..graph import Node, NodeBuilder, topological_order
 from ..inputs import NORM, Inputs
 from .running_sums import LONGEST_PACKED_WINDOW
 
@@ -36,7 +36,7 @@ _SHARED_CODE = {"log2": 182, "multiply": 60, "root": 202, "count": 28, "history"
 
 _PRICES = {
     ops.total: _Price(20, 8, 5),
-    ops.squares: _Price(60, 8, 4),  # on top of the total, whose pass it shares
+    ops.squares: _Price(60, 8, 4),  # on top of the total, whose loop it shares
     ops.lowest: _Price(76, 20, 8.5),  # and the highest with it
     ops.changes: _Price(70, 14, 9),
     ops.differences: _Price(158, 110, 9),
@@ -72,7 +72,7 @@ def parts(feature: Feature, inputs: Inputs, histories: Sequence[int]) -> dict[Ha
     `histories` lists, in ascending order, every length of history that any feature in play keeps.
     """
     needed: dict[Hashable, Cost] = {feature: _RESULT}
-    for node in _paid_for(feature, inputs.window):
+    for node in _priced_nodes(feature, inputs.window):
         price = _PRICES[node.operation]
         table = 4 * inputs.window if node.operation is ops.spectrum else 0
         needed[node] = _of_node(node, inputs)
@@ -84,7 +84,7 @@ def parts(feature: Feature, inputs: Inputs, histories: Sequence[int]) -> dict[Ha
 
 
 def histories(features: Iterable[Feature], inputs: Inputs) -> list[int]:
-    nodes = in_order(feature.node(inputs.window) for feature in features)
+    nodes = topological_order(feature.node(inputs.window) for feature in features)
     return sorted({node.history(inputs.window, inputs.hop) for node in nodes} - {0})
 
 
@@ -94,10 +94,10 @@ def of_frame(inputs: Inputs, labels: Sequence[str]) -> Cost:
     return Cost(230 + text, 70 + 4 * len(labels), 18 * inputs.hop + 11 * len(labels))
 
 
-def _paid_for(feature: Feature, window: int) -> list[Node]:
-    """The feature's nodes, as the passes that give two results at once are priced."""
-    make, nodes = Builder(window), []
-    for node in in_order([feature.node(window)]):
+def _priced_nodes(feature: Feature, window: int) -> list[Node]:
+    """The feature's nodes as they are priced, where one running sum gives two results."""
+    make, nodes = NodeBuilder(window), []
+    for node in topological_order([feature.node(window)]):
         nodes.append(make(ops.lowest, *node.arguments) if node.operation is ops.highest else node)
         if node.operation is ops.squares:
             nodes.append(make(ops.total, *node.arguments))
@@ -113,22 +113,16 @@ def _of_node(node: Node, inputs: Inputs) -> Cost:
         work = price.call + price.each * inputs.hop + (13 if node.operation is ops.lowest else width) * open_windows
         return Cost(4 if packed else _CALL_BYTES, width * open_windows + 2, work)
     if node.operation is ops.spectrum:
-        count = _last_constant(node)
+        count = node.last_constant
         return Cost(_CALL_BYTES + 8, 4 * count, price.call + count * (21 * inputs.window + 260))
     if node.operation.memory == "window":
         return Cost(_CALL_BYTES + 8, 0, price.call + price.each * inputs.window)
-    bins = _last_constant(node) if price.each else 0
+    bins = node.last_constant if price.each else 0
     return Cost(_CALL_BYTES if price.call > 5 else 4, 0, price.call + price.each * bins)
 
 
-def _last_constant(node: Node) -> int:
-    constant = node.arguments[-1]
-    assert isinstance(constant, int)
-    return constant
-
-
 def _of_buffer(signal: str, history: int, histories: Sequence[int], hop: int) -> dict[Hashable, Cost]:
-    """A longer history contains the shorter ones, so each step from one length to the next is a part."""
+    """The parts that keep a signal's samples: each step from one length of history to the next is one."""
     needed: dict[Hashable, Cost] = {signal: Cost(16, 2 * hop, (76 if signal.endswith(NORM) else 4) * hop)}
     if signal.endswith(NORM):
         needed |= {"root": Cost(_SHARED_CODE["root"]), NORM: Cost(30)}

@@ -6,10 +6,10 @@ from itertools import groupby
 
 from .. import operations as ops
 from ..features import Feature
-from ..graph import Argument, Node, in_order
+from ..graph import Argument, Node, history_by_signal, topological_order
 from ..inputs import NORM, Inputs
 from ..model import Model
-from .running_sums import Pass, plan_passes
+from .running_sums import RunningSum, plan_running_sums
 from .text import identifiers
 
 _INFIX = {ops.add: "+", ops.subtract: "-", ops.shift: ">>"}
@@ -27,29 +27,29 @@ class Buffer:
 class PositionCode:
     """The C for one position's features, given by their index in the model.
 
-    `paragraphs` holds the statements, grouped by signal, and `helpers` the runtime functions that they call.
+    `paragraphs` holds the statements, grouped by signal, and `functions` the runtime functions that they call.
     """
 
     def __init__(self, slug: str, features: dict[int, Feature], inputs: Inputs) -> None:
         outputs = {index: feature.node(inputs.window) for index, feature in features.items()}
-        nodes = in_order(outputs.values())
+        nodes = topological_order(outputs.values())
         self._uses = Counter([*outputs.values(), *(needed for node in nodes for needed in node.inputs)])
         self._declared: set[str] = set()
         self._buffers = _plan_buffers(nodes, inputs)
         self._names = _name_nodes(nodes)
-        self._passes = plan_passes(nodes, self._names, inputs.window)
+        self._sums = plan_running_sums(nodes, self._names, inputs.window)
 
         self.slug = slug
         self.buffers = list(self._buffers.values())
         # Widest first, so that there is no padding.
-        self.sums = sorted(dict.fromkeys(self._passes.values()), key=lambda kept: kept.stored_type, reverse=True)
-        self.helpers = {kept.helper for kept in self.sums}
-        self.helpers |= {self._helper(node) for node in nodes if node.operation not in _INFIX}
-        self.helpers |= {"magnitude" for name in self._buffers if name.endswith(NORM)}
-        self.helpers |= {"keep_history" for buffer in self.buffers if buffer.history > 1}
+        self.sums = sorted(dict.fromkeys(self._sums.values()), key=lambda running: running.stored_type, reverse=True)
+        self.functions = {running.function for running in self.sums}
+        self.functions |= {self._function(node) for node in nodes if node.operation not in _INFIX}
+        self.functions |= {"magnitude" for name in self._buffers if name.endswith(NORM)}
+        self.functions |= {"keep_history" for buffer in self.buffers if buffer.history > 1}
 
         self.paragraphs: list[list[str]] = []
-        for _, related in groupby(features, key=lambda index: _topic(features[index])):
+        for _, related in groupby(features, key=lambda index: _paragraph_key(features[index])):
             self.paragraphs.append([])
             for index in related:
                 self._assign(index, features[index], outputs[index])
@@ -63,17 +63,17 @@ class PositionCode:
         """C for an argument, which is declared first if it deserves a name and has none yet."""
         if isinstance(argument, int):
             return str(argument)
-        if isinstance(argument, Node) and self._is_plain(argument):
+        if isinstance(argument, Node) and self._is_inlined(argument):
             return self._expression(argument)
-        name = self._names[argument] if isinstance(argument, Node) else _local(argument)
+        name = self._names[argument] if isinstance(argument, Node) else _local_name(argument)
         if name not in self._declared:
             self._declared.add(name)
             self.paragraphs[-1].extend(self._declaration(name, argument))
         return name
 
-    def _is_plain(self, node: Node) -> bool:
+    def _is_inlined(self, node: Node) -> bool:
         """Whether its expression is as cheap and as clear as a name would be."""
-        return node.operation in _INFIX or (node in self._passes and self._passes[node].packed)
+        return node.operation in _INFIX or (node in self._sums and self._sums[node].packed)
 
     def _declaration(self, name: str, argument: Node | str) -> list[str]:
         if isinstance(argument, str):
@@ -90,56 +90,53 @@ class PositionCode:
             assert node.bits <= widest and all(needed.operation not in _INFIX for needed in node.inputs[1:])
             text = f" {_INFIX[node.operation]} ".join(arguments)
             return f"(int32_t)({text})" if node.bits < widest else text
-        if (kept := self._passes.get(node)) and kept.packed:
-            arguments = [self._packed(kept, arguments[0])]
-        elif kept:
-            arguments.insert(0, f"kept->{kept.name}")
+        if (running := self._sums.get(node)) and running.packed:
+            arguments = [self._packed_name(running, arguments[0])]
+        elif running:
+            arguments.insert(0, f"kept->{running.name}")
         if node.operation is ops.spectrum:
             arguments.insert(0, self._names[node])
-        return f"{self._helper(node)}({', '.join(arguments)})"
+        return f"{self._function(node)}({', '.join(arguments)})"
 
-    def _packed(self, kept: Pass, signal: str) -> str:
-        """The name of a pass's two results, which is declared first if it is new."""
-        if kept.name not in self._declared:
-            self._declared.add(kept.name)
+    def _packed_name(self, running: RunningSum, signal: str) -> str:
+        """The name of a packed sum's two results, which is declared first if it is new."""
+        if running.name not in self._declared:
+            self._declared.add(running.name)
             self.paragraphs[-1].append(
-                f"const int{kept.bits}_t {kept.name} = {kept.helper}(kept->{kept.name}, {signal});"
+                f"const int{running.bits}_t {running.name} = {running.function}(kept->{running.name}, {signal});"
             )
-        return kept.name
+        return running.name
 
-    def _helper(self, node: Node) -> str:
-        if kept := self._passes.get(node):
-            return f"{node.operation.name}_of" if kept.packed else kept.helper
+    def _function(self, node: Node) -> str:
+        if running := self._sums.get(node):
+            return f"{node.operation.name}_of" if running.packed else running.function
         return node.operation.name
 
 
-def lay_out_positions(model: Model, features: range, ending: str = "") -> list[PositionCode]:
-    """The code of each position that some of these features read. `ending` tells stages apart."""
+def lay_out_positions(model: Model, features: range, suffix: str = "") -> list[PositionCode]:
+    """The code of each position that some of these features read. `suffix` tells stages apart."""
     positions = list(dict.fromkeys(sensor.position for sensor in model.inputs.sensors))
     laid_out = []
     for position, slug in zip(positions, identifiers(positions), strict=True):
         if own := {at: model.features[at] for at in features if model.features[at].position == position}:
-            laid_out.append(PositionCode(slug + ending, own, model.inputs))
+            laid_out.append(PositionCode(slug + suffix, own, model.inputs))
     return laid_out
 
 
 def _plan_buffers(nodes: list[Node], inputs: Inputs) -> dict[str, Buffer]:
-    history: dict[str, int] = {}
-    for node in nodes:
-        for signal in node.signals:
-            history[signal] = max(history.get(signal, 0), node.history(inputs.window, inputs.hop))
+    history = history_by_signal(nodes, inputs.window, inputs.hop)
     sources = {channel: f"frame[{index}]" for index, channel in enumerate(inputs.channels)}
     sources |= {sensor.signals[-1]: f"magnitude(&frame[{3 * index}])" for index, sensor in enumerate(inputs.sensors)}
     kept = (signal for signal in inputs.signals if signal in history)
-    return {_local(signal): Buffer(_local(signal), history[signal], sources[signal]) for signal in kept}
+    return {_local_name(signal): Buffer(_local_name(signal), history[signal], sources[signal]) for signal in kept}
 
 
-def _topic(feature: Feature) -> object:
+def _paragraph_key(feature: Feature) -> object:
     """What the features of one paragraph have in common: their signal, or the sensors whose signals they relate."""
     return feature.signals if len(feature.signals) == 1 else {signal.rpartition(".")[0] for signal in feature.signals}
 
 
-def _local(signal: str) -> str:
+def _local_name(signal: str) -> str:
     """A signal's name within its position: `acc_x`."""
     return "_".join(signal.split(".")[1:])
 
@@ -156,7 +153,7 @@ def _name_nodes(nodes: list[Node]) -> dict[Node, str]:
 
 def _describe(node: Node) -> str:
     """What a value is, after the signals that it comes from: `acc_x_total`, `gyro_y_z_differences`."""
-    signals = dict.fromkeys(signal for part in in_order([node]) for signal in part.signals)
+    signals = dict.fromkeys(signal for part in topological_order([node]) for signal in part.signals)
     by_kind = groupby((signal.split(".")[1:] for signal in signals), key=lambda parts: parts[0])
     origin = "_".join("_".join([kind, *(axis for _, axis in parts)]) for kind, parts in by_kind)
     if node.operation is ops.log2_q12:

@@ -1,4 +1,4 @@
-"""Decides which running sums share one pass over a hop's samples."""
+"""Plans the running sums of the generated C, joining those that one loop over a hop's samples can give together."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,14 +11,14 @@ LONGEST_PACKED_WINDOW = 511
 
 
 @dataclass(frozen=True)
-class Pass:
+class RunningSum:
     """A runtime function that reads a hop, and the partial results that it keeps, one for each open window.
 
-    A `packed` pass gives two operations' results in one integer, which `<operation>_of` takes apart.
+    A `packed` one gives two operations' results in one integer, which `<operation>_of` takes apart.
     """
 
     name: str
-    helper: str
+    function: str
     bits: int
     packed: bool = False
 
@@ -28,19 +28,19 @@ class Pass:
 
     @property
     def columns(self) -> str:
-        return "[2]" if self.helper == "window_extremes" else ""
+        return "[2]" if self.function == "window_extremes" else ""
 
 
-def plan_passes(nodes: Sequence[Node], names: Mapping[Node, str], window: int) -> dict[Node, Pass]:
-    """The pass that gives each running sum among the nodes."""
+def plan_running_sums(nodes: Sequence[Node], names: Mapping[Node, str], window: int) -> dict[Node, RunningSum]:
+    """The running sum that gives each of the nodes that a device streams."""
     squared = {node.signals for node in nodes if node.operation is ops.squares and window <= LONGEST_PACKED_WINDOW}
 
-    def pass_of(node: Node) -> Pass:
+    def sum_of(node: Node) -> RunningSum:
         origin = names[node].removesuffix(node.operation.name)
         if node.operation in (ops.lowest, ops.highest):
-            return Pass(f"{origin}extremes", "window_extremes", 32, packed=True)
+            return RunningSum(f"{origin}extremes", "window_extremes", 32, packed=True)
         if node.operation in (ops.total, ops.squares) and node.signals in squared:
-            return Pass(f"{origin}sums", "window_sums", 64, packed=True)
-        return Pass(names[node], f"window_{node.operation.name}", node.bits)
+            return RunningSum(f"{origin}sums", "window_sums", 64, packed=True)
+        return RunningSum(names[node], f"window_{node.operation.name}", node.bits)
 
-    return {node: pass_of(node) for node in nodes if node.operation.memory == "sums"}
+    return {node: sum_of(node) for node in nodes if node.operation.memory == "sums"}

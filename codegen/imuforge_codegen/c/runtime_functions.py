@@ -12,21 +12,21 @@ from importlib.resources import files
 
 
 @dataclass(frozen=True)
-class Library:
-    """Sources by name, in the order of the file: either `portable` or `dsp`, and then `rest`."""
+class RuntimeFunctions:
+    """The sources of C functions by name, in the order written: either `portable` or `dsp`, and then `common`."""
 
     portable: dict[str, str]
     dsp: dict[str, str]
-    rest: dict[str, str]
+    common: dict[str, str]
 
     @classmethod
-    def of(cls, helpers: Set[str], only_portable: Set[str]) -> "Library":
-        plain, special = _sources("runtime"), _sources("runtime/dsp")
-        needed = _with_callees(sorted(helpers, key=lambda name: (not name.startswith("window_"), name)), plain)
-        twins = [name for name in needed if name in special and name not in only_portable]
-        portable = _with_callees(twins, plain)
-        rest = {name: source for name, source in needed.items() if name not in portable}
-        return cls(portable, _with_callees(twins, plain | special), rest)
+    def of(cls, called: Set[str], only_portable: Set[str]) -> "RuntimeFunctions":
+        all_portable, all_dsp = _sources("runtime"), _sources("runtime/dsp")
+        needed = _with_callees(sorted(called, key=lambda name: (not name.startswith("window_"), name)), all_portable)
+        twins = [name for name in needed if name in all_dsp and name not in only_portable]
+        portable = _with_callees(twins, all_portable)
+        common = {name: source for name, source in needed.items() if name not in portable}
+        return cls(portable, _with_callees(twins, all_portable | all_dsp), common)
 
 
 @cache

@@ -1,11 +1,12 @@
-"""Turns users' text and tables of numbers into C that cannot mean anything else."""
+"""C syntax for users' text and for numbers: identifiers, string literals and lists that cannot mean anything else."""
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ..errors import ImuforgeError
+from ..templating import comment as comment
+from ..templating import without_accents
 
 _KEYWORDS = """
     alignas alignof and asm auto bool break case catch char class const constexpr continue default delete do
@@ -23,6 +24,7 @@ _RESERVED = frozenset((_KEYWORDS + _HEADERS).split())
 
 
 def check_prefix(name: str) -> None:
+    """Refuse a name that cannot start the generated C's identifiers and name its files."""
     if not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9]){0,23}", name):
         raise ImuforgeError(
             f"{name!r} cannot prefix C names; give --name up to 24 letters, digits and inner underscores, "
@@ -43,18 +45,9 @@ def string_literal(text: str) -> str:
     return '"' + "".join(map(escape, text.encode())) + '"'
 
 
-def _ascii(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-
-
-def comment(text: str) -> str:
-    """Text that is safe inside a block comment."""
-    return re.sub(r"[^ -~]|[*?\\]", "_", _ascii(text))
-
-
 def identifiers(names: Sequence[str]) -> list[str]:
     """A distinct lower-case ending of an identifier for each name."""
-    slugs = ["_".join(re.findall(r"[a-z0-9]+", _ascii(name).lower())) for name in names]
+    slugs = ["_".join(re.findall(r"[a-z0-9]+", without_accents(name).lower())) for name in names]
     if len(set(slugs)) < len(slugs) or not all(slugs):
         return [f"{index}_{slug}" for index, slug in enumerate(slugs)]
     return slugs

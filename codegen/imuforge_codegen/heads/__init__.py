@@ -1,4 +1,7 @@
-"""Classifiers over the features. Each gives an integer score per class; the highest wins."""
+"""The heads: classifiers over the features. Each gives an integer score per class, and the highest wins.
+
+Each has `check`, `scores`, `odds` and `confidence` (in percent), a C template named after its `type`, and kernels.
+"""
 
 from typing import Annotated, TypeAlias
 

@@ -5,15 +5,16 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Schema, Table, require
+from ..base import Ints, Table
 from ..ranges import WORD
+from ..schema import Schema, require
 from . import odds
 from .scaling import Int16, Scaling
 from .shares import Probabilities, check_probabilities, top_percent
 
 
 class CentroidHead(Schema):
-    """Centroids are in steps of 2^`step_bits` inputs. Of equally near ones, the first wins."""
+    """A nearest-centroid classifier, in steps of 2^`step_bits` inputs. Of equally near centroids, the first wins."""
 
     type: Literal["centroids"]
     scaling: Scaling
@@ -41,7 +42,7 @@ class CentroidHead(Schema):
         return scores
 
     def odds(self, scores: Ints) -> Ints:
-        return odds.of_shares(scores)
+        return odds.of_probabilities(scores)
 
     def confidence(self, scores: Ints) -> Ints:
         return top_percent(scores)

@@ -5,8 +5,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Schema, Table, require
+from ..base import Ints, Table
 from ..ranges import WORD
+from ..schema import Schema, require
 from . import odds
 from .scaling import Int16, Scaling, Word
 
@@ -14,7 +15,7 @@ MIN_SCORE_BITS, MAX_SCORE_BITS = 12, 30
 
 
 class LinearHead(Schema):
-    """score = bias + weights . inputs. A lead of 2^`score_bits` makes a class twice as likely."""
+    """A linear classifier: score = bias + weights . inputs. A lead of 2^`score_bits` makes a class twice as likely."""
 
     type: Literal["linear"]
     scaling: Scaling

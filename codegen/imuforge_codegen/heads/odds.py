@@ -11,14 +11,15 @@ WORST_ODDS = -64 * Q12
 
 
 def of_likelihoods(scores: Ints, bits: int) -> Ints:
-    """From log2 likelihoods with `bits` fractional bits. Rounding down leaves 0 to the best alone."""
+    """Odds from log2 likelihoods with `bits` fractional bits. Rounding down leaves 0 to the best alone."""
     return np.asarray(np.maximum(scores - scores.max(axis=1, keepdims=True) >> bits - ODDS_BITS, WORST_ODDS))
 
 
-def of_shares(scores: Ints) -> Ints:
+def of_probabilities(scores: Ints) -> Ints:
     return of_likelihoods(log2_q12(scores + 1), ODDS_BITS)
 
 
 def softmax_percent(scores: Ints, bits: int = ODDS_BITS) -> Ints:
+    """The best class's probability in percent, from log2 likelihoods with `bits` fractional bits."""
     behind = scores.max(axis=1, keepdims=True) - scores >> bits - ODDS_BITS
     return top_percent(exp2_q12(15 * Q12 - behind))

@@ -5,8 +5,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Schema, Table, require
+from ..base import Ints, Table
 from ..ranges import WORD
+from ..schema import Schema, require
 
 INPUT_LIMIT = 2047
 GAIN_BITS = 4
@@ -18,7 +19,7 @@ Int16 = Annotated[int, Field(ge=-32768, le=32767)]
 
 
 class Scaling(Schema):
-    """input = clamp((feature - offset) >> shift, +-2047) * gain >> 4, which always fits an int16."""
+    """Each feature's scaling: input = clamp((feature - offset) >> shift, +-2047) * gain >> 4, which fits an int16."""
 
     offsets: tuple[Word, ...]
     shifts: tuple[Annotated[int, Field(ge=0, le=30)], ...]

@@ -5,7 +5,8 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, require
+from ..base import Ints
+from ..schema import require
 
 CERTAIN = 255
 MAX_CELLS = 1 << 20

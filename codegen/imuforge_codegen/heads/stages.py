@@ -6,13 +6,14 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Schema, Table, require
+from ..base import Ints, Table
+from ..schema import Schema, require
 from . import odds
 from .linear import LinearHead
 
 
 class Group(Schema):
-    """With no `head`, the gate's own choice stands."""
+    """Some classes, and the head that picks among them. With no `head`, the gate's own choice stands."""
 
     name: str
     classes: tuple[int, ...] = Field(min_length=1)
@@ -20,10 +21,10 @@ class Group(Schema):
 
 
 class StagedHead(Schema):
-    """The gate scores every class, from features that only tell groups apart; its best class names the group.
+    """A two-stage classifier, whose gate scores every class from features that only tell groups apart.
 
-    The model's features are the gate's and then each group's. Scores are odds: the group's head's for its classes,
-    and the gate's, less 1 so that they cannot win, for the rest.
+    Its best class names the group. The model's features are the gate's and then each group's. Scores are odds: the
+    group's head's for its classes, and the gate's, less 1 so that they cannot win, for the rest.
     """
 
     type: Literal["stages"]
@@ -46,7 +47,7 @@ class StagedHead(Schema):
             require(len(own) > 0, "a stage needs a feature")
             head.check(len(own), len(group.classes) if group else classes)
 
-    def computed(self, features: Table) -> Table:
+    def zero_skipped(self, features: Table) -> Table:
         """The features as a device has them: 0 for each stage that does not run."""
         chosen, kept = self._gate(features).argmax(axis=1), features.copy()
         for group, _, own in self.stages:

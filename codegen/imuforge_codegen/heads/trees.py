@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Schema, Table, require
+from ..base import Ints, Table
+from ..schema import Schema, require
 from . import odds
 from .scaling import Word
 from .shares import Probabilities, check_probabilities, top_percent
@@ -14,7 +15,7 @@ MAX_NODES = 32767
 
 
 class TreeHead(Schema):
-    """All trees share one table of splits and one of leaves.
+    """Decision trees, which share one table of splits and one of leaves.
 
     A split is (feature, threshold, next if feature <= threshold, next otherwise). A link of 0 or more
     names a later split, and a negative link names leaf -1 - link. `roots` has a link to each tree.
@@ -49,7 +50,7 @@ class TreeHead(Schema):
         return scores
 
     def odds(self, scores: Ints) -> Ints:
-        return odds.of_shares(scores)
+        return odds.of_probabilities(scores)
 
     def confidence(self, scores: Ints) -> Ints:
         return top_percent(scores)

@@ -1,4 +1,4 @@
-"""The MicroPython back end."""
+"""The MicroPython back end. `emit.py` fills `templates`, and copies in the kernels of `runtime` that are needed."""
 
 from .emit import emit_micropython
 

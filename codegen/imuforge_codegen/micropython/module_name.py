@@ -16,7 +16,8 @@ _MODULES = """
 _RESERVED = frozenset(prefix + name for name in _MODULES.split() for prefix in ("", "u"))
 
 
-def check_name(name: str) -> None:
+def check_module_name(name: str) -> None:
+    """Refuse a name that a board could not import as the generated module."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,47}", name):
         raise ImuforgeError(
             f"{name!r} cannot name a MicroPython module; give --name up to 48 letters, digits and underscores, "

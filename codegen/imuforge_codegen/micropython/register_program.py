@@ -9,7 +9,7 @@ from itertools import accumulate, groupby
 
 from .. import operations as ops
 from ..flat_tables import feature_ranges
-from ..graph import Argument, Node, in_order
+from ..graph import Argument, Node, history_by_signal, topological_order
 from ..model import Model
 from ..ranges import WORD
 from .kernels import runtime
@@ -17,8 +17,8 @@ from .kernels import runtime
 COUNT_BITS = 3
 """A row starts with its kernel's number, and below that, in this many bits, its count of operands."""
 
-_FROM_THE_LOOP = ("v", "x", "kept", "at")
-_SILENCE = "silence"
+_LOOP_VARIABLES = ("v", "x", "kept", "at")
+_ZERO_SIGNAL = "silence"
 """A signal that is always zero. A real signal's name has dots."""
 
 
@@ -30,6 +30,8 @@ class Operand:
 
 @dataclass(frozen=True)
 class Step:
+    """One call of a kernel, from the registers of its operands to that of its result."""
+
     kernel: str
     result: int
     operands: tuple[Operand, ...]
@@ -42,20 +44,20 @@ class Step:
 
 
 @dataclass(frozen=True, order=True)
-class Call:
+class Signature:
     """How the loop calls a kernel: with some of its own variables, then `count` operands."""
 
-    given: tuple[str, ...]
+    loop_variables: tuple[str, ...]
     count: int
 
     @classmethod
-    def of(cls, kernel: str) -> "Call":
+    def of(cls, kernel: str) -> "Signature":
         parameters = runtime()[kernel].parameters
-        given = tuple(name for name in parameters if name in _FROM_THE_LOOP)
-        return cls(given, len(parameters) - len(given))
+        loop_variables = tuple(name for name in parameters if name in _LOOP_VARIABLES)
+        return cls(loop_variables, len(parameters) - len(loop_variables))
 
 
-class Program:
+class RegisterProgram:
     """The steps, and the layout of the samples and of the registers that they work on.
 
     Registers hold the constants, then results, then open windows. A result's registers are used again once
@@ -69,38 +71,38 @@ class Program:
     def __init__(self, model: Model) -> None:
         inputs, ranges = model.inputs, feature_ranges(model)
         outputs = [feature.node(inputs.window) for feature in model.features]
-        stages = [in_order(outputs[own.start : own.stop]) for own in ranges]
+        stages = [topological_order(outputs[own.start : own.stop]) for own in ranges]
         nodes = [node for stage in stages for node in stage]
         self._older = inputs.window - inputs.hop if len(stages) > 1 else 0
         self.places = _place_signals(model, nodes, self._older)
-        self.samples = self.places[_SILENCE] + inputs.hop
+        self.samples = self.places[_ZERO_SIGNAL] + inputs.hop
 
         fixed = (argument for node in nodes for argument in _lower(node)[1] if not isinstance(argument, Node))
         self.constants = sorted({0, *map(self._constant, fixed)})
         self.registers = len(self.constants)
         self.steps: list[Step] = []
         self.outputs: list[int] = []
-        self._homes: dict[Node, int] = {}
+        self._register_of: dict[Node, int] = {}
         ends = [0]
         for own, stage in zip(ranges, stages, strict=True):
             self._lay_out(stage, {outputs[index]: f"feature {index}" for index in own})
-            self.outputs += [self._homes[outputs[index]] for index in own]
+            self.outputs += [self._register_of[outputs[index]] for index in own]
             ends.append(sum(2 + len(step.operands) for step in self.steps))
 
         words = [sum(_words(node) for node in stage if node.operation.memory == "sums") for stage in stages]
         self.open_words = sum(words) * (inputs.hops - 1)
         kept = accumulate((count * (inputs.hops - 1) for count in words), initial=self.registers)
         self.starts = list(zip(ends, kept, strict=True))
-        self.kernels = sorted({step.kernel for step in self.steps}, key=lambda name: (Call.of(name), name))
+        self.kernels = sorted({step.kernel for step in self.steps}, key=lambda name: (Signature.of(name), name))
 
     def row(self, step: Step) -> list[int]:
         opcode = self.kernels.index(step.kernel) << COUNT_BITS | len(step.operands)
         return [opcode, step.result, *(operand.register for operand in step.operands)]
 
-    def calls(self) -> dict[Call, int]:
+    def signatures(self) -> dict[Signature, int]:
         """Each way to call a kernel, with the number that the opcodes of such kernels stay below."""
-        numbered = groupby(enumerate(self.kernels, 1), key=lambda pair: Call.of(pair[1]))
-        return {call: max(pairs)[0] << COUNT_BITS for call, pairs in numbered}
+        numbered = groupby(enumerate(self.kernels, 1), key=lambda pair: Signature.of(pair[1]))
+        return {signature: max(pairs)[0] << COUNT_BITS for signature, pairs in numbered}
 
     def _lay_out(self, nodes: list[Node], outputs: dict[Node, str]) -> None:
         readers = Counter([*outputs, *(needed for node in nodes for needed in node.inputs)])
@@ -110,29 +112,29 @@ class Program:
             if not free[words]:
                 free[words].append(self.registers)
                 self.registers += words
-            self._homes[node] = free[words].pop()
+            self._register_of[node] = free[words].pop()
             self._add_steps(node, outputs.get(node, ""))
             for needed in node.inputs:
                 readers[needed] -= 1
                 if not readers[needed]:
-                    free[_words(needed)].append(self._homes[needed])
+                    free[_words(needed)].append(self._register_of[needed])
 
     def _add_steps(self, node: Node, note: str) -> None:
         kernel, arguments = _lower(node)
         operands = tuple(operand for argument in arguments for operand in self._operands(argument))
-        home = self._homes[node]
+        result = self._register_of[node]
         if node.operation in (ops.add, ops.subtract) and _is_wide(node):
             assert all(map(_is_wide, node.inputs))
-            self.steps += [Step(kernel, home + 1, operands[::2], note), Step(kernel, home, operands[1::2], note)]
+            self.steps += [Step(kernel, result + 1, operands[::2], note), Step(kernel, result, operands[1::2], note)]
         else:
-            assert len(operands) == Call.of(kernel).count
-            self.steps.append(Step(kernel, home, operands, note))
+            assert len(operands) == Signature.of(kernel).count, f"{kernel} must take {len(operands)} operands"
+            self.steps.append(Step(kernel, result, operands, note))
 
     def _operands(self, argument: Argument) -> list[Operand]:
         if not isinstance(argument, Node):
             return [Operand(self.constants.index(self._constant(argument)), str(argument))]
-        home = self._homes[argument]
-        return [Operand(at, f"r{at}") for at in ([home + 1, home] if _is_wide(argument) else [home])]
+        register = self._register_of[argument]
+        return [Operand(at, f"r{at}") for at in ([register + 1, register] if _is_wide(argument) else [register])]
 
     def _constant(self, argument: str | int) -> int:
         return self.places[argument] - self._older if isinstance(argument, str) else argument
@@ -141,7 +143,7 @@ class Program:
 def _lower(node: Node) -> tuple[str, tuple[Argument, ...]]:
     """The kernel for a node, and its arguments. Some operations share a kernel, since each one costs heap."""
     if node.operation is ops.squares:
-        return "_differences", (*node.arguments, _SILENCE, 0)
+        return "_differences", (*node.arguments, _ZERO_SIGNAL, 0)
     if node.operation in (ops.lowest, ops.highest):
         return "_extreme", (*node.arguments, 1 if node.operation is ops.highest else -1)
     if node.operation is ops.log2_q12 and not _is_wide(node.inputs[0]):
@@ -156,22 +158,17 @@ def _is_wide(node: Node) -> bool:
 def _words(node: Node) -> int:
     """The registers that a result takes. A wide one has its low half first."""
     if node.operation is ops.spectrum:
-        count = node.arguments[-1]
-        assert isinstance(count, int)
-        return 1 + count
+        return 1 + node.last_constant
     return 2 if _is_wide(node) else 1
 
 
 def _place_signals(model: Model, nodes: list[Node], older: int) -> dict[str, int]:
     """Where each signal's hop starts, after the history that it needs. Those that nothing reads share place 0."""
     inputs = model.inputs
-    history: dict[str, int] = {}
-    for node in nodes:
-        for signal in node.signals:
-            history[signal] = max(history.get(signal, 0), node.history(inputs.window, inputs.hop))
+    history = history_by_signal(nodes, inputs.window, inputs.hop)
     places = dict.fromkeys(inputs.signals, 0)
     end = inputs.hop
     for signal in filter(history.__contains__, inputs.signals):
         places[signal] = end + history[signal] + older
         end = places[signal] + inputs.hop
-    return places | {_SILENCE: end + older}
+    return places | {_ZERO_SIGNAL: end + older}

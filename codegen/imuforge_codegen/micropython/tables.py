@@ -9,15 +9,15 @@ import numpy as np
 from .. import fixed_point
 from ..enrolling import enrolment_bytes
 from ..fixed_point import Q12
-from ..flat_tables import Stages, gauge_rows
+from ..flat_tables import StageTables, scaled_feature_rows
 from ..heads import CentroidHead, LinearHead, TreeHead
 from ..heads.linear import MIN_SCORE_BITS
 from ..heads.scaling import Scaling
 from ..model import Model
 from ..operations.distribution import moment_log_scale, moment_shift
-from ..operations.spectra import turns
+from ..operations.spectra import twiddle_factors
 from ..ranges import Range
-from .register_program import Program
+from .register_program import RegisterProgram
 
 _LINE_BYTES = 24
 
@@ -55,8 +55,8 @@ class Table:
         return lines
 
 
-def definitions(model: Model, program: Program) -> dict[str, int | Table]:
-    """All that this model can offer its kernels, by name."""
+def definitions(model: Model, program: RegisterProgram) -> dict[str, int | Table]:
+    """Every constant and table that this model can give its kernels, by name."""
     inputs, head = model.inputs, model.head
     rows = [(program.row(step), step.text) for step in program.steps]
     shared: dict[str, int | Table] = {
@@ -74,7 +74,7 @@ def definitions(model: Model, program: Program) -> dict[str, int | Table]:
         "_EXP2": Table.of("2^(i/32) - 1 in Q15.", fixed_point.EXP2_TABLE.tolist()),
         "_TURNS": Table.of(
             "The cosine and sine of each WINDOW-th of a turn, in Q12, with 4096 added.",
-            (turns(inputs.window) + Q12).ravel().tolist(),
+            (twiddle_factors(inputs.window) + Q12).ravel().tolist(),
         ),
         "_PLACES": Table(
             "Where the hop of each sensor's x, y, z and magnitude starts among the samples; 0 if nothing reads it.",
@@ -93,12 +93,12 @@ def definitions(model: Model, program: Program) -> dict[str, int | Table]:
         shared |= _scaling(head.scaling) | _centroids(head)
     elif isinstance(head, LinearHead):
         shared |= _scaling(head.scaling) | _linear(head, model.labels[: model.trained_classes])
-    elif stages := Stages.of(model):
+    elif stages := StageTables.of(model):
         shared |= _scaling(stages.scaling) | _stages(stages, program)
     return shared | _refinements(model)
 
 
-def _stages(stages: Stages, program: Program) -> dict[str, int | Table]:
+def _stages(stages: StageTables, program: RegisterProgram) -> dict[str, int | Table]:
     weights, zero = _unsigned([row.weights for row in stages.rows])
     return {
         "_STARTS": Table.of("Each stage's first field of the program, and first open window.", chain(*program.starts)),
@@ -106,7 +106,7 @@ def _stages(stages: Stages, program: Program) -> dict[str, int | Table]:
             "Each stage's first weight, row and feature; its features and rows; the shift of its scores to Q12.",
             list(zip(stages.spans, stages.names, strict=True)),
         ),
-        "_NEXT_STAGE": Table.of("The stage that follows the gate's choice of each class, or 0.", stages.following),
+        "_NEXT_STAGE": Table.of("The stage that follows the gate's choice of each class, or 0.", stages.next_stage),
         "_ZERO_WEIGHT": zero,
         "_WEIGHTS": Table(
             f"A row of weights for each class of each stage, with {zero} added.",
@@ -119,10 +119,10 @@ def _stages(stages: Stages, program: Program) -> dict[str, int | Table]:
 
 def _refinements(model: Model) -> dict[str, int | Table]:
     found: dict[str, int | Table] = {"_AXES": 0, "_SCORE_SHIFT": 0} if model.scores_are_odds else {"_AXES": 0}
-    if gauges := gauge_rows(model):
-        found["_GAUGES"] = Table.of("Each gauge's feature, shift and Q4 gain.", chain(*(row[1:] for row in gauges)))
-        found["_GAUGE_OFFSETS"] = Table.of("What to take from its feature.", (row[0] for row in gauges), signed=True)
-    if model.enrolment and model.is_personal:
+    if scaled := scaled_feature_rows(model):
+        found["_GAUGES"] = Table.of("Each gauge's feature, shift and Q4 gain.", chain(*(row[1:] for row in scaled)))
+        found["_GAUGE_OFFSETS"] = Table.of("What to take from its feature.", (row[0] for row in scaled), signed=True)
+    if model.enrolment and model.uses_enrolment:
         found |= {"_AXES": len(model.enrolment.gauges.features), "_NEAR": model.enrolment.near}
         found["_ENROLLED"] = Table.of(
             "For each class: windows learnt from, then their mean place.", enrolment_bytes(model)

@@ -27,7 +27,7 @@ def moment(windows: Windows, x: Ints, plain_sum: Ints, low: Ints, high: Ints, lo
     """
     n, by = windows.length, moment_shift(windows.length)
     up = 30 - fixed_point.bit_length(np.maximum(high * n - plain_sum, plain_sum - low * n))
-    deviation = windows.cut(x).rows * np.int32(n)
+    deviation = windows.windowed(x).rows * np.int32(n)
     deviation -= plain_sum.astype(np.int32)[:, None]
     deviation *= (1 << up).astype(np.int32)[:, None]
     deviation >>= 15
@@ -46,19 +46,19 @@ def moment(windows: Windows, x: Ints, plain_sum: Ints, low: Ints, high: Ints, lo
 @operation(lambda n, *_: Range(0, n - 1), "window")
 def crossings(windows: Windows, x: Ints, plain_sum: Ints) -> Ints:
     """How often the signal passes from above its mean to at or below it, or back."""
-    above = windows.cut(x).rows > (plain_sum // windows.length).astype(np.int32)[:, None]
+    above = windows.windowed(x).rows > (plain_sum // windows.length).astype(np.int32)[:, None]
     return np.asarray(np.count_nonzero(above[:, 1:] != above[:, :-1], axis=1), dtype=np.int64)
 
 
 @operation(lambda n, x, *_: x, "window")
 def ranked(windows: Windows, x: Ints, low: Ints, high: Ints, rank: int) -> Ints:
     """The sample at this index, were the window sorted. A device searches for it from `low` to `high`."""
-    return windows.cut(x).in_order[:, rank].astype(np.int64)
+    return windows.windowed(x).sorted_rows[:, rank].astype(np.int64)
 
 
 @operation(lambda n, x, *_: Range(0, x.high - x.low), "window")
 def median_distance(windows: Windows, x: Ints, centre: Ints, extent: Ints) -> Ints:
     """The lower median of |x - centre|. A device searches for it from 0 to `extent`."""
-    distances = np.abs(windows.cut(x).rows - centre.astype(np.int32)[:, None])
+    distances = np.abs(windows.windowed(x).rows - centre.astype(np.int32)[:, None])
     distances.sort(axis=1)  # vectorised, so faster than a partition
     return np.asarray(distances[:, (windows.length - 1) // 2], dtype=np.int64)

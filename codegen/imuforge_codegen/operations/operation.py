@@ -15,7 +15,7 @@ Memory: TypeAlias = Literal["none", "sums", "window"]
 
 
 @dataclass
-class Cut:
+class WindowedSignal:
     """One signal with a row per window, and what operations have already made of it. None may change `rows`."""
 
     signal: Ints
@@ -23,7 +23,7 @@ class Cut:
     spectra: dict[range, Ints] = field(default_factory=dict)
 
     @cached_property
-    def in_order(self) -> Table:
+    def sorted_rows(self) -> Table:
         return np.sort(self.rows, axis=1)
 
 
@@ -32,7 +32,7 @@ class Windows:
 
     def __init__(self, starts: Ints, length: int) -> None:
         self.starts, self.length = starts, length
-        self._last_cut: Cut | None = None
+        self._last: WindowedSignal | None = None
 
     def add_up(self, terms: Ints, lag: int = 0) -> Ints:
         """Sum per-sample terms over each window. With a lag, term t joins samples t and t + lag."""
@@ -42,20 +42,20 @@ class Windows:
         sums: Ints = running[self.starts + self.length - lag] - running[self.starts]
         return sums
 
-    def cut(self, signal: Ints) -> Cut:
-        """The signal in rows, in 32 bits because that is faster. A signal's features tend to come together."""
-        if self._last_cut is None or self._last_cut.signal is not signal:
-            self._last_cut = Cut(signal, sliding_window_view(signal.astype(np.int32), self.length)[self.starts])
-        return self._last_cut
+    def windowed(self, signal: Ints) -> WindowedSignal:
+        """The signal with a row per window, in int32 for speed. The last is kept, as its features come together."""
+        if self._last is None or self._last.signal is not signal:
+            self._last = WindowedSignal(signal, sliding_window_view(signal.astype(np.int32), self.length)[self.starts])
+        return self._last
 
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """One instruction.
+    """One instruction of the integer program.
 
     `compute` takes the windows, then the arguments' values. `bounds` takes the window's length, then the
     arguments' ranges, and gives a range that holds for every input. `memory` is what a device must keep
-    between hops: nothing, a partial result for each open window, or the whole window's samples.
+    between hops: "none", a partial result for each open window ("sums"), or the whole "window" of samples.
     """
 
     name: str
@@ -65,4 +65,5 @@ class Operation:
 
 
 def operation(bounds: Callable[..., Range], memory: Memory = "none") -> Callable[[Callable[..., Ints]], Operation]:
+    """Make an `Operation` of a NumPy function, whose name it takes."""
     return lambda compute: Operation(compute.__name__, compute, bounds, memory)

@@ -21,7 +21,7 @@ MAX_BIN = 64
 SHARE_BITS = 18
 _LARGEST_SHARE = 1 << SHARE_BITS + 1
 
-FLOOR = 1 << SHARE_BITS - 10
+SHARE_FLOOR = 1 << SHARE_BITS - 10
 """Added to a band's share before its logarithm, so that an empty band does not give rounding noise."""
 
 
@@ -31,7 +31,7 @@ def last_bin(window: int) -> int:
 
 
 @cache
-def turns(window: int) -> Ints:
+def twiddle_factors(window: int) -> Ints:
     """A row of cosine and sine in Q12 for each step of one turn, exactly symmetric about the half turn."""
     step = np.arange(window)
     angle = 2 * np.pi * np.minimum(step, window - step) / window
@@ -42,18 +42,18 @@ def turns(window: int) -> Ints:
 @operation(lambda *_: Range(0, _LARGEST_SHARE), "window")
 def spectrum(windows: Windows, x: Ints, log_spread: Ints, first: int, count: int) -> Ints:
     """The share of the variance in each of `count` bins from `first`, in Q18; all 0 for a constant signal."""
-    cut, wanted = windows.cut(x), range(first, first + count)
-    known = next((bins for bins in cut.spectra if wanted[0] in bins and wanted[-1] in bins), wanted)
-    if known not in cut.spectra:
-        cut.spectra[known] = _shares(cut.rows, log_spread, known)
-    return cut.spectra[known][:, first - known.start :][:, :count]
+    windowed, wanted = windows.windowed(x), range(first, first + count)
+    known = next((bins for bins in windowed.spectra if wanted[0] in bins and wanted[-1] in bins), wanted)
+    if known not in windowed.spectra:
+        windowed.spectra[known] = _shares(windowed.rows, log_spread, known)
+    return windowed.spectra[known][:, first - known.start :][:, :count]
 
 
 def _shares(rows: Table, log_spread: Ints, bins: range) -> Ints:
     n = rows.shape[1]
     # Taking off the first sample keeps an offset from leaking in through the table's rounding.
     moved = (rows - rows[:, :1]).astype(np.float64)
-    waves = turns(n)[np.outer(np.arange(n), bins) % n].reshape(n, -1)
+    waves = twiddle_factors(n)[np.outer(np.arange(n), bins) % n].reshape(n, -1)
     # Every product and sum is a whole number below 2^53, so floats are exact in any order.
     sizes = np.abs(moved @ waves.astype(np.float64)).astype(np.int64)
     exponents = 2 * fixed_point.log2_q12(sizes) + ((SHARE_BITS + 1 - 24) * Q12 - log_spread)[:, None]
@@ -80,7 +80,7 @@ def peak_bin(_: Windows, shares: Ints, first: int, count: int) -> Ints:
 @operation(lambda n, share, log_spread: Range(0, log_spread.high + 32 * Q12))
 def log_power(_: Windows, share: Ints, log_spread: Ints) -> Ints:
     """The logarithm of the part of the spread that a share stands for, in Q12; 0 for a constant signal."""
-    return np.where(log_spread == 0, 0, fixed_point.log2_q12(share + FLOOR) + log_spread)
+    return np.where(log_spread == 0, 0, fixed_point.log2_q12(share + SHARE_FLOOR) + log_spread)
 
 
 @operation(lambda *_: Range(0, (MAX_BIN + 1) * Q8))

@@ -1,4 +1,4 @@
-"""Operations that a device streams, keeping a partial result for each open window."""
+"""Running sums and extremes: operations that a device streams, keeping a partial result for each open window."""
 
 import numpy as np
 
@@ -21,12 +21,12 @@ def squares(windows: Windows, x: Ints) -> Ints:
 
 @operation(lambda n, x: x, "sums")
 def lowest(windows: Windows, x: Ints) -> Ints:
-    return np.asarray(windows.cut(x).rows.min(axis=1), dtype=np.int64)
+    return np.asarray(windows.windowed(x).rows.min(axis=1), dtype=np.int64)
 
 
 @operation(lambda n, x: x, "sums")
 def highest(windows: Windows, x: Ints) -> Ints:
-    return np.asarray(windows.cut(x).rows.max(axis=1), dtype=np.int64)
+    return np.asarray(windows.windowed(x).rows.max(axis=1), dtype=np.int64)
 
 
 @operation(lambda n, x: Range(0, (n - 1) * LARGEST_STEP), "sums")

@@ -1,4 +1,4 @@
-"""Decides by the likeliest sequence of classes so far, where each change of class has a price."""
+"""Smoothing: decides by the likeliest sequence of classes so far, where each change of class has a price."""
 
 from itertools import pairwise
 
@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from ..base import Ints, Schema
+from ..base import Ints
+from ..schema import Schema
 
 
 class Smoothing(Schema):
-    """In Q12 bits: no window counts more than `cap` against a class, and a change of class costs `change`."""
+    """The penalties, in Q12 bits: a window counts at most `cap` against a class, and a change costs `change`."""
 
     cap: int = Field(ge=1, le=1 << 17)
     change: int = Field(ge=0, le=1 << 17)

@@ -1,13 +1,14 @@
-"""Rejects a window that is unlike the class that won it."""
+"""Unknown: rejects a window that is unlike the class that won it."""
 
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Schema, Table, require
+from ..base import Ints, Table
 from ..heads.scaling import INPUT_LIMIT, Int16
 from ..ranges import WORD
+from ..schema import Schema, require
 from .scaled_features import ScaledFeatures
 
 UNKNOWN = -2
@@ -17,15 +18,15 @@ DEVIATION_LIMIT = 383
 
 _MOST_TERMS = 64
 
-_Gauge = Annotated[int, Field(ge=0, le=254)]
+_Index = Annotated[int, Field(ge=0, le=254)]
 _Weight = Annotated[int, Field(ge=-127, le=127)]
-Term = tuple[_Gauge, _Gauge, _Weight, _Weight, Int16]
+Term = tuple[_Index, _Index, _Weight, _Weight, Int16]
 
 
 class Unknown(Schema):
-    """Each class has terms (i, j, a, b, c), whose deviation is (a * gauge i + b * gauge j >> 4) - c, up to a limit.
+    """What is usual for each class, as terms (i, j, a, b, c) over scaled features s, which are stored as `gauges`.
 
-    A window is strange if the squares of its class's deviations add up to more than `limit`.
+    A term's deviation is (a * s[i] + b * s[j] >> 4) - c. A window whose `strangeness` passes `limit` is rejected.
     """
 
     gauges: ScaledFeatures
@@ -40,7 +41,8 @@ class Unknown(Schema):
         require(np.array(self.terms)[..., :2].max() < len(self.gauges.features), "a term reads no gauge")
 
     def strangeness(self, features: Table, classes: Ints) -> Ints:
-        gauges = self.gauges.read(features, INPUT_LIMIT)
+        """The sum of each window's squared deviations, each clipped, from the class given for it."""
+        scaled = self.gauges.read(features, INPUT_LIMIT)
         i, j, a, b, c = np.array(self.terms)[classes].transpose(2, 0, 1)
-        deviations = (a * np.take_along_axis(gauges, i, 1) + b * np.take_along_axis(gauges, j, 1) >> 4) - c
+        deviations = (a * np.take_along_axis(scaled, i, 1) + b * np.take_along_axis(scaled, j, 1) >> 4) - c
         return np.asarray((np.clip(deviations, -DEVIATION_LIMIT, DEVIATION_LIMIT) ** 2).sum(axis=1))

@@ -101,39 +101,17 @@ def test_the_code_has_no_float_and_includes_only_stdint(model):
 )
 def test_it_links_with_no_library_at_all(tmp_path, target, cpu):
     host_c.write_sources(tmp_path, emit_c(built.model(), "har"))
-    host_c.zig(
-        tmp_path,
-        "cc",
-        "-target",
-        target,
-        f"-mcpu={cpu}",
-        "-Os",
-        "-g0",
-        *host_c.WARNINGS,
-        "-fno-unwind-tables",
-        "-c",
-        "har.c",
-    )
+    flags = ["-target", target, f"-mcpu={cpu}", "-Os", "-g0", *host_c.WARNINGS, "-fno-unwind-tables"]
+    host_c.zig(tmp_path, "cc", *flags, "-c", "har.c")
     host_c.zig(tmp_path, "ld.lld", "--entry=har_push", "har.o", "-o", "har.elf")
     assert Elf((tmp_path / "har.elf").read_bytes()).flash_bytes() > 1000
 
 
 def test_it_compiles_for_avr_where_int_has_16_bits(tmp_path, model):
+    flags = ["-target", "avr-freestanding", "-mcpu=atmega2560", "-mmcu=atmega2560", "-Os", "-g0", *host_c.WARNINGS]
     for candidate in (built.model(), built.ladder(200), model):
         host_c.write_sources(tmp_path, emit_c(candidate, "har"))
-        host_c.zig(
-            tmp_path,
-            "cc",
-            "-target",
-            "avr-freestanding",
-            "-mcpu=atmega2560",
-            "-mmcu=atmega2560",
-            "-Os",
-            "-g0",
-            *host_c.WARNINGS,
-            "-c",
-            "har.c",
-        )
+        host_c.zig(tmp_path, "cc", *flags, "-c", "har.c")
         assert (tmp_path / "har.o").stat().st_size > 1000
 
 

@@ -1,4 +1,4 @@
-"""Moves samples in and features out."""
+"""Kernels that move samples in and features out."""
 
 from collections.abc import Sequence
 
