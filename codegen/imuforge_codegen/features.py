@@ -7,7 +7,8 @@ To add a kind (`test_completeness.py` and `test_features.py` in `tests/codegen` 
 2. Add its float oracle to `ORACLES` in `tests/codegen/test_features.py`.
 3. Add its format and error to the manual's table of features.
 4. If it reads several signals, offer it in `imuforge/learning/features/candidates.py`; others are offered unasked.
-C, MicroPython, prices and equality tests follow from its operations. Training may now choose it, so figures can move.
+C, MicroPython, prices and equality tests follow from its operations. Training may now choose it, so figures can move,
+and the next release needs a higher `VERSION` of the model file, so that older ones ask for an upgrade.
 """
 
 from collections.abc import Callable
