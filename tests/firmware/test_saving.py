@@ -10,7 +10,7 @@ from imuforge.device.building.bare_metal import compile_firmware
 from imuforge.device.building.flash_slots import slots_of
 from imuforge.device.building.micropython import micropython_files
 from imuforge.device.serial.protocol import REFUSAL, REPLY, Action, EnrolState, Frame, Request, Result
-from imuforge.emulation.flash import ERASED, Flash, PowerCutError
+from imuforge.emulation.emulator.flash import ERASED, Flash, PowerCutError
 from imuforge.emulation.launch import play
 from imuforge.emulation.world import PowerCut, World
 from imuforge.hardware.boards import load_board

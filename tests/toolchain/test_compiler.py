@@ -1,3 +1,5 @@
+"""The compiler's cache of object files."""
+
 from imuforge.toolchain import footprint
 from imuforge.toolchain.compiler import compile_program
 from imuforge.toolchain.elf import Elf

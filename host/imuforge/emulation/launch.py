@@ -94,7 +94,7 @@ def _emulator(task: str, elf: bytes, settings: dict[str, Any]) -> Iterator[dict[
     pipe = subprocess.PIPE
     # -P keeps the user's working folder off the module path.
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", __package__],
+        [sys.executable, "-P", "-m", f"{__package__}.emulator"],
         stdin=pipe,
         stdout=pipe,
         stderr=pipe,

@@ -6,8 +6,8 @@ Commands: espressif/esp-idf at 1021229, components/esp_hal_i2c/esp32c3/include/h
 from collections import deque
 from typing import ClassVar
 
-from ...i2c import Bus
-from ...line import HaltError
+from ....i2c import Bus
+from ....line import HaltError
 from .core import Core
 from .peripheral import CRYSTAL_MHZ, Peripheral, field
 from .pins import Pins

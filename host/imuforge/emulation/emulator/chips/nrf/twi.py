@@ -1,10 +1,10 @@
 """The nRF51's TWI: firmware gives or takes each byte."""
 
 from ...cortex_m.processor import Processor
-from .controller import BYTE_CLOCKS, Controller
 from .gpio import Gpio
+from .i2c_bus import Wires
+from .i2c_controller import BYTE_CLOCKS, Controller
 from .peripheral import SHORTS
-from .wires import Wires
 
 _RXDREADY, _TXDSENT, _BB, _RXD, _TXD, _POWER = 0x108, 0x11C, 0x138, 0x518, 0x51C, 0xFFC
 _BB_SUSPEND, _BB_STOP = 1 << 0, 1 << 1

@@ -1,11 +1,11 @@
 """The nRF52's TWIM: EasyDMA moves the bytes, and reaches only RAM."""
 
+from ....line import HaltError
 from ...cortex_m.processor import Processor
-from ...line import HaltError
-from .controller import BYTE_CLOCKS, Controller
 from .gpio import Gpio
+from .i2c_bus import Wires
+from .i2c_controller import BYTE_CLOCKS, Controller
 from .peripheral import SHORTS
-from .wires import Wires
 
 _LASTRX, _LASTTX, _RXD, _TXD = 0x15C, 0x160, 0x534, 0x544
 _PTR, _MAXCNT, _AMOUNT = 0, 4, 8

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 
 from ...cortex_m.processor import Processor
 from .gpio import Gpio
+from .i2c_bus import Wires
 from .peripheral import DISCONNECTED, ENABLE, SHORTS, Peripheral
-from .wires import Wires
 
 _BASE = 0x4000_3000
 _STARTRX, _STARTTX, _STOP, _SUSPEND, _RESUME, _STOPPED, _ERROR = 0x000, 0x008, 0x014, 0x01C, 0x020, 0x104, 0x124

@@ -8,8 +8,8 @@ from typing import Any
 from unicorn import UC_ARCH_RISCV, UC_HOOK_INTR, UC_MODE_RISCV32, UC_PROT_ALL, UC_PROT_READ, UC_PROT_WRITE, Uc, UcError
 from unicorn import riscv_const as riscv
 
-from ...counter import Counter
-from ...line import HaltError, Line
+from ....counter import Counter
+from ....line import HaltError, Line
 from .rom import DRAM, IRAM, RAM_SIZE, ROM_STACK, Program
 
 _PAGE = 0x1000

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ...line import HaltError
+from ....line import HaltError
 from .core import Core
 
 CRYSTAL_MHZ = 40

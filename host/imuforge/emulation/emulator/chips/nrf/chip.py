@@ -3,10 +3,11 @@
 import math
 from typing import Any
 
+from ....line import Line
 from ...cortex_m.core import Core
 from ...cortex_m.processor import Processor
-from ...line import Line
 from .gpio import Gpio
+from .i2c_bus import connect
 from .nvmc import Nvmc
 from .peripheral import Peripheral
 from .system import ClockAndPower, Uicr, Watchdog
@@ -14,7 +15,6 @@ from .timer import Timer
 from .twi import Twi
 from .twim import Twim
 from .uart import Uart
-from .wires import connect
 
 _TIMER0, _TIMER1, _FICR = 0x4000_8000, 0x4000_9000, 0x1000_0000
 _RAMON, _RAMONB, _RAM_POWERSET, _APPROTECT_DISABLE, _FICR_REVISION = 0x524, 0x554, 0x904, 0x558, 0x134

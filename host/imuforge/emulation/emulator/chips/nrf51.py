@@ -3,7 +3,7 @@
 import socket
 from typing import Any
 
-from ..line import Line
+from ...line import Line
 from .nrf.chip import Nrf51
 
 

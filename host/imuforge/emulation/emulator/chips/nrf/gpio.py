@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from ...cortex_m.processor import Processor
+from .i2c_bus import Wires
 from .peripheral import Peripheral
-from .wires import Wires
 
 _BASE, _PORT_STEP = 0x5000_0000, 0x300
 _OUT, _OUTSET, _OUTCLR, _IN, _PIN_CNF = 0x504, 0x508, 0x50C, 0x510, 0x700

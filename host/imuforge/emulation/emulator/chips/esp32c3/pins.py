@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from ...i2c import Bus
+from ....i2c import Bus
 from .core import Core
 from .peripheral import Peripheral
 

@@ -5,7 +5,7 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from .line import HaltError, Line
+from ..line import HaltError, Line
 
 
 class _Unhurried(Line):

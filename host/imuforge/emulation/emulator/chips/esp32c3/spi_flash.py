@@ -5,8 +5,8 @@ espressif/esp-idf at 1021229, components/esp_rom: esp32c3/ld/esp32c3.rom.ld and 
 
 import struct
 
+from ....line import HaltError
 from ...flash import Flash
-from ...line import HaltError
 from .core import Core
 
 SECTOR = 4096

@@ -1,14 +1,14 @@
-"""The nRF52840."""
+"""The nRF52833."""
 
 import socket
 from typing import Any
 
-from ..line import Line
+from ...line import Line
 from .nrf.chip import Nrf52
 
 
 def make(job: dict[str, Any], line: Line) -> Nrf52:
-    return Nrf52(job, line, pins=48, sections=[2] * 8 + [6], revision=5)
+    return Nrf52(job, line, pins=42, sections=[2] * 9, revision=1)
 
 
 def run(job: dict[str, Any], line: socket.socket) -> None:

@@ -8,7 +8,7 @@ import hashlib
 import struct
 from dataclasses import dataclass
 
-from ...line import HaltError
+from ....line import HaltError
 
 DRAM, IRAM, RAM_SIZE = 0x3FC8_0000, 0x4038_0000, 0x6_0000
 ROM_STACK = 0x3FCD_E710

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
-    from ...i2c import Bus
+    from ....i2c import Bus
 
 
 class _BareWires:
@@ -32,7 +32,7 @@ Wires: TypeAlias = "Bus | _BareWires"
 def connect(world: dict[str, Any]) -> Wires:
     if not (world["parts"] or world["faults"]):
         return _BareWires()
-    from ...i2c import Bus
-    from ...world import World
+    from ....i2c import Bus
+    from ....world import World
 
     return Bus(World.model_validate(world, strict=False))

@@ -10,9 +10,9 @@ from typing import Any
 
 from unicorn import UcError
 
-from .line import HaltError
-from .meter import measure
-from .script import play
+from ..line import HaltError
+from .cost_meter import measure
+from .scripted_run import play
 
 
 def _end_with_parent() -> None:

@@ -1,0 +1,73 @@
+"""`export`, and the table of targets that it can write a model for."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from imuforge_codegen import reference
+from imuforge_codegen.c import emit_c
+from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.model import Model
+
+from ..files import PathLike, write_files
+from ..recordings.counts import to_runs
+from ..recordings.reading import Data, as_recordings
+from ..recordings.tables.csv_writing import csv_text
+from ..reporter import DEFAULT_REPORTER, Reporter
+from .floats import emit_float_c, emit_float_python
+from .frameworks import emit_arduino, emit_esp_idf, emit_zephyr
+
+
+def _emit_micropython(model: Model, name: str) -> dict[str, str]:
+    from imuforge_codegen.micropython import emit_micropython
+
+    return emit_micropython(model, name)
+
+
+_EMITTERS: dict[str, Callable[[Model, str], dict[str, str]]] = {
+    "c": emit_c,
+    "micropython": _emit_micropython,
+    "arduino": emit_arduino,
+    "esp-idf": emit_esp_idf,
+    "zephyr": emit_zephyr,
+    "float-c": emit_float_c,
+    "float-python": emit_float_python,
+}
+
+
+def export(
+    model: Model,
+    folder: PathLike,
+    *,
+    to: str = "c",
+    name: str = "har",
+    vectors: Data | None = None,
+    reporter: Reporter = DEFAULT_REPORTER,
+) -> list[Path]:
+    """Write the model's source code into `folder`, with `name` as its prefix, and return the files.
+
+    `to` is `c`, `micropython`, `arduino`, `esp-idf`, `zephyr`, `float-c` or `float-python`.
+    With `vectors`, one unbroken recording, also write `samples.csv` and `expected.csv` to test a port against.
+    """
+    if to not in _EMITTERS:
+        raise ImuforgeError(f"there is no target called {to!r}; choose from {', '.join(_EMITTERS)}")
+    texts = _EMITTERS[to](model, name)
+    if to.startswith("float") and (model.unknown or model.smoothing):
+        reporter.warn("a float export is the head alone: it neither smooths its decisions nor gives unknown")
+    if vectors is not None:
+        texts |= _vectors(model, vectors, reporter)
+    files = {Path(folder, file): text for file, text in texts.items()}
+    write_files(files)
+    return list(files)
+
+
+def _vectors(model: Model, data: Data, reporter: Reporter) -> dict[str, str]:
+    inputs = model.inputs
+    run, *others = to_runs(as_recordings(data, reporter=reporter), inputs, reporter)
+    if others:
+        reporter.warn(f"vectors hold one unbroken recording: took the first of {len(others) + 1}, in {run.source}")
+    deciding = inputs.window_starts(len(run.counts)) + inputs.window - 1
+    expected = zip(deciding.tolist(), reference.run(model, run.counts).classes.tolist(), strict=True)
+    return {
+        "samples.csv": csv_text(inputs.channels, run.counts.tolist()),
+        "expected.csv": csv_text(["sample", "class"], expected),
+    }
