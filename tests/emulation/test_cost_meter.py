@@ -57,8 +57,8 @@ def test_the_meter_counts_the_same_where_it_cannot_find_unicorns_own_count(monke
     program = """
 from imuforge.emulation import counter
 from imuforge.emulation.emulator import __main__
-assert counter._place_of_count() is not None
-counter._place_of_count = lambda: None
+assert counter._count_offset() is not None
+counter._count_offset = lambda: None
 __main__.main()
 """
     start, hooked = subprocess.Popen, []

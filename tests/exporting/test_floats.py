@@ -12,7 +12,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.tree import DecisionTreeClassifier
 
 import imuforge
-from imuforge.exporting.estimators import MAX_DEPTH, rebuild
+from imuforge.exporting.estimators import MAX_DEPTH, rebuild_estimator
 from imuforge.learning.heads import HeadConfig, HeadData
 from imuforge.learning.heads.fitted import Standardiser
 from imuforge_codegen import reference
@@ -79,7 +79,7 @@ def agreement(model, table, classes):
 def test_a_linear_head_gives_the_odds_that_scikit_learn_fitted(tmp_path, monkeypatch, count):
     model, sample, table, (fitted,) = trained("logistic", 0.001, count, LogisticRegression, monkeypatch)
     classes, scores = in_both(tmp_path, model, table)
-    np.testing.assert_allclose(scores, rebuild(model).decision_function(table), atol=1e-9)
+    np.testing.assert_allclose(scores, rebuild_estimator(model).decision_function(table), atol=1e-9)
     theirs = fitted.predict_proba(Standardiser.fit(sample)(table))
     assert np.abs(softmax(scores, axis=1) - theirs).max() < 0.02
     assert agreement(model, table, classes) >= 0.99
@@ -94,7 +94,7 @@ def test_a_linear_head_gives_the_odds_that_scikit_learn_fitted(tmp_path, monkeyp
 def test_trees_average_their_leaves_as_scikit_learn_does(tmp_path, monkeypatch, method, strength, kind):
     model, _, table, (fitted,) = trained(method, strength, 5, kind, monkeypatch)
     classes, scores = in_both(tmp_path, model, table)
-    np.testing.assert_allclose(scores, rebuild(model).predict_proba(table), atol=1e-9)
+    np.testing.assert_allclose(scores, rebuild_estimator(model).predict_proba(table), atol=1e-9)
     assert np.abs(scores - fitted.predict_proba(table)).max() < 0.01
     assert agreement(model, table, classes) >= 0.99
 
@@ -104,7 +104,7 @@ def test_centroids_choose_the_cluster_that_k_means_does(tmp_path, monkeypatch):
     classes, scores = in_both(tmp_path, model, table)
     head, scaling = model.head, model.head.scaling
     rows = head.probabilities / np.sum(head.probabilities, axis=1, keepdims=True)
-    np.testing.assert_allclose(scores, rows[rebuild(model).predict(table)])
+    np.testing.assert_allclose(scores, rows[rebuild_estimator(model).predict(table)])
 
     def scores_by(centres):
         points = (table - scaling.offsets) / 2.0 ** np.array(scaling.shifts) * scaling.gains / 16
@@ -139,7 +139,7 @@ def test_the_deepest_tree_and_the_widest_sum_need_no_more_recursion(tmp_path):
     expected = reference.decide(deep, table).scores
     np.testing.assert_allclose(in_both(tmp_path, deep, table)[1], expected / expected.sum(axis=1, keepdims=True))
     wide, table = with_head(built.linear_head(255, 2), 255, 2), np.arange(510).reshape(2, 255)
-    np.testing.assert_allclose(in_both(tmp_path, wide, table)[1], rebuild(wide).decision_function(table))
+    np.testing.assert_allclose(in_both(tmp_path, wide, table)[1], rebuild_estimator(wide).decision_function(table))
     assert max(map(len, (tmp_path / "har_float.c").read_text().splitlines())) <= 120
 
 

@@ -54,7 +54,7 @@ class ScriptedLine(Line):
         while self._script and 1e6 * self._script[0][0] <= self.now_us + 1:
             self.received.extend(self._script.pop(0)[1])
 
-    def keep_in_touch(self):
+    def exchange_if_due(self):
         pass
 
     def sleep(self, until_us):

@@ -9,7 +9,7 @@ from .world import World
 
 
 def boot(board: Board, files: Mapping[str, bytes], world: World | None = None) -> AbstractContextManager[str]:
-    """Yields the pyserial URL of the board's serial port, which is on loopback."""
+    """Start a virtual board on these files, and yield the pyserial URL of its serial port, which is on loopback."""
     if board.runtime == "micropython":
         from .micropython.interpreter import virtual_micropython
 

@@ -19,7 +19,7 @@ _BRANCH_TO_ITSELF = b"\xfe\xe7"
 
 
 @cache
-def _place_of_count() -> int | None:
+def _count_offset() -> int | None:
     """How far into an engine its count lies, in bytes. The limit is the next word."""
     engine: Any = Uc(UC_ARCH_ARM, UC_MODE_THUMB)
     engine.mem_map(0, 0x1000)
@@ -33,18 +33,18 @@ def _place_of_count() -> int | None:
 
 
 class Counter:
-    """Runs an engine of any architecture. `done` counts the present or last run, and callbacks may read it."""
+    """Runs any engine, and counts its instructions. `done` is the present or last run's, for callbacks too."""
 
     def __init__(self, engine: Any) -> None:
         self._engine = engine
-        place = _place_of_count()
-        self._native = place is not None
-        if place is None:
+        offset = _count_offset()
+        self._native = offset is not None
+        if offset is None:
             self._count, self._limit = ctypes.c_size_t(), ctypes.c_size_t()
             engine.hook_add(UC_HOOK_CODE, self._step)
         else:
             self._count, self._limit = (
-                ctypes.c_size_t.from_address(engine._uch.value + place + word * ctypes.sizeof(ctypes.c_size_t))
+                ctypes.c_size_t.from_address(engine._uch.value + offset + word * ctypes.sizeof(ctypes.c_size_t))
                 for word in (0, 1)
             )
 

@@ -1,4 +1,4 @@
-"""Starts the emulator's process, gives it a job, and ends it."""
+"""Gives the emulator's process its jobs: to serve a bare-metal board, to run a script, or to measure a model's cost."""
 
 import json
 import subprocess
@@ -21,20 +21,20 @@ from ..toolchain import footprint
 from ..toolchain.elf import Elf
 from .world import World
 
-_METERED_WINDOWS = 16
+_MEASURED_WINDOWS = 16
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Measured in emulation: mean instructions for the pushes of one hop, and the most stack used, in bytes."""
+    """A model's cost in emulation: mean instructions for the pushes of one hop, and the most stack used, in bytes."""
 
     instructions: int
     stack: int
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """What a board did in a stretch of its time: the instructions that it ran, and the bytes that it sent."""
+class StepResult:
+    """What a board did in one step of a script: the instructions that it ran, and the bytes that it sent."""
 
     instructions: int
     output: bytes
@@ -47,23 +47,23 @@ def virtual_board(board: Board, elf: bytes, world: World | None = None) -> Itera
         yield f"socket://127.0.0.1:{answer['port']}"
 
 
-def play(board: Board, elf: bytes, world: World, script: Sequence[tuple[bytes, float]]) -> list[Stretch]:
-    """Run a bare-metal board with no real clock, so that every run is the same.
+def play(board: Board, elf: bytes, world: World, script: Sequence[tuple[bytes, float]]) -> list[StepResult]:
+    """Run a bare-metal board against a script, with no real clock, so that every run is the same.
 
-    For each entry of the script, send the bytes and then let that many seconds of the board's time pass.
+    At each step, send the bytes and then let that many seconds of the board's time pass.
     """
     job = _board_job(board, elf, world) | {"script": [(sent.hex(), seconds) for sent, seconds in script]}
     with _emulator("script", elf, job) as answer:
         if "fault" in answer:
             raise _stopped(answer["fault"])
-        return [Stretch(instructions, bytes.fromhex(output)) for instructions, output in answer["stretches"]]
+        return [StepResult(instructions, bytes.fromhex(output)) for instructions, output in answer["steps"]]
 
 
 def measure_cost(model: Model, runs: Sequence[Run]) -> Cost:
     """Run the model alone on an emulated Cortex-M0, over windows spread evenly through the runs."""
     inputs = model.inputs
-    places = [(run, start) for run in runs for start in inputs.window_starts(len(run.counts)).tolist()]
-    chosen = [places[index] for index in np.linspace(0, len(places) - 1, _METERED_WINDOWS, dtype=int)]
+    windows = [(run, start) for run in runs for start in inputs.window_starts(len(run.counts)).tolist()]
+    chosen = [windows[index] for index in np.linspace(0, len(windows) - 1, _MEASURED_WINDOWS, dtype=int)]
     lead = inputs.hop if model.head.type == "stages" else 0  # a first decision always pays for a change of group
     elf = footprint.compile_alone(model).elf
     job = {
@@ -74,7 +74,7 @@ def measure_cost(model: Model, runs: Sequence[Run]) -> Cost:
         "hop": inputs.hop,
         "windows": [run.counts[max(0, start - lead) : start + inputs.window].tolist() for run, start in chosen],
     }
-    with _emulator("meter", elf, job) as answer:
+    with _emulator("cost", elf, job) as answer:
         return Cost(**answer)
 
 
@@ -89,7 +89,7 @@ def _board_job(board: Board, elf: bytes, world: World) -> dict[str, Any]:
 
 @contextmanager
 def _emulator(task: str, elf: bytes, settings: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Yield the process's first line of output. It lives until the block ends, or until this process does."""
+    """Start the process on a job, and yield its answer. It lives until the block ends, or until this process does."""
     contents = [(address, part.hex()) for address, part in Elf(elf).flash_contents().items()]
     pipe = subprocess.PIPE
     # -P keeps the user's working folder off the module path.
@@ -103,8 +103,8 @@ def _emulator(task: str, elf: bytes, settings: dict[str, Any]) -> Iterator[dict[
     )
     assert process.stdin and process.stdout
 
-    def end() -> str:
-        """End the process and return its last words."""
+    def kill() -> str:
+        """End the process, and return the last line of its standard error."""
         process.kill()
         return "".join(process.communicate()[1].strip().splitlines()[-1:])
 
@@ -113,13 +113,13 @@ def _emulator(task: str, elf: bytes, settings: dict[str, Any]) -> Iterator[dict[
             process.stdin.write(json.dumps(settings | {"task": task, "contents": contents}) + "\n")
             process.stdin.flush()
         if not (answer := process.stdout.readline()):
-            raise ImuforgeError(f"the emulator did not start ({end()}); reinstall the unicorn package")
+            raise ImuforgeError(f"the emulator did not start ({kill()}); reinstall the unicorn package")
         try:
             yield json.loads(answer)
         except LinkError:
-            if fault := end():
+            if fault := kill():
                 raise _stopped(fault) from None
             raise
     finally:
         if not process.stdout.closed:
-            end()
+            kill()

@@ -13,12 +13,11 @@ _LONGEST_WAIT_S = 3600.0
 _LONGEST_SILENCE_S = 0.005
 
 
-class HaltError(Exception):
-    """The firmware did something that stops a chip. The message is one line, for the user."""
-
-
 class Line:
-    """A chip's emulator appends to `unsent`, takes from `received`, and adds the time of its work to `now_us`."""
+    """The serial line to the host, and the board's clock.
+
+    A chip's emulator appends to `unsent`, takes from `received`, and adds the time of its work to `now_us`.
+    """
 
     def __init__(self, connection: socket.socket, speed: float) -> None:
         self.now_us = 0.0
@@ -45,7 +44,7 @@ class Line:
         self.connected = bool(data)
         return True
 
-    def keep_in_touch(self) -> None:
+    def exchange_if_due(self) -> None:
         """Exchange now and then, for a board that is too busy or too fast ever to wait."""
         if time.monotonic() - self._exchanged_at > _LONGEST_SILENCE_S:
             self.exchange()

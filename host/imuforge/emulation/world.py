@@ -1,4 +1,4 @@
-"""What surrounds a virtual board: the parts on its I2C bus, how they move, and what goes wrong."""
+"""A virtual board's world: the parts on its I2C bus, how they move, and what goes wrong."""
 
 from typing import Literal
 
@@ -19,7 +19,7 @@ class AttachedPart(Part):
 
 
 class Fault(Schema):
-    """From `start_us` to `end_us` of the board's time.
+    """A fault on the I2C bus, from `start_us` to `end_us` of the board's time.
 
     `unplugged`: no part answers, and each comes back with its settings lost. `deaf`: none answers, and they keep them.
     `stuck`: a part holds the data line low, and goes on doing so until it has been clocked after `end_us`.
@@ -33,7 +33,7 @@ class Fault(Schema):
 
 
 class PowerCut(Schema):
-    """At a bare-metal board's `operation`th erase or write of flash, counted from 1 since the last cut.
+    """A loss of power at a bare-metal board's `operation`th erase or write of flash, counted from 1 since the last cut.
 
     `done` is the chance that each bit has changed by then. The power comes back at once.
     """
@@ -43,10 +43,10 @@ class PowerCut(Schema):
 
 
 class World(Schema):
-    """A part's motion starts when its samples are first read, moves on at `rate_hz`, and then holds its last row.
+    """All that happens around a virtual board. The default has nothing on the bus, and no faults.
 
-    With `repeat`, it starts again instead.
-    While the board sleeps, its time runs `speed` times as fast as the real clock.
+    A part's motion starts when its samples are first read, moves on at `rate_hz`, and then holds its last row, or with
+    `repeat` starts again. While the board sleeps, its time runs `speed` times as fast as the real clock.
     `storage` is a folder that keeps what the board writes, for the next board that is given it.
     """
 

@@ -25,7 +25,7 @@ MAX_NUMBERS = 1 << 18
 _INSTEAD = "train with a --flash budget, or export --to c"
 
 
-def rebuild(model: Model) -> Any:
+def rebuild_estimator(model: Model) -> Any:
     """The head in float. That of centroids scores each centroid, not each class: the nearest scores highest."""
     head = model.head
     if isinstance(head, StagedHead):
@@ -36,7 +36,7 @@ def rebuild(model: Model) -> Any:
         )
     if isinstance(head, TreeHead):
         return _forest(head, len(model.features))
-    weights, biases = _log_odds(head) if isinstance(head, LinearHead) else _nearness(head)
+    weights, biases = _log_odds(head) if isinstance(head, LinearHead) else _centroid_scores(head)
     _check_size(weights.size)
     estimator = LogisticRegression()
     estimator.coef_, estimator.intercept_ = weights, biases
@@ -50,7 +50,7 @@ def _check_size(numbers: int) -> None:
 
 
 def _affine(scaling: Scaling) -> tuple[Floats, Floats]:
-    """input = feature * slope + constant, with neither the integers' rounding nor their limit."""
+    """The scaling as `feature * slope + constant`, with neither the integers' rounding nor their limit."""
     slope = np.array(scaling.gains) / UNIT_GAIN / 2.0 ** np.array(scaling.shifts)
     return slope, -slope * np.array(scaling.offsets)
 
@@ -64,8 +64,8 @@ def _log_odds(head: LinearHead) -> tuple[Floats, Floats]:
     return unit * weights * slope, unit * (weights @ (constant - dropped) + head.biases)
 
 
-def _nearness(head: CentroidHead) -> tuple[Floats, Floats]:
-    """-|x - c|^2 is 2 c.x - c.c, less a term that all centroids share. So it is linear, which m2cgen can write."""
+def _centroid_scores(head: CentroidHead) -> tuple[Floats, Floats]:
+    """Centroids as a linear head, which m2cgen can write: -|x - c|^2 is 2 c.x - c.c, less a term that all share."""
     slope, constant = _affine(head.scaling)
     centres = np.array(head.centroids) * 2.0**head.step_bits
     if len(centres) == 1:  # m2cgen would write a function of another shape for one row
@@ -87,7 +87,7 @@ def _forest(head: TreeHead, features: int) -> Any:
 
 
 def _count_leaves(head: TreeHead) -> int:
-    """How many there are once no link is shared. Trees too deep for m2cgen are refused."""
+    """The number of leaves once no link is shared. Trees too deep for m2cgen are refused."""
     leaves: dict[int, int] = {}
     depth: dict[int, int] = {}
     for split in reversed(range(len(head.splits))):
@@ -100,7 +100,7 @@ def _count_leaves(head: TreeHead) -> int:
 
 
 def _tree(head: TreeHead, root: int, features: int) -> Any:
-    """scikit-learn has no constructor for a fitted tree, so this fills one as unpickling does."""
+    """One fitted tree. scikit-learn has no constructor for it, so this fills one as unpickling does."""
     links, rows = [root], []
     for link in links:  # grows as it goes: breadth first
         if link < 0:

@@ -22,7 +22,7 @@ def emit_float_c(model: Model, name: str) -> dict[str, str]:
 
     code = m2cgen.export_to_c(_estimator(model, name), function_name="head")
     code = re.sub(r"^void ", "\nstatic void ", code.replace("double * input", "const double * input"), flags=re.M)
-    return {f"{name}_float.{suffix}": _render(suffix, model, name, _folded(code, "\n")) for suffix in "hc"}
+    return {f"{name}_float.{suffix}": _render(suffix, model, name, _wrap_lines(code, "\n")) for suffix in "hc"}
 
 
 def emit_float_python(model: Model, name: str) -> dict[str, str]:
@@ -30,26 +30,26 @@ def emit_float_python(model: Model, name: str) -> dict[str, str]:
 
     code = m2cgen.export_to_python(_estimator(model, name), function_name="_head")
     code = re.sub(r"\b(?=add_vectors|mul_vector_number)", "_", code).replace("\ndef ", "\n\n\ndef ")
-    return {f"{name}_float.py": _render("py", model, name, _folded(code, " \\\n"))}
+    return {f"{name}_float.py": _render("py", model, name, _wrap_lines(code, " \\\n"))}
 
 
 def _estimator(model: Model, name: str) -> Any:
-    from .estimators import rebuild  # scikit-learn is slow to import, and no other export needs it
+    from .estimators import rebuild_estimator  # scikit-learn is slow to import, and no other export needs it
 
     check_prefix(name)
-    return rebuild(model)
+    return rebuild_estimator(model)
 
 
-def _folded(code: str, joint: str) -> str:
-    """m2cgen writes a whole linear head on one line, which is longer than some compilers take."""
+def _wrap_lines(code: str, separator: str) -> str:
+    """Wrap long lines: m2cgen writes a whole linear head on one, which is longer than some compilers take."""
 
-    def fold(line: str) -> str:
+    def wrap(line: str) -> str:
         text = line.lstrip()
         indent = line.removesuffix(text)
         parts = textwrap.wrap(text, 104, break_long_words=False, break_on_hyphens=False)
-        return indent + f"{joint}{indent}    ".join(parts)
+        return indent + f"{separator}{indent}    ".join(parts)
 
-    return "\n".join(map(fold, code.splitlines()))
+    return "\n".join(map(wrap, code.splitlines()))
 
 
 def _render(suffix: str, model: Model, name: str, code: str) -> str:

@@ -1,1 +1,1 @@
-"""What imuforge knows of boards and their chips, which the device code and the emulators share."""
+"""Boards, their chips and the forms that their firmware takes: what the device code and the emulators share."""

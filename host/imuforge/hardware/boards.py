@@ -26,17 +26,17 @@ def _compose(outer: str, inner: str) -> str:
     return ",".join((axis[:-1] + own[axis[-1]]).replace("--", "") for axis in outer.split(","))
 
 
-def _rotation(axes: str) -> str:
-    """Swapping two axes mirrors the frame, and so does reversing one."""
+def _check_rotation(axes: str) -> str:
+    """Refuse axes that are a mirror image. Swapping two axes mirrors the frame, and so does reversing one."""
     swaps = re.sub("[-,]", "", axes) not in "xyzxy"
     require((swaps + axes.count("-")) % 2 == 0, f"{axes!r} is a mirror image, not a turn: reverse one more axis")
     return axes
 
 
-class _Worn(Schema):
+class _Mounting(Schema):
     """The key of a file that turns the whole board: the axes wanted, in those that its parts are mapped to."""
 
-    axes: Annotated[Axes, AfterValidator(_rotation)]
+    axes: Annotated[Axes, AfterValidator(_check_rotation)]
 
     def apply(self, board: Board) -> Board:
         def turned(imu: Imu) -> Imu:
@@ -64,8 +64,8 @@ def load_board(board: PathLike) -> Board:
             raise ImuforgeError(f"{path}: there is no base board called {base!r}; choose from {', '.join(_shipped())}")
         fields = _merged(_read(_shipped()[base]), fields)
     try:
-        worn = _Worn(axes=fields.pop("axes", "x,y,z"))
-        return worn.apply(_CHECKED_BOARD.validate_json(json.dumps({"name": path.stem} | fields, default=str)))
+        mounting = _Mounting(axes=fields.pop("axes", "x,y,z"))
+        return mounting.apply(_CHECKED_BOARD.validate_json(json.dumps({"name": path.stem} | fields, default=str)))
     except ValidationError as error:
         raise ImuforgeError(f"{path}: {_explain(error)}; see the keys of a board's file in docs/boards.md") from None
     except (ValueError, RecursionError):

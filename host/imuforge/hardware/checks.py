@@ -60,7 +60,7 @@ def _check_pins(board: Board) -> None:
 
 
 def _check_imus(imus: tuple[Imu, ...]) -> None:
-    """Two things that answer at one address would garble each other, and nothing on the bus would show it."""
+    """Refuse two things at one address: they would garble each other, and nothing on the bus would show it."""
     multiplexers = {imu.multiplexer.address for imu in imus if imu.multiplexer}
     for number, imu in enumerate(imus, 1):
         taken = min(imu.addresses & multiplexers, default=0)

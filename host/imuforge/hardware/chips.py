@@ -10,9 +10,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class BareMetal:
-    """`flash` and `ram` are the addresses of the chip's largest variant. `usb_pins` carry its USB serial port.
+    """What bare-metal firmware needs to know of a chip.
 
-    `page` is the bytes of flash that one erase clears.
+    `flash` and `ram` are the addresses of its largest variant, and `page` the bytes of flash that one erase clears.
+    `usb_pins` carry its USB serial port.
     """
 
     core: str
@@ -25,7 +26,7 @@ class BareMetal:
 
 @dataclass(frozen=True)
 class Chip:
-    """`pins` can be outputs, and do not serve the flash. With no `bare_metal`, the chip needs MicroPython."""
+    """A chip's free `pins`, which can be outputs and do not serve the flash. Without `bare_metal`, MicroPython only."""
 
     pins: tuple[range, ...]
     i2c_units: int = 2

@@ -13,7 +13,7 @@ _SET_BY_OTHER_KEYS = r"name|serial_(tx_pin|rx_pin|usb)|s(da|cl)_pin|(power|high_
 """The firmware's constants that `settings` may not replace."""
 
 
-def _like(pattern: str, advice: str) -> AfterValidator:
+def _matching(pattern: str, advice: str) -> AfterValidator:
     """Text that must match `pattern`. A user is shown `advice`, not the pattern."""
 
     def check(text: str) -> str:
@@ -23,25 +23,25 @@ def _like(pattern: str, advice: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _seven_bits(address: int) -> int:
+def _check_address(address: int) -> int:
     hint = f", and if this one includes the read bit, it is {address >> 1:#04x}" if 0x80 <= address < 0xF0 else ""
     require(0x08 <= address <= 0x77, f"an I2C address is from 0x08 to 0x77{hint}")
     return address
 
 
-def _tidy_axes(text: str) -> str:
+def _normalise_axes(text: str) -> str:
     axes = re.sub(r"\s|\+(?=[xyz])", "", text.lower())
-    sound = re.fullmatch(r"-?[xyz],-?[xyz],-?[xyz]", axes) and set("xyz") <= set(axes)
-    require(bool(sound), f'{text!r} will not do: name each of x, y and z once, as in "-y,x,z"')
+    valid = re.fullmatch(r"-?[xyz],-?[xyz],-?[xyz]", axes) and set("xyz") <= set(axes)
+    require(bool(valid), f'{text!r} will not do: name each of x, y and z once, as in "-y,x,z"')
     return axes
 
 
-Axes = Annotated[str, AfterValidator(_tidy_axes)]
+Axes = Annotated[str, AfterValidator(_normalise_axes)]
 Pin = Annotated[int, Field(ge=0, lt=64)]
-Address = Annotated[int, AfterValidator(_seven_bits)]
-UsbId = Annotated[str, AfterValidator(str.lower), _like(r"[0-9a-f]{4}:[0-9a-f]{4}", 'write it as in "0d28:0204"')]
+Address = Annotated[int, AfterValidator(_check_address)]
+UsbId = Annotated[str, AfterValidator(str.lower), _matching(r"[0-9a-f]{4}:[0-9a-f]{4}", 'write it as in "0d28:0204"')]
 Setting = Annotated[
-    str, _like(rf"(?!({_SET_BY_OTHER_KEYS})$)[a-z][a-z0-9_]*", "use a lower-case C name that no other key sets")
+    str, _matching(rf"(?!({_SET_BY_OTHER_KEYS})$)[a-z][a-z0-9_]*", "use a lower-case C name that no other key sets")
 ]
 
 
@@ -61,7 +61,7 @@ class PowerPin(Schema):
 
 
 class I2c(Schema):
-    """Pins go by the chip's numbers, with nRF's P1.08 as 40. `unit` is the controller that MicroPython is asked for."""
+    """The sensors' bus. Pins go by the chip's numbers, with nRF's P1.08 as 40. `unit` is MicroPython's controller."""
 
     sda_pin: Pin
     scl_pin: Pin
@@ -83,7 +83,7 @@ class Multiplexer(Schema):
 
 
 class Part(Schema):
-    """What may answer at one address. `axes` gives the board's x, y and z in the part's own, as in `-y,x,z`."""
+    """A chip that may answer at one address. `axes` gives the board's x, y and z in its own, as in `-y,x,z`."""
 
     part: str
     address: Address
@@ -96,7 +96,7 @@ class Imu(Schema):
     With no `position`, it serves the model's positions in order.
     """
 
-    position: Annotated[str, _like(r"[^.,]+", "use a name with no dot or comma")] | None = None
+    position: Annotated[str, _matching(r"[^.,]+", "use a name with no dot or comma")] | None = None
     multiplexer: Multiplexer | None = None
     parts: tuple[Part, ...] = Field(min_length=1)
 
@@ -113,8 +113,8 @@ class Programmer(Schema):
     """
 
     route: Literal["drive", "pyocd", "esptool", "mpremote"]
-    target: Annotated[str, _like(r"[A-Za-z0-9][A-Za-z0-9_.-]*", 'name the chip as in "nrf52840"')] | None = None
-    volume: Annotated[str, _like(r"\w[\w .-]*", 'give the label, as in "MICROBIT", not a path')] | None = None
+    target: Annotated[str, _matching(r"[A-Za-z0-9][A-Za-z0-9_.-]*", 'name the chip as in "nrf52840"')] | None = None
+    volume: Annotated[str, _matching(r"\w[\w .-]*", 'give the label, as in "MICROBIT", not a path')] | None = None
     usb_ids: tuple[UsbId, ...] = ()
     serial_prefixes: tuple[str, ...] = ()
 
@@ -129,21 +129,22 @@ class Programmer(Schema):
 
 
 class Board(Schema):
-    """`chip` names a row of `chips.CHIPS`, or under MicroPython any chip. `settings` reach the firmware as constants.
+    """A board's description. `settings` reach the firmware as constants.
 
-    Under MicroPython, `ram.size` is the heap that a model can count on.
+    `chip` names a row of `chips.CHIPS`. Under MicroPython it may be any chip, and `ram.size` is the heap that a model
+    can count on.
     """
 
     name: Annotated[
         str,
-        _like(
+        _matching(
             r"[A-Za-z0-9][A-Za-z0-9 ._-]{0,31}",
             "set `name`, or rename the file, with up to 32 ASCII letters, digits, spaces, dots, dashes and underscores",
         ),
     ]
     title: str
     runtime: Literal["bare-metal", "micropython"]
-    chip: Annotated[str, _like(r"[a-z0-9_]+", 'write it in lower case with no dash, as in "esp32s3"')]
+    chip: Annotated[str, _matching(r"[a-z0-9_]+", 'write it in lower case with no dash, as in "esp32s3"')]
     core: str | None = None
     flash: Memory | None = None
     ram: Memory | None = None

@@ -19,7 +19,7 @@ from ..files import shipped
 
 @dataclass(frozen=True)
 class Target:
-    """A core. `linker_script` is under firmware/chips, and `interrupt_stack` is what the core itself stacks."""
+    """How to compile for a core. `linker_script` is under firmware/chips; `interrupt_stack` is what the core stacks."""
 
     flags: tuple[str, ...]
     linker_script: str
@@ -28,7 +28,7 @@ class Target:
 
 
 def _cortex_m(*flags: str) -> Target:
-    """The stack is for an interrupt within an interrupt."""
+    """A Cortex-M, with the stack for an interrupt within an interrupt."""
     return Target(("-target", "thumb-freestanding-eabi", *flags), "cortex-m.ld", "EM_ARM", 2 * 72)
 
 
@@ -55,6 +55,8 @@ _INCLUDE = re.compile(r'^\s*#\s*include\s*"([^"]+)"', re.MULTILINE)
 
 
 class Memory(Schema):
+    """A region of flash or RAM, in bytes."""
+
     origin: int
     size: int
 

@@ -11,6 +11,8 @@ from elftools.elf.sections import SymbolTableSection
 
 
 class Elf:
+    """An ELF file: a linked program, or an object file."""
+
     def __init__(self, content: bytes) -> None:
         self._file = ELFFile(io.BytesIO(content))
 

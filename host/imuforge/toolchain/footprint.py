@@ -18,7 +18,7 @@ _STATE = '#include "har.h"\nhar_state state;\n'
 
 @dataclass(frozen=True)
 class Footprint:
-    """Bytes of code and constants, and bytes of state plus the deepest stack."""
+    """A program's size in bytes: `flash` for code and constants, and `ram` for state plus the deepest stack."""
 
     flash: int
     ram: int
@@ -32,7 +32,7 @@ def compile_alone(model: Model) -> Compiled:
     return compile_program(emit_c(model, "har") | {"state.c": _STATE}, "cortex-m0", FLASH, RAM, roots)
 
 
-def sizes(compiled: Compiled) -> Footprint:
+def footprint_of(compiled: Compiled) -> Footprint:
     """A program's flash, and its static RAM plus the stack of the model in it."""
     elf = Elf(compiled.elf)
     stack = Elf(compiled.objects["har.c"]).stack_bytes() if "har.c" in compiled.objects else 0
@@ -41,4 +41,4 @@ def sizes(compiled: Compiled) -> Footprint:
 
 def footprint(model: Model) -> Footprint:
     """Compile the generated C for Cortex-M0 at -Os, and measure it, labels and confidence included."""
-    return sizes(compile_alone(model))
+    return footprint_of(compile_alone(model))

@@ -7,14 +7,14 @@ import pytest
 from imuforge.device.sensors.drivers import (
     c_driver,
     highest_rate_hz,
-    limits,
     micropython_driver,
     offered,
-    why_replay_only,
+    sensor_warnings,
 )
 from imuforge.device.sensors.parts import PARTS
 from imuforge.device.sensors.plan import plan_parts
-from imuforge.device.sensors.wiring import serving
+from imuforge.device.sensors.shortfalls import why_replay_only
+from imuforge.device.sensors.wiring import imus_for
 from imuforge.hardware.boards import boards, load_board
 from imuforge_codegen.errors import ImuforgeError
 from support.bench import board_of, frames_of, imu_of
@@ -42,9 +42,9 @@ def test_imus_with_no_position_get_names_that_are_free():
 def test_positions_are_served_by_name_and_then_in_order():
     first, wrist, second = imu_of(MPU), imu_of(LSM, position="wrist"), imu_of(OTHER_MPU)
     board = board_of(first, wrist, second)
-    assert serving(["RL", "wrist", "RL", "LL"], board) == {"RL": first, "wrist": wrist, "LL": second}
-    assert serving(["imu2"], board) == {"imu2": second}
-    assert serving(["RL", "imu", "LL"], board) == {"RL": second, "imu": first}
+    assert imus_for(["RL", "wrist", "RL", "LL"], board) == {"RL": first, "wrist": wrist, "LL": second}
+    assert imus_for(["imu2"], board) == {"imu2": second}
+    assert imus_for(["RL", "imu", "LL"], board) == {"RL": second, "imu": first}
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_a_frame_that_the_board_cannot_feed_is_for_replay_only(board, sensors, r
     frames = frames_of(dict.fromkeys(sensors.split(), 16))
     assert why_replay_only(frames, board) == reason
     assert list(c_driver(frames, board)) == ["none.c"]
-    assert micropython_driver(frames, board) == {} and limits(frames, board) == []
+    assert micropython_driver(frames, board) == {} and sensor_warnings(frames, board) == []
 
 
 @pytest.mark.parametrize(
@@ -82,15 +82,15 @@ def test_a_frame_that_the_board_cannot_feed_is_for_replay_only(board, sensors, r
     ],
 )
 def test_a_part_that_cannot_be_driven_is_refused_in_a_line(imus, problem):
-    for ask in (why_replay_only, limits, c_driver, micropython_driver, lambda _, board: offered(board)):
+    for ask in (why_replay_only, sensor_warnings, c_driver, micropython_driver, lambda _, board: offered(board)):
         with pytest.raises(ImuforgeError, match=f"^mine: .*{problem}.*$"):
             ask(frames_of({"RL.linacc": 16}), board_of(*imus))
 
 
 def test_limits_name_the_revisions_that_clip_or_repeat():
     board = load_board("microbit")
-    assert limits(frames_of({"RL.acc": 8, "RL.mag": 1024}, 80), board) == []
-    assert sorted(limits(frames_of({"RL.acc": 16, "RL.mag": 1024}, 100), board)) == [
+    assert sensor_warnings(frames_of({"RL.acc": 8, "RL.mag": 1024}, 80), board) == []
+    assert sorted(sensor_warnings(frames_of({"RL.acc": 16, "RL.mag": 1024}, 100), board)) == [
         "the fxos8700, where fitted, clips RL.acc at 8 g, short of the full scale of 16",
         "the mag3110, where fitted, measures RL.mag at only 80 Hz, so at 100 Hz its samples repeat",
         "the mma8653, where fitted, clips RL.acc at 8 g, short of the full scale of 16",
@@ -99,17 +99,17 @@ def test_limits_name_the_revisions_that_clip_or_repeat():
 
 def test_limits_name_a_revision_that_lacks_a_sensor():
     board = board_of(imu_of(("lsm303agr-acc", 0x19), MPU, LSM))
-    assert limits(frames_of({"RL.acc": 16}), board) == []
-    assert limits(frames_of({"RL.acc": 16, "RL.gyro": 2000}), board) == [
+    assert sensor_warnings(frames_of({"RL.acc": 16}), board) == []
+    assert sensor_warnings(frames_of({"RL.acc": 16, "RL.gyro": 2000}), board) == [
         "RL.gyro needs the mpu6050 or lsm6ds3; a board with only the lsm303agr-acc has no gyroscope"
     ]
 
 
 def test_limits_name_a_module_that_the_board_may_lack():
     frames = frames_of({"RL.acc": 16})
-    assert limits(frames, load_board("nano33ble")) == []
-    assert limits(frames, load_board("nano33ble").model_copy(update={"name": "mine"})) == []
-    (warning,) = limits(frames, board_of(imu_of(("bmi270", 0x68)), engine="micropython"))
+    assert sensor_warnings(frames, load_board("nano33ble")) == []
+    assert sensor_warnings(frames, load_board("nano33ble").model_copy(update={"name": "mine"})) == []
+    (warning,) = sensor_warnings(frames, board_of(imu_of(("bmi270", 0x68)), engine="micropython"))
     assert "mpremote mip install bmi270" in warning
 
 
@@ -118,8 +118,8 @@ def test_the_bus_limits_the_rate_of_many_imus():
     sensors = {name: 16 if name.endswith("acc") else 2000 for name in names(board)}
     # For each IMU, 2 bytes to the multiplexer, 17 for the sample and 4 for the check, in 75% of the time.
     assert highest_rate_hz(board) == 300_000 // (5 * 23 * 9) == 289
-    assert limits(frames_of(sensors, 289), board) == []
-    (warning,) = limits(frames_of(sensors, 290), board)
+    assert sensor_warnings(frames_of(sensors, 289), board) == []
+    (warning,) = sensor_warnings(frames_of(sensors, 290), board)
     assert "at about 289 Hz, so at 290 Hz samples are lost" in warning
 
 
@@ -132,7 +132,7 @@ def test_a_part_is_described_soundly(name):
     for rate_hz in (0.5, 25, 100, 5000):
         for kind in part.measures:
             (plan,) = plan_parts(frames_of({f"a.{kind}": 16}, rate_hz), board)
-            assert plan.choice.rate.hz >= min(rate_hz, part.rates[-1].hz)
+            assert plan.config.rate.hz >= min(rate_hz, part.rates[-1].hz)
             assert {write.register: write.value for write in plan.setup}[plan.check.register] == plan.check.value
             assert all(0 <= write.value <= 0xFF for write in plan.setup)
             assert plan.settle_ms + sum(write.wait_ms for write in plan.setup) <= 550

@@ -49,7 +49,7 @@ def crowd(engine, wishes, rate_hz):
         imus.append(imu_of((name, ADDRESSES[name], next(turns)), behind=next(channels)))
         for kind, full_scale in scales.items():
             sensors[f"{name} {index}.{kind}"] = full_scale
-            step = PARTS[name].choose(scales, rate_hz).ranges[kind].step * COUNTS_PER_STEP.get((name, kind), 1)
+            step = PARTS[name].configure(scales, rate_hz).ranges[kind].step * COUNTS_PER_STEP.get((name, kind), 1)
             tolerances += [step * 32768 / full_scale / 2 + 1.5] * 3
     return board_of(*imus, engine=engine), frames_of(sensors, rate_hz), np.array(tolerances)
 
@@ -67,7 +67,7 @@ def test_every_range_of_every_part_gives_true_values_and_the_same_in_both_engine
     # Each kind alone in each range, so that none leans on the other's set-up. Parts that C lacks come last.
     parts = sorted(usable("micropython"), key=lambda part: bool(part.module))
     wishes = [
-        (part.name, {kind: int(each.reach)})
+        (part.name, {kind: int(each.full_scale)})
         for part in parts
         for kind, measure in part.measures.items()
         for each in measure.ranges
@@ -93,7 +93,7 @@ def test_every_range_of_every_part_gives_true_values_and_the_same_in_both_engine
 @pytest.mark.parametrize("name", [part.name for part in usable("micropython")])
 def test_at_every_rate_of_a_part_each_sample_is_new(tmp_path, name):
     part = PARTS[name]
-    scales = {kind: int(measure.ranges[-1].reach) for kind, measure in part.measures.items()}
+    scales = {kind: int(measure.ranges[-1].full_scale) for kind, measure in part.measures.items()}
     for rate in part.rates:
         rate_hz = min(rate.hz, 1000) / part.oversampling
         board, frames, tolerances = crowd("micropython", [(name, scales)], rate_hz)
@@ -144,7 +144,7 @@ def test_a_gyroscope_that_earlier_firmware_left_on_is_turned_off(tmp_path, name,
 def test_a_part_that_lost_power_between_two_reads_is_noticed(tmp_path, name):
     for kind, measure in PARTS[name].measures.items():
         # The narrowest range is most like the state at reset.
-        board, frames, tolerances = crowd("micropython", [(name, {kind: int(measure.ranges[0].reach)})], 25)
+        board, frames, tolerances = crowd("micropython", [(name, {kind: int(measure.ranges[0].full_scale)})], 25)
         blink = Fault(kind="unplugged", start_us=5_000_000, end_us=5_001_000, address=ADDRESSES[name])
         counts = np.array([[9000, -5000, 3000]])
         boot = build(tmp_path / kind, "micropython", frames, board)

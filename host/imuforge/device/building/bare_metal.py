@@ -15,7 +15,7 @@ from ...hardware import esp32c3
 from ...hardware.description import Board
 from ...toolchain.compiler import TARGETS, compile_program
 from ...toolchain.elf import Elf
-from ...toolchain.footprint import Footprint, sizes
+from ...toolchain.footprint import Footprint, footprint_of
 from ..frames import FrameFormat
 from ..sensors.drivers import c_driver
 from .flash_slots import slots_of, slots_origin
@@ -30,10 +30,10 @@ _QUEUE_S = 0.15
 """Samples wait this long for a decision to end: that of the dearest default model, on a 16 MHz core."""
 
 
-def firmware_sources(task: Model | FrameFormat, board: Board) -> dict[str, str]:
+def firmware_sources(model_or_frames: Model | FrameFormat, board: Board) -> dict[str, str]:
     """The text of every file of the firmware, by name. With no model, it is the recorder."""
-    root, frames = shipped("firmware"), FrameFormat.of(task)
-    model = task if isinstance(task, Model) else None
+    root, frames = shipped("firmware"), FrameFormat.of(model_or_frames)
+    model = model_or_frames if isinstance(model_or_frames, Model) else None
     paths = [*root.glob("*.[ch]"), *root.glob(f"chips/{board.chip}/*.[ch]")]
     paths += root.glob(f"chips/{board.chip.rstrip('0123456789')}/*.[ch]")  # what a family of chips shares
     board_h = _board_h(board)
@@ -54,7 +54,7 @@ def _defines(prefix: str, values: Mapping[str, object]) -> str:
 
 
 def _board_h(board: Board) -> str:
-    """A set of pins is a mask, with a bit for each."""
+    """The board's constants, as a C header. A set of pins is a mask, with a bit for each."""
     power = board.i2c.power_pins
     values = {
         "name": string_literal(board.name),
@@ -89,7 +89,7 @@ def compile_firmware(sources: Mapping[str, str], board: Board) -> tuple[bytes, F
     if board.chip == esp32c3.CHIP:
         esp32c3.check_memories(board)
     compiled = compile_program(sources, core, flash, ram, ["reset_handler"])
-    measured = sizes(compiled)
+    measured = footprint_of(compiled)
     # Calls between files go one way, but for main's small callbacks, so the sum bounds every chain.
     stack = sum(Elf(content).stack_bytes() for name, content in compiled.objects.items() if name != "har.c")
     used = Footprint(measured.flash, measured.ram + stack + TARGETS[core].interrupt_stack)

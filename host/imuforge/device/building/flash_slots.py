@@ -20,7 +20,7 @@ _MIB = 1 << 20
 
 
 @dataclass(frozen=True)
-class Slots:
+class FlashSlots:
     """The first slot's address, the bytes from one slot to the next, and the bytes that one erase clears."""
 
     origin: int
@@ -33,10 +33,11 @@ def slots_origin(board: Board) -> int:
     return (flash.origin + 3 * min(flash.size, _MIB) // 4) // page * page
 
 
-def slots_of(board: Board, model: Model) -> Slots:
+def slots_of(board: Board, model: Model) -> FlashSlots:
+    """The slots for a model's record. A board with no room for them is refused."""
     flash, page = board.memories[0], _page(board)
     pages = max(min(flash.size, _MIB) // 32 // page, math.ceil(4 * record_words(model) / page))
-    slots = Slots(slots_origin(board), pages * page, page)
+    slots = FlashSlots(slots_origin(board), pages * page, page)
     if slots.origin + 2 * slots.stride > flash.origin + flash.size:
         raise ImuforgeError(
             f"the last quarter of {board.name}'s flash cannot hold two slots of {slots.stride:,} bytes; "

@@ -12,7 +12,8 @@ from ...hardware.description import Board
 from ...hardware.image_files import image_files
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..frames import FrameFormat
-from ..sensors.drivers import limits, why_replay_only
+from ..sensors.drivers import sensor_warnings
+from ..sensors.shortfalls import why_replay_only
 from .bare_metal import compile_firmware, firmware_sources
 from .recorder import recorder_frames
 
@@ -59,38 +60,41 @@ def build(
 
     A model that the board cannot hold is refused. With None for a model, it builds the recorder, at `rate_hz`.
     """
-    made = firmware_for(model, load_board(board), rate_hz, reporter)
-    paths = {name: Path(folder, name) for name in made.files}
-    write_files({paths[name]: content for name, content in made.files.items()})
-    if made.replay_only:
-        reporter.warn(f"{made.replay_only}, so this firmware is for replay only")
+    firmware = firmware_for(model, load_board(board), rate_hz, reporter)
+    paths = {name: Path(folder, name) for name in firmware.files}
+    write_files({paths[name]: content for name, content in firmware.files.items()})
+    if firmware.replay_only:
+        reporter.warn(f"{firmware.replay_only}, so this firmware is for replay only")
     elf, intel_hex = paths.get("firmware.elf"), paths.get("firmware.hex")
-    return Image(made.board.name, elf, intel_hex, made.flash, made.ram, list(paths.values()), made.replay_only)
+    return Image(
+        firmware.board.name, elf, intel_hex, firmware.flash, firmware.ram, list(paths.values()), firmware.replay_only
+    )
 
 
 def firmware_for(model: Model | None, board: Board, rate_hz: float | None, reporter: Reporter) -> Firmware:
     """A model's firmware or else the recorder's, with a warning wherever the board's sensors fall short of it."""
     if model and rate_hz is not None:
         raise ImuforgeError("a model keeps the rate that it was trained at; give --rate only with --recorder")
-    made = make_firmware(model or recorder_frames(board, rate_hz), board)
-    for limit in [] if made.replay_only else limits(made.frames, board):
-        reporter.warn(limit)
-    if board.ram and made.ram > board.ram.size:  # a bare-metal image would have been refused
+    firmware = make_firmware(model or recorder_frames(board, rate_hz), board)
+    for warning in [] if firmware.replay_only else sensor_warnings(firmware.frames, board):
+        reporter.warn(warning)
+    if board.ram and firmware.ram > board.ram.size:  # a bare-metal image would have been refused
         reporter.warn(
-            f"by estimate this needs {made.ram:,} bytes of heap, and {board.name} is sure to have only "
+            f"by estimate this needs {firmware.ram:,} bytes of heap, and {board.name} is sure to have only "
             f"{board.ram.size:,}; if it runs out, train with --flash and --ram"
         )
-    return made
+    return firmware
 
 
-def make_firmware(task: Model | FrameFormat, board: Board) -> Firmware:
+def make_firmware(model_or_frames: Model | FrameFormat, board: Board) -> Firmware:
     """A model's firmware or, given only a frame, the recorder's."""
     if board.runtime == "micropython":
         from .micropython import micropython_files
 
-        files, used = micropython_files(task, board)
+        files, used = micropython_files(model_or_frames, board)
     else:
-        elf, used = compile_firmware(firmware_sources(task, board), board)
+        elf, used = compile_firmware(firmware_sources(model_or_frames, board), board)
         files = image_files(elf, board)
-    frames, model_hash = FrameFormat.of(task), task.hash if isinstance(task, Model) else 0
+    frames = FrameFormat.of(model_or_frames)
+    model_hash = model_or_frames.hash if isinstance(model_or_frames, Model) else 0
     return Firmware(board, files, frames, model_hash, used.flash, used.ram, why_replay_only(frames, board))

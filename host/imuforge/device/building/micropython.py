@@ -29,12 +29,13 @@ _MODEL_OBJECTS_BYTES = 7000
 _MACHINE_CODE_BYTES = 8192
 
 
-def micropython_files(task: Model | FrameFormat, board: Board) -> tuple[dict[str, bytes], Footprint]:
-    """Every file by name, with main.py last, their size and an estimate of their heap.
+def micropython_files(model_or_frames: Model | FrameFormat, board: Board) -> tuple[dict[str, bytes], Footprint]:
+    """The firmware's files by name, with main.py last, and their size and estimated heap.
 
     With no model, it is the recorder.
     """
-    root, frames, port = shipped("firmware") / "micropython", FrameFormat.of(task), port_of(board)
+    root, frames, port = shipped("firmware") / "micropython", FrameFormat.of(model_or_frames), port_of(board)
+    model = model_or_frames if isinstance(model_or_frames, Model) else None
     if frames.channels > _MOST_CHANNELS:
         raise ImuforgeError(
             f"{board.name} takes up to {_MOST_CHANNELS} channels, not {frames.channels}; train with fewer --sensors"
@@ -43,31 +44,31 @@ def micropython_files(task: Model | FrameFormat, board: Board) -> tuple[dict[str
     paths = [root / f"imuforge_{name}.py" for name in _ALWAYS + (_WITH_A_SENSOR if driver else ())]
     if driver:
         paths.append(root / "ports" / port / "imuforge_port.py")
-    if not isinstance(task, Model):
+    if not model:
         paths.append(root / "recorder" / "har.py")
 
     texts = {path.name: path.read_text("utf-8") for path in paths} | driver
-    if isinstance(task, Model) and task.learns_on_device:
+    if model and model.learns_on_device:
         texts["imuforge_enrol.py"] = (root / "imuforge_enrol.py").read_text("utf-8")
         texts["imuforge_loop.py"] = texts["imuforge_loop.py"].replace("from imuforge_link ", "from imuforge_enrol ")
     texts["imuforge_board.py"] = _board_py(board, frames, bool(driver))
-    texts |= emit_micropython(task, "har") if isinstance(task, Model) else {}
+    texts |= emit_micropython(model, "har") if model else {}
     texts["main.py"] = (root / "main.py").read_text("utf-8")
     files = {name: text.encode() for name, text in texts.items()}
-    return files, Footprint(sum(map(len, files.values())), _heap_estimate(task, files))
+    return files, Footprint(sum(map(len, files.values())), _heap_estimate(model, files))
 
 
-def _heap_estimate(task: Model | FrameFormat, files: Mapping[str, bytes]) -> int:
+def _heap_estimate(model: Model | None, files: Mapping[str, bytes]) -> int:
     """What stays on a 32-bit heap once all is loaded. Compiling takes more for a while."""
     firmware = round(_HEAP_PER_SOURCE_BYTE * sum(len(text) for name, text in files.items() if name != "har.py"))
-    if not isinstance(task, Model):
+    if not model:
         return firmware
     tables = files["har.py"].count(rb"\x")  # each of their bytes is written as an escape
-    samples = 2 * 4 * len(task.inputs.sensors) * task.inputs.window  # at most: three axes and a magnitude
+    samples = 2 * 4 * len(model.inputs.sensors) * model.inputs.window  # at most: three axes and a magnitude
     return firmware + tables + samples + _MODEL_OBJECTS_BYTES + _MACHINE_CODE_BYTES
 
 
-def _queue(frames: FrameFormat) -> int:
+def _queue_frames(frames: FrameFormat) -> int:
     return min(128, max(4, math.ceil(_QUEUE_S * frames.rate_hz)))
 
 
@@ -84,7 +85,7 @@ def _board_py(board: Board, frames: FrameFormat, has_sensor: bool) -> str:
         "rate_millihz": frames.rate_millihz,
         "period_us": period_us,
         "period_remainder": remainder,
-        "queue": _queue(frames),
+        "queue": _queue_frames(frames),
         "description": frames.description(),
     }
     types = {"power_pins": ': "list[tuple[int, bool]]"'}

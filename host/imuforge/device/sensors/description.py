@@ -8,19 +8,21 @@ from imuforge_codegen.inputs import FULL_SCALE_COUNTS, SensorKind
 
 
 class Range(NamedTuple):
-    """`reach` and `step` are in g, deg/s or uT. A step is one count of the 16-bit word, however few bits are real."""
+    """A measuring range, in g, deg/s or uT. A `step` is one count of the 16-bit word, however few bits are real."""
 
-    reach: float
+    full_scale: float
     step: float
     code: int = 0
 
 
 def whole_word_ranges(codes: Mapping[int, int]) -> tuple[Range, ...]:
-    """Ranges in which 32768 counts are exactly the reach, from the code for each reach."""
-    return tuple(Range(reach, reach / FULL_SCALE_COUNTS, code) for reach, code in codes.items())
+    """Ranges in which 32768 counts are exactly the full scale, from the code for each full scale."""
+    return tuple(Range(full_scale, full_scale / FULL_SCALE_COUNTS, code) for full_scale, code in codes.items())
 
 
 class Rate(NamedTuple):
+    """An output data rate, and the code that sets it."""
+
     hz: float
     code: int = 0
 
@@ -48,7 +50,7 @@ class Write(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Choice:
+class Configuration:
     """What a part is to do for one model: a range for each kind of sensor in use, and its own rate."""
 
     ranges: Mapping[SensorKind, Range]
@@ -63,7 +65,7 @@ class Choice:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Description:
+class PartDescription:
     """All that the drivers know of what answers at one I2C address."""
 
     name: str
@@ -81,7 +83,7 @@ class Description:
     """Slowest first."""
     oversampling: int = 1
     """The multiple of the model's rate to aim for, where the part's filter cuts far below half of its own rate."""
-    setup: Callable[[Choice], Sequence[Write]] = lambda _: ()
+    setup: Callable[[Configuration], Sequence[Write]] = lambda _: ()
     start_ms: int = 0
     start_samples: int = 0
     """Samples are sound once `start_ms` and this many of the part's periods have passed since the set-up."""
@@ -91,11 +93,11 @@ class Description:
     module: str | None = None
     """A MicroPython module without which the part cannot start, so that it has no driver on bare metal."""
 
-    def choose(self, full_scales: Mapping[SensorKind, int], model_hz: float) -> Choice:
+    def configure(self, full_scales: Mapping[SensorKind, int], model_hz: float) -> Configuration:
         """The narrowest ranges and the slowest rate that are enough, or else the most that the part has."""
         ranges = {}
         for kind, full_scale in full_scales.items():
             options = self.measures[kind].ranges
-            ranges[kind] = next((each for each in options if each.reach >= full_scale), options[-1])
+            ranges[kind] = next((each for each in options if each.full_scale >= full_scale), options[-1])
         rate = next((each for each in self.rates if each.hz >= model_hz * self.oversampling), self.rates[-1])
-        return Choice(ranges, rate, model_hz)
+        return Configuration(ranges, rate, model_hz)

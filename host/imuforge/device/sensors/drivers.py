@@ -13,26 +13,24 @@ from ...recordings.counts import scaled
 from ...recordings.recording import Sensor
 from ..frames import FrameFormat
 from . import shortfalls
-from .plan import Plan, plan_parts
-from .wiring import drivable, kinds_of, multiplexers, named_imus
+from .plan import PartPlan, plan_parts
+from .shortfalls import why_replay_only
+from .wiring import drivable_parts, kinds_of, multiplexers, named_imus
 
 
 def offered(board: Board) -> list[Sensor]:
     """Every sensor that the board's file says it may have. IMUs with no position are `imu`, `imu2` and so on."""
-    return [Sensor(name, kind) for name, imu in named_imus(board).items() for kind in kinds_of(drivable(imu, board))]
+    return [
+        Sensor(name, kind) for name, imu in named_imus(board).items() for kind in kinds_of(drivable_parts(imu, board))
+    ]
 
 
-def why_replay_only(frames: FrameFormat, board: Board) -> str | None:
-    """Why the board's sensors cannot feed this frame, if they cannot."""
-    return shortfalls.missing(frames, board)
-
-
-def limits(frames: FrameFormat, board: Board) -> list[str]:
+def sensor_warnings(frames: FrameFormat, board: Board) -> list[str]:
     """Warnings of where the board's sensors feed this frame less than fully; none for replay only."""
     if why_replay_only(frames, board):
         return []
     plans = plan_parts(frames, board)
-    warnings = [*shortfalls.of_revisions(plans, frames), *shortfalls.of_parts(plans, board)]
+    warnings = [*shortfalls.revision_warnings(plans, frames), *shortfalls.part_warnings(plans, board)]
     if (most_hz := shortfalls.bus_limit_hz(plans)) < frames.rate_hz:
         warnings.append(
             f"the I2C bus carries these sensors at about {most_hz} Hz, so at {frames.rate_hz:g} Hz samples are lost; "
@@ -47,7 +45,7 @@ def highest_rate_hz(board: Board) -> float:
     Magnetometers are slow by nature and may repeat. The processor's speed and the serial port's are not counted.
     """
     plans = plan_parts(FrameFormat(tuple(map(scaled, offered(board))), rate_millihz=1), board)
-    inertial = [plan for plan in plans if set(plan.choice.ranges) != {"mag"}] or plans
+    inertial = [plan for plan in plans if set(plan.config.ranges) != {"mag"}] or plans
     if not inertial:
         return 0.0
     return float(min(shortfalls.bus_limit_hz(plans), *(plan.description.rates[-1].hz for plan in inertial)))
@@ -71,7 +69,7 @@ def micropython_driver(frames: FrameFormat, board: Board) -> dict[str, str]:
     return _read("micropython/imuforge_imu.py", *own_code) | _tables("imuforge_parts.py", plans, frames, board)
 
 
-def _with_code(plans: Sequence[Plan]) -> list[str]:
+def _with_code(plans: Sequence[PartPlan]) -> list[str]:
     return sorted({plan.description.name for plan in plans if plan.description.has_code})
 
 
@@ -79,7 +77,7 @@ def _read(*paths: str) -> dict[str, str]:
     return {Path(path).name: (shipped("firmware") / path).read_text("utf-8") for path in paths}
 
 
-def _tables(name: str, plans: Sequence[Plan], frames: FrameFormat, board: Board) -> dict[str, str]:
+def _tables(name: str, plans: Sequence[PartPlan], frames: FrameFormat, board: Board) -> dict[str, str]:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         undefined=StrictUndefined,
@@ -96,6 +94,6 @@ def _tables(name: str, plans: Sequence[Plan], frames: FrameFormat, board: Board)
     }
 
 
-def _summary(plan: Plan) -> str:
-    ranges = (f"{plan.choice.ranges[each.sensor.kind].reach:g} {each.sensor.unit}" for each in plan.outputs)
-    return comment(f"{plan.position}: {plan.part.part} at {plan.choice.rate.hz:g} Hz, up to {' and '.join(ranges)}")
+def _summary(plan: PartPlan) -> str:
+    ranges = (f"{plan.config.ranges[each.sensor.kind].full_scale:g} {each.sensor.unit}" for each in plan.outputs)
+    return comment(f"{plan.position}: {plan.part.part} at {plan.config.rate.hz:g} Hz, up to {' and '.join(ranges)}")

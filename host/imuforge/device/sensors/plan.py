@@ -9,9 +9,9 @@ from imuforge_codegen.inputs import AXES, FULL_SCALE_COUNTS, ScaledSensor
 
 from ...hardware.description import Board, Imu, Multiplexer, Part
 from ..frames import FrameFormat
-from .description import Choice, Description, Measurement, Write
+from .description import Configuration, Measurement, PartDescription, Write
 from .parts import PARTS
-from .wiring import drivable, serving
+from .wiring import drivable_parts, imus_for
 
 _SMALL_INT = 1 << 30
 """A 32-bit MicroPython allocates for any integer this large."""
@@ -21,6 +21,8 @@ _TRANSFER_BYTES = 3
 
 
 class Burst(NamedTuple):
+    """One read of consecutive registers."""
+
     register: int
     size: int
 
@@ -43,20 +45,20 @@ class Output(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class PartPlan:
     """A part that may be fitted, set up for the frame's sensors that it can give."""
 
     position: str
     part: Part
     multiplexer: Multiplexer | None
-    description: Description
-    choice: Choice
+    description: PartDescription
+    config: Configuration
     bursts: tuple[Burst, ...]
     outputs: tuple[Output, ...]
 
     @property
     def setup(self) -> list[Write]:
-        return list(self.description.setup(self.choice))
+        return list(self.description.setup(self.config))
 
     @property
     def check(self) -> Write:
@@ -65,7 +67,7 @@ class Plan:
 
     @property
     def settle_ms(self) -> int:
-        return self.description.start_ms + math.ceil(1000 * self.description.start_samples / self.choice.rate.hz)
+        return self.description.start_ms + math.ceil(1000 * self.description.start_samples / self.config.rate.hz)
 
     @property
     def route(self) -> tuple[int, int]:
@@ -82,25 +84,25 @@ class Plan:
         return self.data_bytes + 1 + _TRANSFER_BYTES * (len(self.bursts) + 1)
 
 
-def plan_parts(frames: FrameFormat, board: Board) -> list[Plan]:
+def plan_parts(frames: FrameFormat, board: Board) -> list[PartPlan]:
     """Every part that could give one of the frame's sensors, in the order in which they are to be tried."""
     plans = []
-    for position, imu in serving((sensor.position for sensor in frames.sensors), board).items():
+    for position, imu in imus_for((sensor.position for sensor in frames.sensors), board).items():
         here = {index: sensor for index, sensor in enumerate(frames.sensors) if sensor.position == position}
-        for part in drivable(imu, board):
+        for part in drivable_parts(imu, board):
             if sensors := {index: each for index, each in here.items() if each.kind in PARTS[part.part].measures}:
                 plans.append(_plan(position, imu, part, sensors, frames.rate_hz))
     return plans
 
 
-def _plan(position: str, imu: Imu, part: Part, sensors: dict[int, ScaledSensor], rate_hz: float) -> Plan:
+def _plan(position: str, imu: Imu, part: Part, sensors: dict[int, ScaledSensor], rate_hz: float) -> PartPlan:
     description = PARTS[part.part]
-    choice = description.choose({sensor.kind: sensor.full_scale for sensor in sensors.values()}, rate_hz)
-    bursts = _bursts(description.measures[kind] for kind in choice.ranges)
+    config = description.configure({sensor.kind: sensor.full_scale for sensor in sensors.values()}, rate_hz)
+    bursts = _bursts(description.measures[kind] for kind in config.ranges)
     registers = [burst.register + offset for burst in bursts for offset in range(burst.size)]
     outputs = []
     for index, sensor in sensors.items():
-        gain, shift = fixed_point(choice.ranges[sensor.kind].step * FULL_SCALE_COUNTS / sensor.full_scale)
+        gain, shift = fixed_point(config.ranges[sensor.kind].step * FULL_SCALE_COUNTS / sensor.full_scale)
         axes = []
         for axis in part.axes.split(","):
             word = registers.index(description.measures[sensor.kind].register) + 2 * AXES.index(axis[-1])
@@ -108,11 +110,11 @@ def _plan(position: str, imu: Imu, part: Part, sensors: dict[int, ScaledSensor],
             axes.append(Axis(high, low, -gain if axis.startswith("-") else gain))
         outputs.append(Output(index, sensor, shift, tuple(axes)))
     flagged = tuple(Burst(burst.register | description.burst_flag, burst.size) for burst in bursts)
-    return Plan(position, part, imu.multiplexer, description, choice, flagged, tuple(outputs))
+    return PartPlan(position, part, imu.multiplexer, description, config, flagged, tuple(outputs))
 
 
 def _bursts(measurements: Iterable[Measurement]) -> list[Burst]:
-    """A short gap is cheaper to read through than to start again after."""
+    """The reads that cover these measurements. A short gap is cheaper to read through than to start again after."""
     bursts: list[Burst] = []
     for register, _, size in sorted(measurements):
         if bursts and register - (bursts[-1].register + bursts[-1].size) <= _TRANSFER_BYTES:

@@ -10,10 +10,10 @@ from ...hardware.micropython import frozen_modules
 from ...reporter import some
 from ..frames import FrameFormat
 from .parts import PARTS
-from .plan import Plan
-from .wiring import drivable, kinds_of, named_imus, serving
+from .plan import PartPlan
+from .wiring import drivable_parts, imus_for, kinds_of, named_imus
 
-_CALLED: dict[SensorKind, str] = {"acc": "accelerometer", "gyro": "gyroscope", "mag": "magnetometer"}
+_KIND_NAMES: dict[SensorKind, str] = {"acc": "accelerometer", "gyro": "gyroscope", "mag": "magnetometer"}
 
 _BUS_BYTES_PER_S = 400_000 / 9 * 0.75
 """A byte takes nine clocks at 400 kHz. A quarter of the time is left for starts, stops and the controller's pauses."""
@@ -24,34 +24,35 @@ _NEARLY = 0.95
 """A range this close to the model's, such as 1000 uT for 1024, is not worth a warning."""
 
 
-def missing(frames: FrameFormat, board: Board) -> str | None:
-    """The first reason why the board cannot give the frame at all."""
+def why_replay_only(frames: FrameFormat, board: Board) -> str | None:
+    """The first reason why the board's sensors cannot feed this frame at all, if there is one."""
     positions = list(dict.fromkeys(sensor.position for sensor in frames.sensors))
-    imus = serving(positions, board)
+    imus = imus_for(positions, board)
     if linear := [sensor.name for sensor in frames.sensors if sensor.kind == "linacc"]:
         return f"{board.name} has no sensor that measures acceleration without gravity, as {some(linear)} needs"
     if unserved := [position for position in positions if position not in imus]:
         others = list(imus) or list(named_imus(board))
         return f"{board.name} has no IMU for {some(unserved)}" + (f" (only for {some(others)})" if others else "")
-    for kind, called in _CALLED.items():
+    for kind, kind_name in _KIND_NAMES.items():
         wanted = [sensor for sensor in frames.sensors if sensor.kind == kind]
-        if lacking := [each for each in wanted if kind not in kinds_of(drivable(imus[each.position], board))]:
+        if lacking := [each for each in wanted if kind not in kinds_of(drivable_parts(imus[each.position], board))]:
             names = some(sensor.name for sensor in lacking)
             for part in imus[lacking[0].position].parts:
                 if kind in PARTS[part.part].measures:
                     return f"{board.name} has only a {part.part} for {names}, and that part needs MicroPython"
-            return f"{board.name} has no {called} for {names}"
+            return f"{board.name} has no {kind_name} for {names}"
     return None
 
 
-def of_parts(plans: Sequence[Plan], board: Board) -> Iterator[str]:
+def part_warnings(plans: Sequence[PartPlan], board: Board) -> Iterator[str]:
+    """A warning for each part that clips, samples too slowly or needs a module that may be missing."""
     for plan in plans:
-        name, rate_hz, model_hz = plan.part.part, plan.choice.rate.hz, plan.choice.model_hz
+        name, rate_hz, model_hz = plan.part.part, plan.config.rate.hz, plan.config.model_hz
         for output in plan.outputs:
-            sensor, reach = output.sensor, plan.choice.ranges[output.sensor.kind].reach
-            if reach < _NEARLY * sensor.full_scale:
+            sensor, full_scale = output.sensor, plan.config.ranges[output.sensor.kind].full_scale
+            if full_scale < _NEARLY * sensor.full_scale:
                 yield (
-                    f"the {name}, where fitted, clips {sensor.name} at {reach:g} {sensor.unit}, "
+                    f"the {name}, where fitted, clips {sensor.name} at {full_scale:g} {sensor.unit}, "
                     f"short of the full scale of {sensor.full_scale}"
                 )
         if rate_hz < model_hz:
@@ -67,20 +68,23 @@ def of_parts(plans: Sequence[Plan], board: Board) -> Iterator[str]:
             )
 
 
-def of_revisions(plans: Sequence[Plan], frames: FrameFormat) -> Iterator[str]:
-    """Each accelerometer marks a revision of the board, which lacks what only other revisions' accelerometers have."""
+def revision_warnings(plans: Sequence[PartPlan], frames: FrameFormat) -> Iterator[str]:
+    """A warning for each sensor that only some revisions of the board have.
+
+    Each accelerometer marks a revision, which lacks what only other revisions' accelerometers have.
+    """
     for sensor in frames.sensors:
         here = [plan.description for plan in plans if plan.position == sensor.position]
-        givers = [part for part in here if sensor.kind in part.measures]
-        others = [part.name for part in here if "acc" in part.measures and part not in givers]
-        if others and all("acc" in part.measures for part in givers):
+        providers = [part for part in here if sensor.kind in part.measures]
+        others = [part.name for part in here if "acc" in part.measures and part not in providers]
+        if others and all("acc" in part.measures for part in providers):
             yield (
-                f"{sensor.name} needs the {' or '.join(dict.fromkeys(part.name for part in givers))}; "
-                f"a board with only the {' or '.join(dict.fromkeys(others))} has no {_CALLED[sensor.kind]}"
+                f"{sensor.name} needs the {' or '.join(dict.fromkeys(part.name for part in providers))}; "
+                f"a board with only the {' or '.join(dict.fromkeys(others))} has no {_KIND_NAMES[sensor.kind]}"
             )
 
 
-def bus_limit_hz(plans: Sequence[Plan]) -> int:
+def bus_limit_hz(plans: Sequence[PartPlan]) -> int:
     """The most frames a second that the bus can carry, whichever parts are fitted."""
     total = 0
     for _, group in groupby(plans, key=lambda plan: plan.position):
@@ -93,7 +97,7 @@ def bus_limit_hz(plans: Sequence[Plan]) -> int:
     return int(_BUS_BYTES_PER_S / total)
 
 
-def _bus_bytes(plans: Sequence[Plan]) -> int:
+def _bus_bytes(plans: Sequence[PartPlan]) -> int:
     """For one sample, if all of these are fitted: each is read only if it gives what none before it does."""
     total, given = 0, set[int]()
     for plan in plans:

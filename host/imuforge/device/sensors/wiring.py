@@ -19,14 +19,15 @@ def named_imus(board: Board) -> dict[str, Imu]:
     return {imu.position or next(spare): imu for imu in board.imu}
 
 
-def serving(positions: Iterable[str], board: Board) -> dict[str, Imu]:
+def imus_for(positions: Iterable[str], board: Board) -> dict[str, Imu]:
     """The IMU for each position that can have one: that of its name, or else the next that has no position."""
     imus, wanted = named_imus(board), dict.fromkeys(positions)
     free = (imu for name, imu in imus.items() if imu.position is None and name not in wanted)
     return {position: imu for position in wanted if (imu := imus.get(position) or next(free, None))}
 
 
-def drivable(imu: Imu, board: Board) -> list[Part]:
+def drivable_parts(imu: Imu, board: Board) -> list[Part]:
+    """The IMU's parts that have a driver in the board's runtime."""
     return [part for part in imu.parts if board.runtime == "micropython" or not PARTS[part.part].module]
 
 

@@ -9,8 +9,8 @@ _STACK_ROOM = 1 << 16
 _PAINT = b"\xa5"
 
 
-def measure(job: dict[str, Any]) -> dict[str, int]:
-    """For each window, count the pushes of its last hop: those of one decision in a steady stream."""
+def measure_cost(job: dict[str, Any]) -> dict[str, int]:
+    """The deepest stack, and the mean instructions in each window's last hop: one decision of a steady stream."""
     symbols, hop = job["symbols"], job["hop"]
     state, frame = symbols["state"], symbols["bss_end"]
     core = Core(job)

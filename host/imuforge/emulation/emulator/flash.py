@@ -13,14 +13,14 @@ class PowerCutError(Exception):
 
 
 class Flash:
-    """Words by their address, all erased at first unless the world has kept some."""
+    """Flash memory, as words by their address. All are erased at first, unless the world's storage has kept some."""
 
     def __init__(self, world: dict[str, Any], page: int) -> None:
         self.page = page
         self._file = Path(world["storage"], "flash.txt") if world["storage"] else None
         self._cuts = deque(world["power_cuts"])
         self._operations = 0
-        self._chance = random.Random(0)
+        self._random = random.Random(0)
         self._words: dict[int, int] = {}
         if self._file and self._file.exists():
             for line in self._file.read_text("ascii").splitlines():
@@ -42,7 +42,7 @@ class Flash:
         cut = self._cuts.popleft() if self._cuts and self._cuts[0]["operation"] == self._operations else None
         if cut:
             self._operations = 0
-            words = {at: self._partly(self.read(at), word, cut["done"]) for at, word in words.items()}
+            words = {at: self._partly_changed(self.read(at), word, cut["done"]) for at, word in words.items()}
         self._words |= words
         if self._file:
             with self._file.open("a", encoding="ascii") as log:  # a later line overrides an earlier one
@@ -50,6 +50,6 @@ class Flash:
         if cut:
             raise PowerCutError
 
-    def _partly(self, old: int, new: int, done: float) -> int:
-        changed = sum(1 << bit for bit in range(32) if self._chance.random() < done)
+    def _partly_changed(self, old: int, new: int, done: float) -> int:
+        changed = sum(1 << bit for bit in range(32) if self._random.random() < done)
         return old & ~changed | new & changed

@@ -5,11 +5,12 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from ..line import HaltError, Line
+from ..line import Line
+from .errors import HaltError
 
 
-class _Unhurried(Line):
-    """A line with nobody at the other end, where sleep takes no real time."""
+class _UnconnectedLine(Line):
+    """A serial line with nobody at the other end, where sleep takes no real time."""
 
     def exchange(self, wait_s: float = 0.0) -> bool:
         return False
@@ -18,11 +19,14 @@ class _Unhurried(Line):
         self.now_us = max(self.now_us, until_us)
 
 
-def play(make: Callable[[dict[str, Any], Line], Any], job: dict[str, Any]) -> dict[str, Any]:
-    """`make` is a chip's: what it returns has `run(until_us)` and `cpu.instructions`."""
-    line = _Unhurried(socket.socket(), 1.0)
+def run_script(make: Callable[[dict[str, Any], Line], Any], job: dict[str, Any]) -> dict[str, Any]:
+    """Run the script, and return each step's instructions and output, or else the fault.
+
+    `make` is a chip's: what it returns has `run(until_us)` and `cpu.instructions`.
+    """
+    line = _UnconnectedLine(socket.socket(), 1.0)
     chip = make(job, line)
-    stretches = []
+    steps = []
     end_us = 0.0
     for sent, seconds in job["script"]:
         before, end_us = chip.cpu.instructions, end_us + 1e6 * seconds
@@ -31,6 +35,6 @@ def play(make: Callable[[dict[str, Any], Line], Any], job: dict[str, Any]) -> di
             chip.run(end_us)
         except HaltError as error:
             return {"fault": str(error)}
-        stretches.append((chip.cpu.instructions - before, line.unsent.hex()))
+        steps.append((chip.cpu.instructions - before, line.unsent.hex()))
         line.unsent.clear()
-    return {"stretches": stretches}
+    return {"steps": steps}

@@ -1,4 +1,4 @@
-"""The two wires: who answers an address, and what goes wrong."""
+"""The I2C bus: which part answers an address, and the faults that keep it from answering."""
 
 from ..world import World
 from .parts import simulate
@@ -10,7 +10,7 @@ _CLOCKS_TO_FREE = 7
 
 
 class Bus:
-    """The controller's view of a world. Times are the board's, and never go back."""
+    """A world's I2C bus, as its controller sees it. Times are the board's, and never go back."""
 
     def __init__(self, world: World) -> None:
         switches = {part.multiplexer.address: Tca9548a() for part in world.parts if part.multiplexer}

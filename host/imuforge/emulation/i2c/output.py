@@ -28,7 +28,7 @@ class Mode:
 
 
 class Output:
-    """Its registers hold zeros until its first conversion, and the last that was read while it is off."""
+    """A sensor's data registers. They hold zeros until its first conversion, and the last read while it is off."""
 
     def __init__(self, motion: Motion) -> None:
         self._motion = motion

@@ -10,7 +10,7 @@ from .target import Target
 
 
 class Registers(Target):
-    """A part gives the tables below, and overrides the methods after `stop` where it is peculiar."""
+    """A part with registers. Each gives the tables below, and overrides the methods after `stop` where it differs."""
 
     SETTINGS: ClassVar[Mapping[int, int]]
     """The registers that can be written, with their values after a reset. Writes elsewhere are lost."""
@@ -49,9 +49,9 @@ class Registers(Target):
             return False
         if self._addressing:
             self._addressing = False
-            self.point(byte)
+            self.set_pointer(byte)
             return True
-        register, self.pointer = self.pointer, self.after(self.pointer)
+        register, self.pointer = self.pointer, self.next_register(self.pointer)
         if register in self.settings:
             self.store(register, byte)
             for kind, output in self.outputs.items():
@@ -59,7 +59,7 @@ class Registers(Target):
         return True
 
     def read(self) -> int:
-        register, self.pointer = self.pointer, self.after(self.pointer)
+        register, self.pointer = self.pointer, self.next_register(self.pointer)
         return self.load(register)
 
     def stop(self) -> None:
@@ -73,10 +73,10 @@ class Registers(Target):
             output.clear()
             output.set(self.busy_until_us, self.mode(kind))
 
-    def point(self, byte: int) -> None:
+    def set_pointer(self, byte: int) -> None:
         self.pointer = byte
 
-    def after(self, register: int) -> int:
+    def next_register(self, register: int) -> int:
         """Where the pointer goes next."""
         return (register + 1) & 0xFF
 

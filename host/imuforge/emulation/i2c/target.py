@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 
 class Target(ABC):
-    """It is made as if its power had come on at time 0."""
+    """Anything that has an I2C address. It is made as if its power had come on at time 0."""
 
     cuts_power = False
     """Set by a power chip that has been told to switch the board off."""

@@ -27,7 +27,7 @@ class Call(IntEnum):
 
 
 class Calls:
-    """`unread` holds the bytes from the host that no program has taken."""
+    """The host's end of the interpreter's pipes. `unread` holds the bytes from the host that no program has taken."""
 
     def __init__(self, calls: IO[bytes], answers: IO[bytes], line: Line, wires: Wires) -> None:
         self.unread = bytearray()
@@ -35,7 +35,7 @@ class Calls:
         self._now_us = 0
 
     def answer_one(self) -> Call | None:
-        """None once the interpreter has ended."""
+        """Answer the next call and return its kind, or None once the interpreter has ended."""
         header = self._calls.read(_CALL.size)
         if len(header) < _CALL.size:
             return None
@@ -67,7 +67,7 @@ class Calls:
         line.now_us = self._now_us
         if us and not (wanted and self.unread):
             line.sleep(self._now_us + us)
-            line.keep_in_touch()
+            line.exchange_if_due()
         else:
             line.exchange()
         arrived = bytes(line.received)

@@ -18,20 +18,20 @@ class Drive(IntEnum):
 
 
 class Wires:
-    """Times are the board's."""
+    """What `machine.Pin` and `machine.I2C` act on. Times are the board's."""
 
     def __init__(self, board: Board, world: World) -> None:
         self._i2c = board.i2c
         self._chip = CHIPS.get(board.chip)
-        self._clings = board.chip == "nrf52840"
+        self._keeps_pins_on_error = board.chip == "nrf52840"
         self._bus = Bus(world)
         self._drives: dict[int, Drive] = {}
         self._attached: set[int] = set()  # the controllers that have the bus's pins
-        self._clinging = False  # an nRF's controller stays enabled after a failure, and the pins then ignore GPIO
+        self._pins_kept = False  # an nRF's controller stays enabled after a failure, and the pins then ignore GPIO
         self._power(0)
 
     def get_pin(self, now_us: int, pin: int) -> int:
-        """-1 for a pin that the chip lacks, or cannot drive."""
+        """A pin's level, or -1 for one that the chip lacks or cannot drive."""
         if self._chip and not self._chip.has(pin):
             return -1
         held = pin == self._i2c.sda_pin and self._bus.held_low(now_us)
@@ -42,14 +42,14 @@ class Wires:
         self._drives[pin] = drive
         if pin in (self._i2c.scl_pin, self._i2c.sda_pin):
             self._attached.clear()
-        if pin == self._i2c.scl_pin and rises and not self._clinging:
+        if pin == self._i2c.scl_pin and rises and not self._pins_kept:
             self._bus.pulse(now_us)
         self._power(now_us)
 
     def attach(self, unit: int, scl: int, sda: int) -> None:
         self._attached.discard(unit)
         if (scl, sda) == (self._i2c.scl_pin, self._i2c.sda_pin):
-            self._attached, self._clinging = {unit}, False
+            self._attached, self._pins_kept = {unit}, False
 
     def transfer(self, now_us: int, unit: int, address: int, written: bytes, wanted: int) -> tuple[int, bytes]:
         """Writes and then reads. Returns 0 or the number of the OSError, and the bytes read."""
@@ -67,7 +67,7 @@ class Wires:
         else:
             error, read = 0, bytes(bus.read() for _ in range(wanted))
         bus.stop()
-        self._clinging = self._clings and error != 0
+        self._pins_kept = self._keeps_pins_on_error and error != 0
         return error, read
 
     def _power(self, now_us: int) -> None:

@@ -6,6 +6,6 @@ Nothing is written here, since a wrong write to this chip can switch the board o
 Rails: lang-ship.com/reference/unofficial/M5StickC/Tips/AXP192 (the others feed the screen, microphone and clock).
 """
 
-from ..description import Description
+from ..description import PartDescription
 
-AXP192 = Description(name="axp192")
+AXP192 = PartDescription(name="axp192")

@@ -6,22 +6,22 @@ Registers, ranges and rates: boschsensortec/BMI270_SensorAPI at 41129fc, bmi2_de
 ID and scales: micropython/micropython-lib at ee4bb8f, micropython/drivers/imu/bmi270/bmi270.py.
 """
 
-from ..description import Choice, Description, Measurement, Rate, Write, whole_word_ranges
+from ..description import Configuration, Measurement, PartDescription, Rate, Write, whole_word_ranges
 
 
-def _setup(choice: Choice) -> list[Write]:
-    sensors = (0x04 if choice.uses("acc") else 0) | (0x02 if choice.uses("gyro") else 0)
+def _setup(config: Configuration) -> list[Write]:
+    sensors = (0x04 if config.uses("acc") else 0) | (0x02 if config.uses("gyro") else 0)
     return [
         Write(0x7C, 0x00, "PWR_CONF: no sleep between transfers", wait_ms=1),
         Write(0x7D, sensors, "PWR_CTRL: the sensors in use", checked=True),
-        Write(0x40, 0xA0 | choice.rate.code, "ACC_CONF: a low-pass filter that follows the rate, rate"),
-        Write(0x41, choice.range_code("acc"), "ACC_RANGE"),
-        Write(0x42, 0xA0 | choice.rate.code, "GYR_CONF: likewise"),
-        Write(0x43, choice.range_code("gyro"), "GYR_RANGE"),
+        Write(0x40, 0xA0 | config.rate.code, "ACC_CONF: a low-pass filter that follows the rate, rate"),
+        Write(0x41, config.range_code("acc"), "ACC_RANGE"),
+        Write(0x42, 0xA0 | config.rate.code, "GYR_CONF: likewise"),
+        Write(0x43, config.range_code("gyro"), "GYR_RANGE"),
     ]
 
 
-BMI270 = Description(
+BMI270 = PartDescription(
     name="bmi270",
     id_register=0x00,
     ids=(0x24,),

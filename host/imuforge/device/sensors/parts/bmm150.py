@@ -6,18 +6,18 @@ Registers, ID, rates and delays: boschsensortec/BMM150_SensorAPI at 0dce061, bmm
 Repetitions, and the rate that they allow: torvalds/linux at 2eec370, drivers/iio/magnetometer/bmc150_magn.c.
 """
 
-from ..description import Choice, Description, Measurement, Range, Rate, Write
+from ..description import Configuration, Measurement, PartDescription, Range, Rate, Write
 
 
-def _setup(choice: Choice) -> list[Write]:
+def _setup(config: Configuration) -> list[Write]:
     return [
         Write(0x51, 0x07, "REP_XY: average 15 measurements", checked=True),
         Write(0x52, 0x1A, "REP_Z: average 27, which allows up to 60 Hz"),
-        Write(0x4C, choice.rate.code << 3, "OP_MODE: rate, continuous"),
+        Write(0x4C, config.rate.code << 3, "OP_MODE: rate, continuous"),
     ]
 
 
-BMM150 = Description(
+BMM150 = PartDescription(
     name="bmm150",
     wake=(
         Write(0x4B, 0x00, "POWER_CONTROL: suspend, which clears every setting", wait_ms=5),

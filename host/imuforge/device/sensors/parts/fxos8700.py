@@ -4,23 +4,23 @@ Registers, ID and ranges: lancaster-university/microbit-dal at 318c6ab, source/d
 Scales, and the rates when both run: zephyrproject-rtos/zephyr at 06758ff, drivers/sensor/nxp/fxos8700/fxos8700.c.
 """
 
-from ..description import Choice, Description, Measurement, Range, Rate, Write, whole_word_ranges
+from ..description import Configuration, Measurement, PartDescription, Range, Rate, Write, whole_word_ranges
 
 
-def _setup(choice: Choice) -> list[Write]:
+def _setup(config: Configuration) -> list[Write]:
     # The part does not acknowledge a soft reset, so each register that bears on the samples is written instead.
     return [
         Write(0x2A, 0x00, "CTRL_REG1: stand by, to accept settings"),
         Write(0x2B, 0x02, "CTRL_REG2: high resolution, which averages over the period", checked=True),
         Write(0x09, 0x00, "F_SETUP: no FIFO"),
-        Write(0x0E, choice.range_code("acc"), "XYZ_DATA_CFG: range, no high-pass filter"),
+        Write(0x0E, config.range_code("acc"), "XYZ_DATA_CFG: range, no high-pass filter"),
         Write(0x5B, 0x1F, "M_CTRL_REG1: both sensors, the most oversampling"),
         Write(0x5C, 0x00, "M_CTRL_REG2: degauss before each sample"),
-        Write(0x2A, choice.rate.code << 3 | 0x01, "CTRL_REG1: rate, active"),
+        Write(0x2A, config.rate.code << 3 | 0x01, "CTRL_REG1: rate, active"),
     ]
 
 
-FXOS8700 = Description(
+FXOS8700 = PartDescription(
     name="fxos8700",
     id_register=0x0D,
     ids=(0xC7,),

@@ -4,7 +4,7 @@ Registers, IDs, rates and scales: STMicroelectronics/lsm6ds3-pid at 1b0caf4, lsm
 STMicroelectronics/lsm6ds3tr-c-pid at 83f1e3f, lsm6ds3tr-c_reg.h and lsm6ds3tr-c_reg.c.
 """
 
-from ..description import Choice, Description, Measurement, Range, Rate, Write
+from ..description import Configuration, Measurement, PartDescription, Range, Rate, Write
 
 _ACC_RANGES = (Range(2, 0.061e-3, 0), Range(4, 0.122e-3, 2), Range(8, 0.244e-3, 3), Range(16, 0.488e-3, 1))
 _GYRO_RANGES = (
@@ -16,21 +16,21 @@ _GYRO_RANGES = (
 )
 
 
-def _setup(choice: Choice) -> list[Write]:
+def _setup(config: Configuration) -> list[Write]:
     # After a reset both sensors are off, and their low-pass filters follow the rate.
-    rate = choice.rate.code << 4
+    rate = config.rate.code << 4
     writes = [
         Write(0x12, 0x05, "CTRL3_C: reset", wait_ms=20),
         Write(0x12, 0x44, "CTRL3_C: whole words, bursts", checked=True),
     ]
-    if choice.uses("acc"):
-        writes.append(Write(0x10, rate | choice.range_code("acc") << 2, "CTRL1_XL: rate, range"))
-    if choice.uses("gyro"):
-        writes.append(Write(0x11, rate | choice.range_code("gyro") << 1, "CTRL2_G: rate, range"))
+    if config.uses("acc"):
+        writes.append(Write(0x10, rate | config.range_code("acc") << 2, "CTRL1_XL: rate, range"))
+    if config.uses("gyro"):
+        writes.append(Write(0x11, rate | config.range_code("gyro") << 1, "CTRL2_G: rate, range"))
     return writes
 
 
-LSM6DS3 = Description(
+LSM6DS3 = PartDescription(
     name="lsm6ds3",
     id_register=0x0F,
     ids=(0x69, 0x6A),

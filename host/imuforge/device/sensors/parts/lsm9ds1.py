@@ -4,7 +4,7 @@ Registers, IDs, rates and scales: STMicroelectronics/lsm9ds1-pid at cb205a7, lsm
 The magnetometer's burst flag: micropython/micropython-lib at ee4bb8f, micropython/drivers/imu/lsm9ds1/lsm9ds1.py.
 """
 
-from ..description import Choice, Description, Measurement, Range, Rate, Write
+from ..description import Configuration, Measurement, PartDescription, Range, Rate, Write
 
 # The widest range is not twice the one before it.
 _ACC_RANGES = (Range(2, 0.061e-3, 0), Range(4, 0.122e-3, 2), Range(8, 0.244e-3, 3), Range(16, 0.732e-3, 1))
@@ -12,31 +12,31 @@ _GYRO_RANGES = (Range(245, 8.75e-3, 0), Range(500, 17.5e-3, 1), Range(2000, 70e-
 _MAG_RANGES = (Range(400, 0.014, 0), Range(800, 0.029, 1), Range(1200, 0.043, 2), Range(1600, 0.058, 3))
 
 
-def _setup(choice: Choice) -> list[Write]:
+def _setup(config: Configuration) -> list[Write]:
     # After a reset both sensors are off, and their low-pass filters follow the rate.
-    rate = choice.rate.code << 5
+    rate = config.rate.code << 5
     writes = [
         Write(0x22, 0x05, "CTRL_REG8: reset", wait_ms=20),
         Write(0x22, 0x44, "CTRL_REG8: whole words, bursts", checked=True),
-        Write(0x20, rate | choice.range_code("acc") << 3, "CTRL_REG6_XL: rate, range"),
+        Write(0x20, rate | config.range_code("acc") << 3, "CTRL_REG6_XL: rate, range"),
     ]
-    if choice.uses("gyro"):
-        writes.append(Write(0x10, rate | choice.range_code("gyro") << 3, "CTRL_REG1_G: rate, range"))
+    if config.uses("gyro"):
+        writes.append(Write(0x10, rate | config.range_code("gyro") << 3, "CTRL_REG1_G: rate, range"))
     return writes
 
 
-def _setup_mag(choice: Choice) -> list[Write]:
+def _setup_mag(config: Configuration) -> list[Write]:
     return [
         Write(0x21, 0x04, "CTRL_REG2_M: reset", wait_ms=20),
         Write(0x24, 0x40, "CTRL_REG5_M: whole words", checked=True),
-        Write(0x20, 0xE0 | choice.rate.code << 1, "CTRL_REG1_M: compensate for temperature, least noise, rate"),
-        Write(0x21, choice.range_code("mag") << 5, "CTRL_REG2_M: range"),
+        Write(0x20, 0xE0 | config.rate.code << 1, "CTRL_REG1_M: compensate for temperature, least noise, rate"),
+        Write(0x21, config.range_code("mag") << 5, "CTRL_REG2_M: range"),
         Write(0x23, 0x0C, "CTRL_REG4_M: least noise in z too"),
         Write(0x22, 0x00, "CTRL_REG3_M: continuous"),
     ]
 
 
-LSM9DS1 = Description(
+LSM9DS1 = PartDescription(
     name="lsm9ds1",
     id_register=0x0F,
     ids=(0x68,),
@@ -48,7 +48,7 @@ LSM9DS1 = Description(
     start_samples=4,
 )
 
-LSM9DS1_MAG = Description(
+LSM9DS1_MAG = PartDescription(
     name="lsm9ds1-mag",
     id_register=0x0F,
     ids=(0x3D,),

@@ -4,18 +4,18 @@ Registers, ID, rates and scale: torvalds/linux at b501d4d, drivers/iio/magnetome
 lancaster-university/microbit-dal at 318c6ab, source/drivers/MAG3110.cpp.
 """
 
-from ..description import Choice, Description, Measurement, Range, Rate, Write
+from ..description import Configuration, Measurement, PartDescription, Range, Rate, Write
 
 
-def _setup(choice: Choice) -> list[Write]:
+def _setup(config: Configuration) -> list[Write]:
     return [
         Write(0x10, 0x00, "CTRL_REG1: stand by, which takes up to a period of the old rate", wait_ms=110),
         Write(0x11, 0xA0, "CTRL_REG2: degauss before each sample, apply no offsets"),
-        Write(0x10, choice.rate.code << 5 | 0x01, "CTRL_REG1: rate, active", checked=True),
+        Write(0x10, config.rate.code << 5 | 0x01, "CTRL_REG1: rate, active", checked=True),
     ]
 
 
-MAG3110 = Description(
+MAG3110 = PartDescription(
     name="mag3110",
     id_register=0x07,
     ids=(0xC4,),

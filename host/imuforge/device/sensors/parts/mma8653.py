@@ -4,19 +4,19 @@ Registers, ID, ranges and rates: lancaster-university/microbit-dal at 318c6ab, s
 Byte order, scale, and set-up only in standby: torvalds/linux at 001fceb, drivers/iio/accel/mma8452.c.
 """
 
-from ..description import Choice, Description, Measurement, Rate, Write, whole_word_ranges
+from ..description import Configuration, Measurement, PartDescription, Rate, Write, whole_word_ranges
 
 
-def _setup(choice: Choice) -> list[Write]:
+def _setup(config: Configuration) -> list[Write]:
     return [
         Write(0x2A, 0x00, "CTRL_REG1: stand by, to accept settings"),
         Write(0x2B, 0x02, "CTRL_REG2: high resolution, which averages over the period", checked=True),
-        Write(0x0E, choice.range_code("acc"), "XYZ_DATA_CFG: range, no high-pass filter"),
-        Write(0x2A, choice.rate.code << 3 | 0x01, "CTRL_REG1: rate, active"),
+        Write(0x0E, config.range_code("acc"), "XYZ_DATA_CFG: range, no high-pass filter"),
+        Write(0x2A, config.rate.code << 3 | 0x01, "CTRL_REG1: rate, active"),
     ]
 
 
-MMA8653 = Description(
+MMA8653 = PartDescription(
     name="mma8653",
     id_register=0x0D,
     ids=(0x5A,),

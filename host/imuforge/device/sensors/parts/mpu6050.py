@@ -8,42 +8,42 @@ Its output limit: nanoframework/nanoFramework.IoT.Device at 0281483, devices/Mpu
 
 from dataclasses import replace
 
-from ..description import Choice, Description, Measurement, Rate, Write, whole_word_ranges
+from ..description import Configuration, Measurement, PartDescription, Rate, Write, whole_word_ranges
 
 _FILTERS_HZ = {188: 1, 98: 2, 42: 3, 20: 4, 10: 5, 5: 6}
 
 
-def _filter(choice: Choice) -> int:
+def _filter(config: Configuration) -> int:
     """The widest low-pass filter within half of the model's rate. It does not depend on the part's own rate."""
-    return next((code for hz, code in _FILTERS_HZ.items() if hz <= choice.model_hz / 2), _FILTERS_HZ[5])
+    return next((code for hz, code in _FILTERS_HZ.items() if hz <= config.model_hz / 2), _FILTERS_HZ[5])
 
 
-def _setup(choice: Choice, clock: int) -> list[Write]:
+def _setup(config: Configuration, clock: int) -> list[Write]:
     return [
         Write(0x6B, 0x80, "PWR_MGMT_1: reset", wait_ms=100),
         Write(0x6B, clock, "PWR_MGMT_1: wake, clock", wait_ms=10, checked=True),
-        Write(0x6C, 0x00 if choice.uses("gyro") else 0x07, "PWR_MGMT_2: whether the gyroscope stands by"),
+        Write(0x6C, 0x00 if config.uses("gyro") else 0x07, "PWR_MGMT_2: whether the gyroscope stands by"),
         Write(0x19, 0x00, "SMPLRT_DIV: 1 kHz, so that a sample is never stale"),
-        Write(0x1A, _filter(choice), "CONFIG: low-pass filter"),
-        Write(0x1B, choice.range_code("gyro") << 3, "GYRO_CONFIG: range"),
-        Write(0x1C, choice.range_code("acc") << 3, "ACCEL_CONFIG: range"),
+        Write(0x1A, _filter(config), "CONFIG: low-pass filter"),
+        Write(0x1B, config.range_code("gyro") << 3, "GYRO_CONFIG: range"),
+        Write(0x1C, config.range_code("acc") << 3, "ACCEL_CONFIG: range"),
     ]
 
 
-def _setup_6050(choice: Choice) -> list[Write]:
+def _setup_6050(config: Configuration) -> list[Write]:
     # The gyroscope is the better clock, but only while it runs.
-    return _setup(choice, clock=1 if choice.uses("gyro") else 0)
+    return _setup(config, clock=1 if config.uses("gyro") else 0)
 
 
-def _setup_6886(choice: Choice) -> list[Write]:
+def _setup_6886(config: Configuration) -> list[Write]:
     return [
-        *_setup(choice, clock=1),
-        Write(0x1D, _filter(choice), "ACCEL_CONFIG2: the accelerometer's own low-pass filter"),
+        *_setup(config, clock=1),
+        Write(0x1D, _filter(config), "ACCEL_CONFIG2: the accelerometer's own low-pass filter"),
         Write(0x69, 0x02, "ACCEL_INTEL_CTRL: let the output reach full scale"),
     ]
 
 
-MPU6050 = Description(
+MPU6050 = PartDescription(
     name="mpu6050",
     id_register=0x75,
     ids=(0x68,),

@@ -1,1 +1,1 @@
-"""One module for each bare-metal chip, with `run(job, line)`, which returns when the host hangs up."""
+"""The emulated chips. Each has a module of its name, whose `make(job, line)` gives a chip to `run`."""

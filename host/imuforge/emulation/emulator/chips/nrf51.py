@@ -1,6 +1,5 @@
 """The nRF51822."""
 
-import socket
 from typing import Any
 
 from ...line import Line
@@ -9,7 +8,3 @@ from .nrf.chip import Nrf51
 
 def make(job: dict[str, Any], line: Line) -> Nrf51:
     return Nrf51(job, line)
-
-
-def run(job: dict[str, Any], line: socket.socket) -> None:
-    make(job, Line(line, job["world"]["speed"])).run()

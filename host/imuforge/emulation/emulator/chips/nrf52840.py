@@ -1,6 +1,5 @@
 """The nRF52840."""
 
-import socket
 from typing import Any
 
 from ...line import Line
@@ -9,7 +8,3 @@ from .nrf.chip import Nrf52
 
 def make(job: dict[str, Any], line: Line) -> Nrf52:
     return Nrf52(job, line, pins=48, sections=[2] * 8 + [6], revision=5)
-
-
-def run(job: dict[str, Any], line: socket.socket) -> None:
-    make(job, Line(line, job["world"]["speed"])).run()

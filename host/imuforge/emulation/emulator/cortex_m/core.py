@@ -12,6 +12,8 @@ _NO_LIMIT = 1 << 31
 
 
 class Core:
+    """A Unicorn engine with the job's program in its flash. It knows nothing of time: `Processor` adds that."""
+
     def __init__(self, job: dict[str, Any]) -> None:
         flash, ram = job["flash"], job["ram"]
         self.flash_origin: int = flash["origin"]

@@ -17,10 +17,10 @@ def not_emulated(address: int) -> str:
 
 
 class Nvic:
-    """`event` is what WFE waits for. `stir` is called when an interrupt may have become ready to run."""
+    """The NVIC. `event` is what WFE waits for. `on_ready` is called when an interrupt may have become ready to run."""
 
-    def __init__(self, stir: Callable[[], None], restart: Callable[[], None], halt: Callable[[str], None]) -> None:
-        self._stir, self._restart, self._halt = stir, restart, halt
+    def __init__(self, on_ready: Callable[[], None], restart: Callable[[], None], halt: Callable[[str], None]) -> None:
+        self._on_ready, self._restart, self._halt = on_ready, restart, halt
         self.reset()
 
     def reset(self) -> None:
@@ -73,7 +73,7 @@ class Nvic:
             self._pend(value)
         elif offset == _ISER:
             self._enabled |= value
-            self._stir()
+            self._on_ready()
         elif offset == _ICER:
             self._enabled &= ~value
         elif _IPR <= offset < _IPR + _LINES:
@@ -91,4 +91,4 @@ class Nvic:
             self._pending |= fresh
             self.event = self.event or bool(self._control & _SEVONPEND)
             if fresh & self._enabled and self.ready() is not None:
-                self._stir()
+                self._on_ready()

@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 from unicorn import UC_ERR_INSN_INVALID, UC_PROT_EXEC, UcError, arm_const
 
-from ...line import HaltError, Line
+from ...line import Line
+from ..errors import HaltError
 from . import nvic
 from .core import Core
 
@@ -30,7 +31,10 @@ class Timed(Protocol):
 
 
 class Processor:
-    """`instructions` counts all that have run. `asleep` names the instruction that the core waits in, if any."""
+    """Runs a core, and fires its peripherals' timed events in order.
+
+    `instructions` counts all that have run. `asleep` names the instruction that the core waits in, if any.
+    """
 
     def __init__(self, core: Core, line: Line, mhz: int, restart: Callable[[], None]) -> None:
         self.core, self.line = core, line
@@ -81,7 +85,7 @@ class Processor:
 
         self.between_runs(fail)
 
-    def spin(self, duration_us: float) -> None:
+    def skip_busy_wait(self, duration_us: float) -> None:
         """Pass over rounds of a loop that only waits, charging them as if they had run."""
         skipped = int(max(0.0, min(duration_us, self._run_ends_us - self.now_us)) * self._mhz)
         self.instructions += skipped

@@ -34,6 +34,7 @@ PARTS: dict[str, type[Registers]] = {
 
 
 def simulate(part: AttachedPart, world: World) -> Registers:
+    """A simulation of the part, in its revision."""
     name = part.revision or part.part
     if name not in PARTS:
         raise ImuforgeError(f"there is no simulated part called {name!r}; choose from {', '.join(PARTS)}")

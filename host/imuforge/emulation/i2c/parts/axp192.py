@@ -12,7 +12,7 @@ OUTPUT_CONTROL, DCDC1_VOLTAGE, SHUTDOWN = 0x12, 0x26, 0x32
 
 
 class Axp192(Registers):
-    """There is no way back from switching the board off."""
+    """The power chip. There is no way back from switching the board off."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys((*range(0x10, 0x44), *range(0x80, 0x9E)), 0) | {
         OUTPUT_CONTROL: 0x0F,

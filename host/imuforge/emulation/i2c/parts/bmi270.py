@@ -24,7 +24,7 @@ _POWER_SAVE_GAP_US = 450
 
 
 class Bmi270(Registers):
-    """It starts in a mode that saves power, in which a write is lost if it comes too soon after another."""
+    """The BMI270 starts in a mode that saves power, in which a write is lost if it comes too soon after another."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys((*range(0x43, 0x5F), PWR_CTRL, CMD), 0) | {
         ACC_CONF: 0xA8,
@@ -42,12 +42,12 @@ class Bmi270(Registers):
         self._verdict_us = self._writable_us = self.now_us
         super().reset(busy_us)
 
-    def point(self, byte: int) -> None:
-        super().point(byte)
+    def set_pointer(self, byte: int) -> None:
+        super().set_pointer(byte)
         self._upload_at = 2 * (self.settings[INIT_ADDR_1] << 4 | self.field(INIT_ADDR_0, 3, 0))
 
-    def after(self, register: int) -> int:
-        return register if register == INIT_DATA else super().after(register)
+    def next_register(self, register: int) -> int:
+        return register if register == INIT_DATA else super().next_register(register)
 
     def store(self, register: int, byte: int) -> None:
         if self.now_us < self._writable_us:

@@ -28,7 +28,7 @@ _START_US = 3000
 
 
 class _Uncorrected(Output):
-    """X and Y have 13 bits and Z has 15. A field too strong for them, either way, reads as the lowest value."""
+    """Raw samples: 13 bits for X and Y, and 15 for Z. A field too strong, either way, reads as the lowest value."""
 
     def encode(self, felt: list[float], mode: Mode) -> bytes:
         x, y, z = (value / mode.step for value in felt)
@@ -47,7 +47,7 @@ class _Uncorrected(Output):
 
 
 class Bmm150(Registers):
-    """It starts suspended: all but POWER then reads as 0, its ID included."""
+    """The BMM150 starts suspended: all but POWER then reads as 0, its ID included."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys(range(POWER, 0x53), 0) | {
         OPERATION: 0x06,

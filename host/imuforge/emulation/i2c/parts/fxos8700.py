@@ -22,10 +22,10 @@ class Fxos8700(Mma8653):
     OUTPUTS: ClassVar[Mapping[str, int]] = {"acc": OUT_X_MSB, "mag": M_OUT_X_MSB}
     BITS = 14
 
-    def after(self, register: int) -> int:
+    def next_register(self, register: int) -> int:
         if M_OUT_X_MSB <= register <= M_OUT_Z_LSB:
             return register + 1 + self.field(CTRL_REG1, 1)
-        following = super().after(register)
+        following = super().next_register(register)
         wrapped = register <= OUT_Z_LSB and following == STATUS
         return M_OUT_X_MSB if wrapped and self.field(M_CTRL_REG2, 5) else following  # hyb_autoinc_mode
 

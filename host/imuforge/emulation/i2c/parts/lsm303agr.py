@@ -51,7 +51,7 @@ class Lsm303agrAcc(SteppedOnRequest):
 
 
 class Lsm303agrMag(Registers):
-    """Unlike the accelerometer's, its pointer always moves on."""
+    """The magnetometer. Unlike the accelerometer's, its pointer always moves on."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys((*range(0x45, 0x4B), 0x61, CFG_REG_C_M), 0) | {
         CFG_REG_A_M: 0x03
@@ -60,8 +60,8 @@ class Lsm303agrMag(Registers):
     OUTPUTS: ClassVar[Mapping[str, int]] = {"mag": 0x68}
     BOOT_US = 5000
 
-    def point(self, byte: int) -> None:
-        super().point(byte & 0x7F)
+    def set_pointer(self, byte: int) -> None:
+        super().set_pointer(byte & 0x7F)
 
     def store(self, register: int, byte: int) -> None:
         if register == CFG_REG_A_M and byte & SOFT_RST:

@@ -54,7 +54,7 @@ class Lsm6ds3trC(SteppedBySetting):
 
 
 class Lsm6ds3(Lsm6ds3trC):
-    """Here CTRL9_XL and CTRL10_C switch the axes, so what suits the newer part can silence this one."""
+    """The older part. CTRL9_XL and CTRL10_C switch the axes, so what suits the newer part can silence this one."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = {**Lsm6ds3trC.SETTINGS, CTRL9_XL: 0x38, CTRL10_C: 0x38}
     CONSTANTS: ClassVar[Mapping[int, int]] = {WHO_AM_I: 0x69}

@@ -35,11 +35,11 @@ class Lsm9ds1(SteppedBySetting):
     OUTPUTS: ClassVar[Mapping[str, int]] = {"gyro": OUT_X_G, "acc": OUT_X_XL}
     CONTROL = CTRL_REG8
 
-    def after(self, register: int) -> int:
+    def next_register(self, register: int) -> int:
         leaps = (
             {OUT_X_G + 6: OUT_X_XL, OUT_X_XL + 6: OUT_X_G} if self.outputs["gyro"].mode else {OUT_X_XL + 6: OUT_X_XL}
         )
-        following = super().after(register)
+        following = super().next_register(register)
         return following if following == register else leaps.get(following, following)
 
     def load(self, register: int) -> int:
@@ -65,7 +65,7 @@ class Lsm9ds1(SteppedBySetting):
 
 
 class Lsm9ds1Mag(SteppedOnRequest):
-    """Its single conversions are not simulated.
+    """The magnetometer. Its single conversions are not simulated.
 
     FAST_ODR is from the datasheet of the LIS3MDL, whose registers it has (espruino/EspruinoDocs 60ae9bb, datasheets/).
     """

@@ -15,15 +15,15 @@ AC, MAG_RST = 0x01, 0x10
 
 
 class Mag3110(Registers):
-    """While it is active, its control registers take nothing but the order to stand by."""
+    """While the MAG3110 is active, its control registers take nothing but the order to stand by."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys((*range(0x09, 0x0F), CTRL_REG1, CTRL_REG2), 0)
     CONSTANTS: ClassVar[Mapping[int, int]] = {WHO_AM_I: 0xC4}
     OUTPUTS: ClassVar[Mapping[str, int]] = {"mag": OUT_X_MSB}
     BOOT_US = 1700
 
-    def after(self, register: int) -> int:
-        return super().after(register) + (self.field(CTRL_REG1, 2) if register in (1, 3, 5) else 0)  # FR
+    def next_register(self, register: int) -> int:
+        return super().next_register(register) + (self.field(CTRL_REG1, 2) if register in (1, 3, 5) else 0)  # FR
 
     def store(self, register: int, byte: int) -> None:
         if not self.field(CTRL_REG1, 0):

@@ -19,7 +19,7 @@ _RATES_HZ = (800, 400, 200, 100, 50, 12.5, 6.25, 1.5625)
 
 
 class Mma8653(Registers):
-    """While it is active, its range and rate cannot be changed."""
+    """While the MMA8653 is active, its range and rate cannot be changed."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys(
         (XYZ_DATA_CFG, 0x11, 0x12, 0x15, 0x17, 0x18, *range(0x29, 0x32)), 0
@@ -29,9 +29,9 @@ class Mma8653(Registers):
     BOOT_US = 1000
     BITS = 10
 
-    def after(self, register: int) -> int:
+    def next_register(self, register: int) -> int:
         if not OUT_X_MSB <= register <= OUT_Z_LSB:
-            return super().after(register)
+            return super().next_register(register)
         following = register + 1 + self.field(CTRL_REG1, 1)  # F_READ skips the low bytes
         return following if following <= OUT_Z_LSB else STATUS
 

@@ -20,7 +20,7 @@ _CLOCK_STOPPED = 7
 
 
 class Mpu6050(Registers):
-    """It starts asleep. Until a reset is over it says so, and takes no setting."""
+    """The MPU-6050 starts asleep. Until a reset is over it says so, and takes no setting."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys(
         (SMPLRT_DIV, CONFIG, GYRO_CONFIG, ACCEL_CONFIG, 0x23, 0x37, INT_ENABLE, 0x6A, PWR_MGMT_2), 0
@@ -71,7 +71,7 @@ class Mpu6050(Registers):
 
 
 class Mpu6886(Mpu6050):
-    """Its divider works only behind the filter, and its samples stop short of full scale unless told otherwise."""
+    """The MPU-6886 divides its rate only behind the filter, and by default its samples stop short of full scale."""
 
     SETTINGS: ClassVar[Mapping[int, int]] = {
         **Mpu6050.SETTINGS,

@@ -1,4 +1,4 @@
-"""The two ways in which ST's parts move their pointers, and what goes with them."""
+"""The two ways in which ST's parts increment their register pointers, and what goes with them."""
 
 from typing import ClassVar
 
@@ -8,24 +8,24 @@ BOOT, SW_RESET = 0x80, 0x01
 
 
 class SteppedOnRequest(Registers):
-    """The pointer moves on only if the top bit of the byte that set it was 1."""
+    """A part whose pointer moves on only if the top bit of the byte that set it was 1."""
 
     _step = 0
 
-    def point(self, byte: int) -> None:
+    def set_pointer(self, byte: int) -> None:
         self._step, self.pointer = divmod(byte, 0x80)
 
-    def after(self, register: int) -> int:
+    def next_register(self, register: int) -> int:
         return (register + self._step) & 0x7F
 
 
 class SteppedBySetting(Registers):
-    """One register has the bits BOOT, IF_INC (2), which moves the pointer on, BLE (1) and SW_RESET."""
+    """A part in which one register has the bits BOOT, IF_INC (2), which moves the pointer on, BLE (1) and SW_RESET."""
 
     CONTROL: ClassVar[int]
     BOOT_US = 15_000
 
-    def after(self, register: int) -> int:
+    def next_register(self, register: int) -> int:
         return (register + self.field(self.CONTROL, 2)) & 0x7F
 
     def store(self, register: int, byte: int) -> None:

@@ -7,7 +7,7 @@ from ..target import Target
 
 
 class Tca9548a(Target):
-    """The last byte written counts, and the channels change only at the stop that follows it."""
+    """The switch. The last byte written counts, and the channels change only at the stop that follows it."""
 
     def __init__(self) -> None:
         self.power_on(0.0)

@@ -4,6 +4,6 @@ Offsets, fields and values at reset: espressif/svd at 104da3c, svd/esp32c3.svd. 
 the routing of a pin is as silent here as on a chip. An instruction takes one cycle of the core's clock.
 """
 
-from .chip import make, run
+from .chip import Esp32c3
 
-__all__ = ["make", "run"]
+make = Esp32c3

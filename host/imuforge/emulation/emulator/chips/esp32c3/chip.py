@@ -1,7 +1,6 @@
 """A whole ESP32-C3 on its board."""
 
 import math
-import socket
 from typing import Any
 
 from ....i2c import Bus
@@ -42,7 +41,7 @@ class Esp32c3:
             except PowerCutError:
                 line.received.clear()
                 self._reset(self.cpu.instructions)
-            line.keep_in_touch()
+            line.exchange_if_due()
 
     def _reset(self, instructions: int) -> None:
         self.cpu = core = Core(self._program, self._line, instructions)
@@ -50,7 +49,7 @@ class Esp32c3:
         self._usb = UsbSerial(core, self._line if serial["usb"] else None)
         self._uart = Uart(core, None if serial["usb"] else self._line, pins, serial)
         self._timed = [self._usb, self._uart, Systimer(core), Rtc(core), TimerGroup0(core), TimerGroup1(core)]
-        self._system = System(core, [*self._timed, I2c(core, self._bus, pins)])
+        System(core, [*self._timed, I2c(core, self._bus, pins)])
         SpiFlash(core, self._flash, self._free)
         self._matrix = InterruptMatrix(core, self._timed)
 
@@ -64,10 +63,3 @@ class Esp32c3:
             self._line.now_us = max(now_us, due_us)
         else:
             self._line.sleep(due_us)
-
-
-make = Esp32c3
-
-
-def run(job: dict[str, Any], line: socket.socket) -> None:
-    make(job, Line(line, job["world"]["speed"])).run()

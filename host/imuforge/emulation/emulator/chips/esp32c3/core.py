@@ -9,7 +9,8 @@ from unicorn import UC_ARCH_RISCV, UC_HOOK_INTR, UC_MODE_RISCV32, UC_PROT_ALL, U
 from unicorn import riscv_const as riscv
 
 from ....counter import Counter
-from ....line import HaltError, Line
+from ....line import Line
+from ...errors import HaltError
 from .rom import DRAM, IRAM, RAM_SIZE, ROM_STACK, Program
 
 _PAGE = 0x1000
@@ -18,13 +19,14 @@ _MIE, _MPIE, _MPP, _IS_INTERRUPT = 1 << 3, 1 << 7, 3 << 11, 1 << 31
 _LONGEST_RUN, _LONGEST_MASKED_RUN = 100_000, 64
 """Instructions between looks at the line, and between looks at whether an interrupt that waits can be taken."""
 
-_TURN_US, _LONGEST_SKIP_US = 10, 250
+_BUSY_WAIT_US, _LONGEST_SKIP_US = 10, 250
 """A loop that reads the timer this often is only waiting, and it overshoots by no more than this."""
 
 
 class Core:
+    """The core. `instructions` were run before this reset. `routines` stand for the ROM's, by address, and succeed."""
+
     def __init__(self, program: Program, line: Line, instructions: int) -> None:
-        """`instructions` were run before this reset. `routines` stand for the ROM's, by address, and succeed."""
         self.instructions = instructions
         self.asleep = False
         self.mhz = 1.0
@@ -48,7 +50,7 @@ class Core:
         self._waiting_since_us = self._timer_read_us = 0.0
 
     def map(self, base: int, read: Callable[[int], int], write: Callable[[int, int], None]) -> None:
-        """A page of registers."""
+        """Map a page of registers."""
 
         def on_read(_engine: object, offset: int, _size: int, _data: None) -> int:
             return read(offset & ~3) >> 8 * (offset & 3)
@@ -97,7 +99,7 @@ class Core:
         self.instructions += self._counter.take()
         self._counted = 0
 
-    def heed(self, due_us: float) -> None:
+    def stop_by(self, due_us: float) -> None:
         """End the present run by this time."""
         self._due_us = min(self._due_us, due_us)
         self._counter.stop_after(self._instructions_left(_LONGEST_RUN))
@@ -105,13 +107,13 @@ class Core:
     def wait_until(self, then_us: float) -> None:
         """Pass over time that the firmware would spend polling."""
         self._line.now_us = max(self.now_us(), then_us)
-        self.heed(math.inf)
+        self.stop_by(math.inf)
 
-    def hasten_wait(self) -> None:
-        """Called as the timer is read. If the same caller reads it again and again, time moves in growing steps."""
+    def skip_busy_wait(self) -> None:
+        """Move time on in growing steps, while the same caller reads the timer again and again. Call at each read."""
         now_us, stack = self.now_us(), self._register("SP") - DRAM
         caller = (self._register("RA"), stack, self._ram[stack : stack + 16])
-        if caller == self._waiter and now_us - self._timer_read_us < _TURN_US:
+        if caller == self._waiter and now_us - self._timer_read_us < _BUSY_WAIT_US:
             self.wait_until(min(now_us + min((now_us - self._waiting_since_us) / 4, _LONGEST_SKIP_US), self._due_us))
         else:
             self._waiter, self._waiting_since_us = caller, now_us

@@ -7,7 +7,7 @@ from collections import deque
 from typing import ClassVar
 
 from ....i2c import Bus
-from ....line import HaltError
+from ...errors import HaltError
 from .core import Core
 from .peripheral import CRYSTAL_MHZ, Peripheral, field
 from .pins import Pins

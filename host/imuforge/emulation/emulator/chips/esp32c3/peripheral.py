@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ....line import HaltError
+from ...errors import HaltError
 from .core import Core
 
 CRYSTAL_MHZ = 40
@@ -84,7 +84,7 @@ class System(Peripheral):
 
 
 class InterruptMatrix(Peripheral):
-    """Each source is mapped to one of the core's 31 lines, or to 0 for none. Only levels are emulated, not edges."""
+    """Maps each source to one of the core's 31 lines, or to 0 for none. Only levels are emulated, not edges."""
 
     ENABLE, TYPE, PRIORITY, THRESHOLD = 0x104, 0x108, 0x114, 0x194
     BASE = 0x600C_2000

@@ -20,7 +20,7 @@ class _IoMux(Peripheral):
 
     def write(self, offset: int, value: int) -> None:
         super().write(offset, value)
-        self._pins.settle()
+        self._pins.update_wiring()
 
     def function(self, pin: int) -> int:
         return self.field(4 + 4 * pin, 12, 3)
@@ -41,7 +41,7 @@ class Pins(Peripheral):
         super().__init__(core)
         self._mux = _IoMux(core, self)
         self._bus, self._sda, self._scl, self._power = bus, wiring["sda_pin"], wiring["scl_pin"], wiring["power_pins"]
-        self.settle(at_reset=True)
+        self.update_wiring(at_reset=True)
 
     def read(self, offset: int) -> int:
         if offset != self.IN:
@@ -55,9 +55,9 @@ class Pins(Peripheral):
         elif offset - 8 in (self.OUT, self.ENABLE):  # W1TC
             offset, value = offset - 8, self.read(offset - 8) & ~value
         super().write(offset, value)
-        self.settle()
+        self.update_wiring()
 
-    def settle(self, at_reset: bool = False) -> None:
+    def update_wiring(self, at_reset: bool = False) -> None:
         """Work out the wiring afresh, and tell the parts of any change."""
         now_us = self.core.now_us()
         low = {pin for pin in (self._sda, self._scl) if self._level(pin) == 0}

@@ -8,7 +8,7 @@ import hashlib
 import struct
 from dataclasses import dataclass
 
-from ....line import HaltError
+from ...errors import HaltError
 
 DRAM, IRAM, RAM_SIZE = 0x3FC8_0000, 0x4038_0000, 0x6_0000
 ROM_STACK = 0x3FCD_E710
@@ -20,7 +20,7 @@ _SEGMENT = struct.Struct("<II")
 
 @dataclass(frozen=True)
 class Program:
-    """`segments` are by their offset in RAM."""
+    """A loaded image. `segments` are by their offset in RAM."""
 
     entry: int
     segments: dict[int, bytes]

@@ -5,7 +5,7 @@ espressif/esp-idf at 1021229, components/esp_rom: esp32c3/ld/esp32c3.rom.ld and 
 
 import struct
 
-from ....line import HaltError
+from ...errors import HaltError
 from ...flash import Flash
 from .core import Core
 
@@ -14,7 +14,7 @@ _ERASE_SECTOR, _WRITE, _READ = 0x4000_0128, 0x4000_012C, 0x4000_0130
 
 
 class SpiFlash:
-    """`free` is the addresses that the firmware may use. The functions take no time."""
+    """Erase, write and read, which take no time. `free` is the addresses that the firmware may use."""
 
     def __init__(self, core: Core, flash: Flash, free: range) -> None:
         self._core, self._flash, self._free = core, flash, free

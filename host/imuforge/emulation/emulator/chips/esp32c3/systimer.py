@@ -35,7 +35,7 @@ class Systimer(Peripheral):
             super().write(offset, value)
         if offset == self.CONF:
             self._fired &= bool(field(value, 24))
-        self.core.heed(self.advance(self.core.now_us()))
+        self.core.stop_by(self.advance(self.core.now_us()))
 
     def advance(self, now_us: float) -> float:
         if self._fired or not (self.field(self.CONF, 24) and self._counting()):  # TARGET0_WORK_EN
@@ -53,6 +53,6 @@ class Systimer(Peripheral):
         return self.running and bool(self.field(self.CONF, 30))
 
     def _snapshot(self) -> None:
-        self.core.hasten_wait()
+        self.core.skip_busy_wait()
         ticks = round((self.core.now_us() - self._zero_us) * _TICKS_PER_US) if self._counting() else 0
         self.registers |= {self.VALUE_HI: ticks >> 32, self.VALUE_LO: ticks & 0xFFFF_FFFF, self.UNIT0_OP: 1 << 29}

@@ -16,7 +16,7 @@ _RXFIFO_FULL, _RXFIFO_OVF, _RXFIFO_TOUT = 1 << 0, 1 << 4, 1 << 8
 
 
 class Uart(Peripheral):
-    """`line` is None if nothing is wired to it."""
+    """UART0. `line` is None if nothing is wired to it."""
 
     FIFO, INT_RAW, INT_ENA, INT_CLR, CLKDIV, STATUS = 0x00, 0x04, 0x0C, 0x10, 0x14, 0x1C
     CONF0, CONF1, MEM_CONF, CLK_CONF = 0x20, 0x24, 0x60, 0x78
@@ -86,7 +86,7 @@ class Uart(Peripheral):
         return self._arrival_us < math.inf or self._timeout_us < math.inf
 
     def _receive(self, coming: deque[int], now_us: float) -> None:
-        heard = self._in_step(25) and self._pins.receives(UART0_SIGNAL, self._wiring["rx_pin"])
+        heard = self._matches_host(25) and self._pins.receives(UART0_SIGNAL, self._wiring["rx_pin"])
         while coming and self._arrival_us <= now_us:
             byte = coming.popleft()
             if len(self._fifo) == _FIFO_SIZE:
@@ -102,13 +102,13 @@ class Uart(Peripheral):
     def _send(self, byte: int) -> None:
         if self._unsent() < _FIFO_SIZE:
             self._sent_us = max(self._sent_us, self.core.now_us()) + _BYTE_US
-            if self._line and self._in_step(24) and self._pins.sends(UART0_SIGNAL, self._wiring["tx_pin"]):
+            if self._line and self._matches_host(24) and self._pins.sends(UART0_SIGNAL, self._wiring["tx_pin"]):
                 self._line.unsent.append(byte)
 
     def _unsent(self) -> int:
         return max(0, math.ceil((self._sent_us - self.core.now_us()) / _BYTE_US))
 
-    def _in_step(self, clock_enable: int) -> bool:
+    def _matches_host(self, clock_enable: int) -> bool:
         """Whether one direction has its clock, and is set to 8N1 at the host's rate, within 2%."""
         clocks, divider = self.registers[self.CLK_CONF], self.registers[self.CLKDIV]
         source_mhz = {1: self.core.mhz, 3: CRYSTAL_MHZ}.get(field(clocks, 20, 2), 0)

@@ -13,7 +13,7 @@ _OUT_RECV_PKT = 1 << 2
 
 
 class UsbSerial(Peripheral):
-    """`line` is None if no host is plugged in."""
+    """The USB serial port. `line` is None if no host is plugged in."""
 
     EP1, EP1_CONF, INT_RAW, INT_ENA, INT_CLR, CONF0 = 0x00, 0x04, 0x08, 0x10, 0x14, 0x18
     BASE, GATE, SOURCE = 0x6004_3000, 23, 26

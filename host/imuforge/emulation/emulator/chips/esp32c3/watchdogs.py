@@ -19,7 +19,7 @@ class ResetError(Exception):
     """The chip starts again. The message is its code for the reason, which the ROM then prints."""
 
 
-def _bite(deadline_us: float, now_us: float, reason: str) -> float:
+def _check_deadline(deadline_us: float, now_us: float, reason: str) -> float:
     if deadline_us <= now_us:
         raise ResetError(reason)
     return deadline_us
@@ -52,14 +52,14 @@ class Rtc(Peripheral):
         due_us = math.inf
         if self.read(self.WDTCONFIG0) & (1 << 31 | 1 << 12):  # WDT_EN, or WDT_FLASHBOOT_MOD_EN without it
             deadline_us = self._fed_us + self.read(self.WDTCONFIG1) / _SLOW_CLOCK_MHZ
-            due_us = _bite(deadline_us, now_us, "0x10 (SYS_RTC_WDT)")
+            due_us = _check_deadline(deadline_us, now_us, "0x10 (SYS_RTC_WDT)")
         if not self.field(self.SWD_CONF, 30, 2):  # neither SWD_DISABLE nor SWD_AUTO_FEED_EN
-            due_us = min(due_us, _bite(self._super_fed_us + _SUPER_US, now_us, "0x12 (SYS_SUPER_WDT)"))
+            due_us = min(due_us, _check_deadline(self._super_fed_us + _SUPER_US, now_us, "0x12 (SYS_SUPER_WDT)"))
         return due_us
 
 
 class TimerGroup0(Peripheral):
-    """A new setting reaches the watchdog only with WDT_CONF_UPDATE_EN."""
+    """A timer group's watchdog. A new setting reaches it only with WDT_CONF_UPDATE_EN."""
 
     WDTCONFIG0, WDTCONFIG1, WDTCONFIG2, WDTFEED, WDTWPROTECT = 0x48, 0x4C, 0x50, 0x60, 0x64
     BASE, GATE = 0x6001_F000, 13
@@ -84,7 +84,7 @@ class TimerGroup0(Peripheral):
             super().write(offset, value)
 
     def advance(self, now_us: float) -> float:
-        return _bite(self._fed_us + self._period_us, now_us, self._REASON)
+        return _check_deadline(self._fed_us + self._period_us, now_us, self._REASON)
 
     def _update(self) -> None:
         period_us = self.read(self.WDTCONFIG2) * self.field(self.WDTCONFIG1, 16, 16) / CRYSTAL_MHZ
@@ -92,7 +92,7 @@ class TimerGroup0(Peripheral):
 
 
 class TimerGroup1(TimerGroup0):
-    """Booting does not start this one."""
+    """The second group's watchdog, which booting does not start."""
 
     BASE, GATE = 0x6002_0000, 15
     _STARTED_BY = 1 << 31

@@ -1,4 +1,4 @@
-"""A whole chip on its board."""
+"""A whole nRF51 or nRF52 on its board."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ from ....line import Line
 from ...cortex_m.core import Core
 from ...cortex_m.processor import Processor
 from .gpio import Gpio
-from .i2c_bus import connect
+from .i2c_bus import bus_for
 from .nvmc import Nvmc
 from .peripheral import Peripheral
 from .system import ClockAndPower, Uicr, Watchdog
@@ -22,11 +22,11 @@ _ICACHECNF = 0x540
 
 
 class Nrf:
-    """With no part on the bus nothing depends on how long the serial line takes, so it takes no time."""
+    """What both families share. With no part on the bus nothing depends on the serial line's time, so it takes none."""
 
     def __init__(self, job: dict[str, Any], line: Line, mhz: int, pins: int) -> None:
         self.cpu = cpu = Processor(Core(job), line, mhz, self.reset)
-        self.bus = connect(job["world"])
+        self.bus = bus_for(job["world"])
         self.gpio = Gpio(cpu, pins, self.bus, job["i2c"])
         self._uart = Uart(cpu, self.gpio, job["serial"], paced=bool(job["world"]["parts"]))
         self.peripherals = [self.gpio, self._uart, Timer(cpu, _TIMER0, 32), Watchdog(cpu, self.reset)]
@@ -47,7 +47,7 @@ class Nrf:
         while line.connected and line.now_us < until_us:
             self._uart.listen()
             self.cpu.step(until_us)
-            line.keep_in_touch()
+            line.exchange_if_due()
 
 
 class Nrf51(Nrf):
@@ -63,7 +63,7 @@ class Nrf51(Nrf):
 
 
 class Nrf52(Nrf):
-    """`sections` gives those of each block of RAM."""
+    """An nRF52. `sections` gives how many each block of RAM has."""
 
     def __init__(self, job: dict[str, Any], line: Line, pins: int, sections: list[int], revision: int) -> None:
         super().__init__(job, line, mhz=64, pins=pins)

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from ...cortex_m.processor import Processor
-from .i2c_bus import Wires
+from .i2c_bus import AnyBus
 from .peripheral import Peripheral
 
 _BASE, _PORT_STEP = 0x5000_0000, 0x300
@@ -15,9 +15,9 @@ _STRONG_HIGH, _NO_HIGH, _NO_LOW = (2, 3, 5), (6, 7), (4, 5)
 
 
 class Gpio(Peripheral):
-    """`reserved` pins belong to the NFC antenna, and `taken` pins to the I2C controller, while it is enabled."""
+    """The pins. `reserved` ones belong to the NFC antenna, and `taken` ones to the I2C controller, while enabled."""
 
-    def __init__(self, cpu: Processor, pins: int, bus: Wires, wiring: dict[str, Any]) -> None:
+    def __init__(self, cpu: Processor, pins: int, bus: AnyBus, wiring: dict[str, Any]) -> None:
         self._settings = [_PORT_STEP * (pin // 32) + _PIN_CNF + 4 * (pin % 32) for pin in range(pins)]
         ports = range(0, _PORT_STEP * -(-pins // 32), _PORT_STEP)
         outputs = {port + _OUT: 0 for port in ports}

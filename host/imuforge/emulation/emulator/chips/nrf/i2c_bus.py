@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from ....i2c import Bus
 
 
-class _BareWires:
+class _EmptyBus:
     def start(self, now_us: float, address: int, read: bool) -> bool:
         return False
 
@@ -26,12 +26,13 @@ class _BareWires:
     def power(self, now_us: float, on: bool) -> None: ...
 
 
-Wires: TypeAlias = "Bus | _BareWires"
+AnyBus: TypeAlias = "Bus | _EmptyBus"
 
 
-def connect(world: dict[str, Any]) -> Wires:
+def bus_for(world: dict[str, Any]) -> AnyBus:
+    """The world's bus, or an empty one if it has neither parts nor faults."""
     if not (world["parts"] or world["faults"]):
-        return _BareWires()
+        return _EmptyBus()
     from ....i2c import Bus
     from ....world import World
 

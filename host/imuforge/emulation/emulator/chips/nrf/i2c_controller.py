@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from ...cortex_m.processor import Processor
 from .gpio import Gpio
-from .i2c_bus import Wires
+from .i2c_bus import AnyBus
 from .peripheral import DISCONNECTED, ENABLE, SHORTS, Peripheral
 
 _BASE = 0x4000_3000
@@ -18,8 +18,8 @@ _FREQUENCY_OF_1_MHZ = 1 << 28
 BYTE_CLOCKS = 9
 
 
-class Controller(Peripheral):
-    """It is the only master, so it takes a data line that is held low for acknowledgements and zeros.
+class I2cController(Peripheral):
+    """An I2C controller. As the only master, it takes a data line that is held low for acknowledgements and zeros.
 
     Nothing answers unless it has the board's pins, set to open drain, and a speed that the parts can follow.
     """
@@ -30,13 +30,13 @@ class Controller(Peripheral):
     """Whether the start condition that has been asked for is that of a read."""
 
     def __init__(
-        self, cpu: Processor, gpio: Gpio, bus: Wires, settings: Mapping[int, int], events: Iterable[int]
+        self, cpu: Processor, gpio: Gpio, bus: AnyBus, settings: Mapping[int, int], events: Iterable[int]
     ) -> None:
         shared = {ENABLE: 0, SHORTS: 0, _ERRORSRC: 0, _ADDRESS: 0, _FREQUENCY: 0x0400_0000}
         pins = {_PSELSCL: DISCONNECTED, _PSELSDA: DISCONNECTED}
         super().__init__(cpu, _BASE, shared | pins | dict(settings), [_STOPPED, _ERROR, *events])
         self._gpio, self._bus = gpio, bus
-        self._then: Callable[[], None] = self.go_on
+        self._then: Callable[[], None] = self.proceed
         self.task(_STARTRX, lambda: self.start(read=True))
         self.task(_STARTTX, lambda: self.start(read=False))
         self.task(_STOP, self.stop)
@@ -63,11 +63,11 @@ class Controller(Peripheral):
     def start(self, read: bool) -> None:
         if self.registers[ENABLE] == self.ENABLED:
             self._to_start = read
-            self.go_on()
+            self.proceed()
 
     def stop(self) -> None:
         self._stopping = self._owns_bus
-        self.go_on()
+        self.proceed()
 
     def suspend(self) -> None:
         self._suspended = True
@@ -80,7 +80,7 @@ class Controller(Peripheral):
     def fire(self) -> None:
         self._then()
         self.due_us = math.inf
-        self.go_on()
+        self.proceed()
 
     def put(self, byte: int) -> bool:
         acknowledged = self._held_low() or self._bus.write(byte)
@@ -91,7 +91,7 @@ class Controller(Peripheral):
     def get(self) -> int:
         return 0 if self._held_low() else self._bus.read()
 
-    def go_on(self) -> None:
+    def proceed(self) -> None:
         if self.due_us != math.inf or self.is_stalled():
             return
         if self._stopping:
@@ -126,7 +126,7 @@ class Controller(Peripheral):
 
     def _resume(self) -> None:
         self._suspended = False
-        self.go_on()
+        self.proceed()
 
     def _held_low(self) -> bool:
         return self._bus.held_low(self.cpu.now_us)

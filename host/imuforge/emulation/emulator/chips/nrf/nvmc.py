@@ -10,7 +10,7 @@ from .peripheral import Peripheral
 
 
 class Nvmc(Peripheral):
-    """A write or an erase that CONFIG does not allow does nothing. One that it does stalls the core."""
+    """The NVMC. A write or an erase that CONFIG does not allow does nothing. One that it does stalls the core."""
 
     _BASE, _READY, _CONFIG, _ERASEPAGE = 0x4001_E000, 0x400, 0x504, 0x508
     _WRITING, _ERASING = 1, 2

@@ -14,7 +14,7 @@ _FIRST_EVENT, _INTENSET, _INTENCLR = 0x100, 0x304, 0x308
 
 
 class Peripheral:
-    """`settings` are the registers that hold a value, with that from reset. Subclasses add `on_read` and `on_write`."""
+    """A page of registers. `settings` hold a value, given as at reset. Subclasses add `on_read` and `on_write`."""
 
     def __init__(self, cpu: Processor, base: int, settings: Mapping[int, int], events: Sequence[int] = ()) -> None:
         self.cpu = cpu

@@ -13,7 +13,10 @@ from .peripheral import Peripheral
 
 
 class ClockAndPower(Peripheral):
-    """RAM is off at first, as earlier firmware may leave it, until each of `ram_switches` has been given its bits."""
+    """The crystal, and the power of RAM.
+
+    RAM is off at first, as earlier firmware may leave it, until each of `ram_switches` has been given its bits.
+    """
 
     _BASE, _HFCLKSTART, _HFCLKSTARTED = 0x4000_0000, 0x000, 0x100
     _CRYSTAL_US = 800
@@ -42,7 +45,7 @@ class ClockAndPower(Peripheral):
 
 
 class Watchdog(Peripheral):
-    """Once started it runs until it bites, even through a reset that software asks for."""
+    """The watchdog. Once started it runs until it times out, even through a reset that software asks for."""
 
     _BASE, _START, _RUNSTATUS, _CRV, _RREN, _RR = 0x4001_0000, 0x000, 0x400, 0x504, 0x508, 0x600
     _RELOAD, _TICK_US = 0x6E52_4635, 1e6 / 32_768
@@ -89,7 +92,7 @@ class Uicr(Peripheral):
             self.on_write[word] = partial(self._program, word)
 
     def reset(self) -> None:
-        """They last."""
+        """Do nothing: the words outlast a reset."""
 
     def reserved_pins(self) -> tuple[int, ...]:
         return self._NFC_PINS if self.registers[self._NFCPINS] & 1 else ()

@@ -51,7 +51,7 @@ class Timer(Peripheral):
             self._per_us = 16 / (1 << min(self.registers[_PRESCALER], 9))
             self._period = 1 << min(_WIDTHS[self.registers[_BITMODE] & 3], self._most_bits)
             self._zero_us = self.cpu.now_us - self._held / self._per_us
-            self._aim(*_CHANNELS)
+            self._schedule_matches(*_CHANNELS)
 
     def _stop(self) -> None:
         self._held, self._running = self._ticks(), False
@@ -59,13 +59,13 @@ class Timer(Peripheral):
 
     def _clear(self) -> None:
         self._held, self._zero_us = 0, self.cpu.now_us
-        self._aim(*_CHANNELS)
+        self._schedule_matches(*_CHANNELS)
 
     def _set_compare(self, channel: int, value: int) -> None:
         self.registers[_CC + 4 * channel] = value
-        self._aim(channel)
+        self._schedule_matches(channel)
 
-    def _aim(self, *channels: int) -> None:
+    def _schedule_matches(self, *channels: int) -> None:
         """A channel matches when the count steps onto its value, so one that is already there waits a whole turn."""
         if self._running:
             after = self._ticks() + 1
@@ -75,13 +75,13 @@ class Timer(Peripheral):
             self.cpu.schedule(self, min(self._matches_us))
 
     def _capture(self, channel: int) -> None:
-        self._hurry_waiting_loop()
+        self._skip_delay_loop()
         self.registers[_CC + 4 * channel] = self._ticks() % self._period
         if self._running and self._matches_us[channel] != math.inf:  # its match, a whole turn away, is not emulated
             self._matches_us[channel] = math.inf
             self.due_us = min(self._matches_us)
 
-    def _hurry_waiting_loop(self) -> None:
+    def _skip_delay_loop(self) -> None:
         """Captures at short, equal steps are a delay loop. Each round then stands for an eighth of those so far."""
         done = self.cpu.core.counter.done
         length, self._captured_at = done - self._captured_at, done
@@ -92,4 +92,4 @@ class Timer(Peripheral):
         if self._rounds == 1:
             self._loop_began_us = self.cpu.now_us
         elif self._rounds > _ROUNDS_TO_BE_SURE:
-            self.cpu.spin(min((self.cpu.now_us - self._loop_began_us) / 8, _LONGEST_SKIP_US))
+            self.cpu.skip_busy_wait(min((self.cpu.now_us - self._loop_began_us) / 8, _LONGEST_SKIP_US))

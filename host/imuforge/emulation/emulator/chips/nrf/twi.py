@@ -2,18 +2,18 @@
 
 from ...cortex_m.processor import Processor
 from .gpio import Gpio
-from .i2c_bus import Wires
-from .i2c_controller import BYTE_CLOCKS, Controller
+from .i2c_bus import AnyBus
+from .i2c_controller import BYTE_CLOCKS, I2cController
 from .peripheral import SHORTS
 
 _RXDREADY, _TXDSENT, _BB, _RXD, _TXD, _POWER = 0x108, 0x11C, 0x138, 0x518, 0x51C, 0xFFC
 _BB_SUSPEND, _BB_STOP = 1 << 0, 1 << 1
 
 
-class Twi(Controller):
+class Twi(I2cController):
     ENABLED = 5
 
-    def __init__(self, cpu: Processor, gpio: Gpio, bus: Wires) -> None:
+    def __init__(self, cpu: Processor, gpio: Gpio, bus: AnyBus) -> None:
         super().__init__(cpu, gpio, bus, {_RXD: 0}, [_RXDREADY, _TXDSENT, _BB])
         self.on_read[_RXD] = self._take
         self.on_write[_TXD] = self._give
@@ -38,7 +38,7 @@ class Twi(Controller):
 
     def _give(self, byte: int) -> None:
         self._unsent = byte & 0xFF
-        self.go_on()
+        self.proceed()
 
     def _sent(self) -> None:
         self.put(self._unsent or 0)
@@ -51,5 +51,5 @@ class Twi(Controller):
 
     def _take(self) -> int:
         self._unread = False
-        self.go_on()
+        self.proceed()
         return self.registers[_RXD]

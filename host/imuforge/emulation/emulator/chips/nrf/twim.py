@@ -1,10 +1,10 @@
 """The nRF52's TWIM: EasyDMA moves the bytes, and reaches only RAM."""
 
-from ....line import HaltError
 from ...cortex_m.processor import Processor
+from ...errors import HaltError
 from .gpio import Gpio
-from .i2c_bus import Wires
-from .i2c_controller import BYTE_CLOCKS, Controller
+from .i2c_bus import AnyBus
+from .i2c_controller import BYTE_CLOCKS, I2cController
 from .peripheral import SHORTS
 
 _LASTRX, _LASTTX, _RXD, _TXD = 0x15C, 0x160, 0x534, 0x544
@@ -12,10 +12,10 @@ _PTR, _MAXCNT, _AMOUNT = 0, 4, 8
 _LASTTX_STARTRX, _LASTTX_STOP, _LASTRX_STOP = 1 << 7, 1 << 9, 1 << 12
 
 
-class Twim(Controller):
+class Twim(I2cController):
     ENABLED = 6
 
-    def __init__(self, cpu: Processor, gpio: Gpio, bus: Wires) -> None:
+    def __init__(self, cpu: Processor, gpio: Gpio, bus: AnyBus) -> None:
         lists = {side + register: 0 for side in (_RXD, _TXD) for register in (_PTR, _MAXCNT, _AMOUNT)}
         super().__init__(cpu, gpio, bus, lists, [_LASTRX, _LASTTX])
         self._side = self._pointer = self._left = 0

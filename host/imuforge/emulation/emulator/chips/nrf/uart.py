@@ -18,7 +18,7 @@ _BURST = 512
 
 
 class Uart(Peripheral):
-    """If `paced`, a byte takes its time on the wire, and is lost if it finds the FIFO full.
+    """The UART. If `paced`, a byte takes its time on the wire, and is lost if it finds the FIFO full.
 
     Otherwise bytes leave at once and arrive in bursts, while the core is idle, which is many times quicker to emulate.
     """
@@ -54,7 +54,7 @@ class Uart(Peripheral):
         if self._paced:
             if self._arrives_us == math.inf:
                 self._arrives_us = self.cpu.now_us + _BYTE_US
-                self._plan()
+                self._schedule()
         elif not self._fifo and (self.cpu.asleep or _RXDRDY not in self._interrupting):
             count = 1 if self.cpu.asleep == "wfe" else min(len(received), _BURST)  # WFE is a pause in other work
             self._fifo.extend([received.popleft() for _ in range(count)])
@@ -71,9 +71,9 @@ class Uart(Peripheral):
                 self._fifo.append(byte)
                 if len(self._fifo) == 1:
                     self.set_event(_RXDRDY)
-        self._plan()
+        self._schedule()
 
-    def _plan(self) -> None:
+    def _schedule(self) -> None:
         self.cpu.schedule(self, min(self._arrives_us, self._leaves_us))
 
     def _wired(self, select: int, pin: str) -> bool:
@@ -109,6 +109,6 @@ class Uart(Peripheral):
                 self._line.unsent.append(value & 0xFF)
             if self._paced:
                 self._leaves_us = self.cpu.now_us + _BYTE_US
-                self._plan()
+                self._schedule()
             else:
                 self.set_event(_TXDRDY)
