@@ -1,4 +1,4 @@
-"""The I2C bus of a board's world. Replay has nothing on it, and is spared the time that importing the parts takes."""
+"""A board's I2C bus. Replay has nothing on it, and is spared the time that importing the parts takes."""
 
 from typing import TYPE_CHECKING, Any, TypeAlias
 
