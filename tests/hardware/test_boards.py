@@ -62,7 +62,7 @@ def test_boards_with_a_drive_are_told_apart_by_serial_number():
 
 
 def test_the_manual_lists_each_board_with_its_parts_and_every_key():
-    manual = (shipped("hardware").parent / "docs" / "boards.md").read_text("utf-8")
+    manual = (shipped("hardware").parent / "docs/reference/boards.md").read_text("utf-8")
     for name, board in BOARDS.items():
         row = re.search(rf"^\| `{name}` \|.*", manual, re.MULTILINE)[0]
         assert all(f"`{word}`" in row for word in (board.chip, *(part.part for part in parts(board))))
@@ -72,7 +72,7 @@ def test_the_manual_lists_each_board_with_its_parts_and_every_key():
     assert keys <= set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", manual))))
 
 
-@pytest.mark.parametrize("page", ["docs/boards.md", "hardware/mounting.md"])
+@pytest.mark.parametrize("page", ["docs/reference/boards.md", "hardware/mounting.md"])
 def test_the_board_files_in_the_manual_load(own, page):
     blocks = re.findall(r"```toml\n(.*?)```", (shipped("hardware").parent / page).read_text("utf-8"), re.DOTALL)
     assert blocks
