@@ -9,9 +9,8 @@ hooks:
   - docs/hooks.py
 extra_css:
   - style.css
-# boards.md and protocol.md only point into reference/, for a message and for firmware comments that name them.
+# protocol.md only points into reference/, for the firmware's comments that name it.
 not_in_nav: |
-  /boards.md
   /protocol.md
 exclude_docs: |
   /hooks.py

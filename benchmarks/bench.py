@@ -1,4 +1,4 @@
-"""Measures imuforge beside emlearn and m2cgen, and prints the tables of docs/benchmark.md.
+"""Measures imuforge beside emlearn and m2cgen, and prints tables. docs/reference/benchmark.md keeps their chief rows.
 
 Needs the bench extra, IMUFORGE_DATA and a Unix.
 """
@@ -20,16 +20,18 @@ from peers.contenders import HEADLINE
 from peers.features import float_features
 from peers.generators import M2cgen
 from peers.learners import Logistic
-from peers.markdown import placed
+from peers.markdown import Excerpted, placed
 from peers.on_cores import Settings
 
 import imuforge
 from imuforge.files import write_files
 
-PAGE, PLOT = ROOT / "docs/benchmark.md", "accuracy-by-size.svg"
+PAGE, PLOT = ROOT / "docs/reference/benchmark.md", "accuracy-by-size.svg"
+ON_PAGE = ("summary", "pipelines", "sizes", "micropython")
 
 
-def in_micropython() -> str:
+def in_micropython() -> Excerpted:
+    """The page keeps the rows of the last interpreter, which is 32-bit ARM's if that is installed."""
     inputs, counts = dsa.work()[0], np.vstack(dsa.stretches())
     fitted = dsa.their_model(M2cgen(Logistic())).fitted
     files = {name: beside(name) for name in ("float_model.py", "m2cgen_model.py")}
@@ -38,17 +40,18 @@ def in_micropython() -> str:
     forms = {"m2cgen": Form("m2cgen_model", arguments, files, fitted.predict(float_features(inputs, [counts])))}
     for budget in (HEADLINE, dsa.Budget()):
         forms |= {f"{budget.name}, {way}": form for way, form in generated_forms(dsa.our_model(budget), counts).items()}
-    return "\n".join(table(forms, counts, inputs.window))
+    lines = list(table(forms, counts, inputs.window))
+    return Excerpted("\n".join(lines), "\n".join(lines[:2] + lines[2:][-len(forms) :]))
 
 
-def sizes(settings: Settings, folder: Path) -> str:
-    text, plot = by_size(settings)
+def sizes(settings: Settings, folder: Path) -> Excerpted:
+    tables, plot = by_size(settings)
     write_files({folder / PLOT: plot})
-    return f"![Accuracy against flash]({PLOT})\n\n{text}"
+    return Excerpted(*(f"![Accuracy against flash]({PLOT})\n\n{text}" for text in tables))
 
 
 def main() -> None:
-    sections: dict[str, Callable[[], str]] = {
+    sections: dict[str, Callable[[], str | Excerpted]] = {
         "summary": lambda: on_cores.summary(settings),
         "pipelines": lambda: on_cores.pipelines(settings),
         "floor": lambda: on_cores.floors(settings),
@@ -61,7 +64,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(sections)}; all by default")
     parser.add_argument("--compiler", choices=COMPILERS, default=COMPILERS[0])
-    parser.add_argument("--write", action="store_true", help="also put the tables and the plot in docs/")
+    parser.add_argument("--write", action="store_true", help="also put the chief rows and the plot in docs/")
     parser.add_argument("--no-accuracy", action="store_true", help="leave out imuforge's accuracy, the slowest part")
     parser.add_argument(
         "--profile",
@@ -75,9 +78,9 @@ def main() -> None:
     if unknown := set(given.sections) - sections.keys():
         parser.error(f"there is no section called {min(unknown)!r}; choose from {', '.join(sections)}")
     if "IMUFORGE_DATA" not in os.environ or not dsa.folder().is_dir():
-        parser.error("set IMUFORGE_DATA to a folder that holds dsa/ (see docs/figures.md)")
+        parser.error("set IMUFORGE_DATA to a folder that holds dsa/ (see docs/reference/figures.md)")
     if not settings.cores:
-        parser.error("no gcc for these cores is installed; docs/benchmark.md names the packages")
+        parser.error("no gcc for these cores is installed; docs/reference/benchmark.md names the packages")
     if given.write and given.no_accuracy:
         parser.error("the page needs the accuracy; leave out --write or --no-accuracy")
 
@@ -93,9 +96,10 @@ def main() -> None:
         return
     for section in given.sections or sections:
         text = sections[section]()
-        print(f"## {section}\n\n{text}\n", flush=True)
-        if given.write:
-            write_files({PAGE: placed(PAGE.read_text("utf-8"), section, text)})
+        whole, excerpt = text if isinstance(text, Excerpted) else (text, text)
+        print(f"## {section}\n\n{whole}\n", flush=True)
+        if given.write and section in ON_PAGE:
+            write_files({PAGE: placed(PAGE.read_text("utf-8"), section, excerpt)})
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from . import dsa, ours
 from .building import build
 from .contenders import PLOTTED, SIZES
 from .generators import Emlearn, M2cgen
-from .markdown import percent, table
+from .markdown import Excerpted, percent, table
 from .on_cores import Settings
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -27,8 +27,8 @@ class Point:
     accuracy: float | None
 
 
-def by_size(settings: Settings) -> tuple[str, bytes]:
-    """The table, and the plot as SVG."""
+def by_size(settings: Settings) -> tuple[Excerpted, bytes]:
+    """The table, of which the page keeps imuforge's rows, and the plot as SVG."""
     own, rows, refused = [], [], []
     for budget in SIZES:
         try:
@@ -39,9 +39,8 @@ def by_size(settings: Settings) -> tuple[str, bytes]:
             refused.append(budget.flash or 0)
     lines = {"imuforge": own, "emlearn": _front(Emlearn, settings), "m2cgen": _front(M2cgen, settings)}
     rows += [[point.name, f"{point.flash:,}", percent(point.accuracy)] for line in lines.values() for point in line]
-    return table([f"Cortex-M0, by {settings.compiler}", "Flash", "Accuracy"], rows), draw(
-        lines, max(refused, default=0)
-    )
+    heads = [f"Cortex-M0, by {settings.compiler}", "Flash", "Accuracy"]
+    return Excerpted(table(heads, rows), table(heads, rows[: len(SIZES)])), draw(lines, max(refused, default=0))
 
 
 def _front(tool: type[Emlearn | M2cgen], settings: Settings) -> list[Point]:

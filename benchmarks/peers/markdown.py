@@ -2,6 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Excerpted(NamedTuple):
+    """A section as it is printed, and the part of it that the page keeps."""
+
+    whole: str
+    excerpt: str
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

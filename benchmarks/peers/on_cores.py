@@ -1,6 +1,6 @@
 """The tables of what runs on the emulated cores."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import cache
 
@@ -11,8 +11,8 @@ from . import dsa, ours, theirs
 from .building import COMPILERS, CORES, available
 from .contenders import BUDGETS, HEADLINE, LEANEST, PEERS
 from .dsa import Budget
-from .generators import Peer
-from .markdown import percent, table, times
+from .generators import Emlearn, M2cgen, Peer
+from .markdown import Excerpted, percent, table, times
 from .running import Cost, by_symbol
 
 _COSTS = ("Flash", "RAM", "Instructions", "Worst push")
@@ -48,16 +48,16 @@ def summary(settings: Settings) -> str:
     return f"{table([f'imuforge / best peer, by {settings.compiler}', *_COSTS], rows)}\n\n{accuracy}"
 
 
-def pipelines(settings: Settings) -> str:
-    return "\n\n".join(
-        table(
-            [f"{name}, by {settings.compiler}", "Accuracy", *_COSTS, "Classifier's flash", "Classifier's instructions"],
-            _rows(settings, core),
-        )
+def pipelines(settings: Settings) -> Excerpted:
+    """Every pipeline on every core. The page keeps the first core, with only the chief peers."""
+    whole = "\n\n".join(
+        _pipeline_table(settings, core, PEERS)
         if core in settings.cores
         else f"{name} is left out, as no {settings.compiler} for it is installed."
         for core, name in CORES.items()
     )
+    first = settings.cores[0]
+    return Excerpted(whole, _pipeline_table(settings, first, _chief_peers(settings.compiler, first)))
 
 
 def floors(settings: Settings) -> str:
@@ -101,17 +101,30 @@ def profile(model: Model, settings: Settings) -> str:
     return "\n\n".join(tables)
 
 
-def _rows(settings: Settings, core: str) -> Iterator[list[str]]:
+def _chief_peers(compiler: str, core: str) -> list[Peer]:
+    """Each tool's most accurate pipeline, the smallest if several tie, and the one with the quickest classifier."""
+    by_flash = sorted(PEERS, key=lambda peer: _pipeline(peer, compiler, core).flash)
+    chief = [
+        max((peer for peer in by_flash if isinstance(peer, tool)), key=dsa.their_accuracy) for tool in (Emlearn, M2cgen)
+    ]
+    chief.append(min(PEERS, key=lambda peer: _classifier(peer, compiler, core).instructions))
+    return [peer for peer in PEERS if peer in chief]
+
+
+def _pipeline_table(settings: Settings, core: str, peers: Sequence[Peer]) -> str:
     def figures(contender: Budget | Peer) -> list[int]:
         alone = _classifier(contender, settings.compiler, core)
         return [*astuple(_pipeline(contender, settings.compiler, core)), alone.flash, alone.instructions]
 
-    for contender in (*BUDGETS, *PEERS):
+    rows = []
+    for contender in (*BUDGETS, *peers):
         cells = [
             f"{figure:,}" if isinstance(contender, Budget) else f"{figure:,} ({times(figure / own)})"
             for figure, own in zip(figures(contender), figures(HEADLINE), strict=True)
         ]
-        yield [contender.name, percent(settings.accuracy(contender)), *cells]
+        rows.append([contender.name, percent(settings.accuracy(contender)), *cells])
+    title = f"{CORES[core]}, by {settings.compiler}"
+    return table([title, "Accuracy", *_COSTS, "Classifier's flash", "Classifier's instructions"], rows)
 
 
 @cache
