@@ -1,1 +1,1 @@
-"""Windows, folds, feature selection, fitting, quantising and scoring."""
+"""Trains, evaluates and runs models. `training.py` has the steps in order."""

@@ -11,7 +11,7 @@ _ROUNDING_S = 0.0015
 
 
 class Decided(Protocol):
-    """A window and its label, from `predict` or `monitor`."""
+    """What `predict` and `monitor` both give: a window and its label."""
 
     @property
     def start_s(self) -> float: ...
@@ -23,7 +23,10 @@ class Decided(Protocol):
 
 @dataclass(frozen=True)
 class ActivityTime:
-    """`bouts` counts the unbroken stretches of an activity, and `share` is its fraction of all the time decided."""
+    """The time spent in one activity.
+
+    `bouts` counts the unbroken stretches of an activity, and `share` is its fraction of all the time decided.
+    """
 
     label: str
     bouts: int

@@ -1,4 +1,4 @@
-"""What a user can choose about training."""
+"""The options of training, and their checks."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -21,7 +21,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_JOBS_UNASKED = 8
-"""Each job holds working memory of its own."""
+"""The default's ceiling, since each job holds working memory of its own."""
 
 _CONNECT_S = 5
 
@@ -49,7 +49,7 @@ INLINE = Workers()
 
 
 class _Threads(Workers):
-    """NumPy and scikit-learn release the interpreter's lock, and threads share the table of features for free."""
+    """Runs tasks on threads: NumPy and scikit-learn release the interpreter's lock, and the feature table is shared."""
 
     def __init__(self, jobs: int, reporter: Reporter) -> None:
         super().__init__(reporter)
@@ -62,6 +62,8 @@ class _Threads(Workers):
 
 
 class _Cluster(Workers):
+    """Runs tasks on a Dask cluster, to which the shared argument is sent once."""
+
     def __init__(self, client: Any, reporter: Reporter) -> None:
         super().__init__(reporter)
         self._client = client
@@ -95,6 +97,7 @@ def _task(function: Callable[..., Result], item: object, shared: object) -> Resu
 
 @contextmanager
 def start_workers(options: TrainOptions, reporter: Reporter) -> Iterator[Workers]:
+    """The workers that the options ask for, with one BLAS thread to a task."""
     with threadpool_limits(1):
         if options.scheduler is not None:
             with _connect(options.scheduler) as client:

@@ -12,7 +12,7 @@ from imuforge import DataWarning, Reporter, TrainOptions
 from imuforge.learning.data.blocks import split_into_blocks
 from imuforge.learning.data.corpus import to_corpus
 from imuforge.learning.features.examples import to_examples
-from imuforge.learning.features.split import SIZES
+from imuforge.learning.features.trials import SIZES
 from imuforge.learning.fitting.tuning import best_features
 from imuforge.learning.heads import SHRINKAGES
 from imuforge.learning.training import train_on

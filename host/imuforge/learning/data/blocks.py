@@ -1,4 +1,4 @@
-"""How training windows are cut up to validate a choice: by person, or failing that in time."""
+"""The inner folds, on which hyperparameters are validated: blocks of people or, failing that, of time."""
 
 from dataclasses import dataclass
 
@@ -37,7 +37,7 @@ def too_near(index: WindowIndex, later: Ints, earlier: int, inputs: Inputs) -> N
 
 
 def split_into_blocks(index: WindowIndex, rows: Ints, inputs: Inputs, most: int) -> Blocks:
-    """Blocks of whole people, at most `most`. With too few windows to validate on in any way, `tests` is empty."""
+    """Split rows into at most `most` blocks of whole people, or else in time. With too few, `tests` is empty."""
     people, person = np.unique(index.people[rows], return_inverse=True)
     groups = [rows[person % most == group] for group in range(min(most, len(people)))]
     if tests := _tests(index, groups):

@@ -57,7 +57,7 @@ class WindowIndex:
 
 @dataclass(frozen=True)
 class Corpus:
-    """`sources` and `counts` have an entry for each run."""
+    """The labelled windows, and the counts they are cut from. `sources` and `counts` have an entry for each run."""
 
     inputs: Inputs
     index: WindowIndex
@@ -107,6 +107,7 @@ class _Pieces(Sequence[_Piece]):
 
 
 def read_labelled(data: Data, options: TrainOptions, reporter: Reporter) -> list[Recorded]:
+    """Read the recordings, and keep those that have a label."""
     recordings = spool_recordings(data, options.subjects, reporter, threads(options))
     labelled = [recording for recording in recordings if recording.label]
     if not labelled:
@@ -119,6 +120,7 @@ def read_labelled(data: Data, options: TrainOptions, reporter: Reporter) -> list
 
 
 def to_corpus(recordings: Sequence[Recorded], options: TrainOptions, reporter: Reporter) -> Corpus:
+    """Bring recordings to the model's rate and counts, and index their windows."""
     inputs = choose_inputs(recordings, options, reporter)
     spool = Spool()
     runs = [

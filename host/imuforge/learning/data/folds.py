@@ -1,4 +1,4 @@
-"""Ways for `evaluate` to keep some windows out of training."""
+"""The outer folds, on which `evaluate` scores: by person, by time or at random."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _RANDOM_FOLDS = 5
 
 @dataclass(frozen=True)
 class Fold:
-    """`train` and `test` are windows of the corpus."""
+    """The windows of the corpus to train on, and those to score."""
 
     name: str
     train: Ints

@@ -1,4 +1,4 @@
-"""Settles a model's sensors, rate and window from the options and the recordings."""
+"""Chooses a model's sensors, rate and window from the options and the recordings."""
 
 from collections.abc import Sequence
 

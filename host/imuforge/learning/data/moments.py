@@ -20,13 +20,13 @@ _CHUNK = 1024
 
 
 def cell_weights(cells: Ints) -> Floats:
-    """Each person's turn at each class counts the same however long it was, unless it has very few windows."""
+    """A weight for each window, so that each pair of person and class counts the same unless it has very few."""
     return np.asarray(1 / np.maximum(np.bincount(cells), _FULL_CELL)[cells])
 
 
 @dataclass(frozen=True)
 class Moments:
-    """Of one block: each class's weight and mean, and the weighted scatter about those means."""
+    """One block's statistics: each class's weight and mean, and the weighted scatter about those means."""
 
     weights: Floats
     means: Floats
@@ -50,7 +50,7 @@ class Moments:
 
 
 class Pooled:
-    """Some columns of several blocks together, each in units of its deviation within classes.
+    """The statistics of several blocks together, for some columns, in units of their deviation within classes.
 
     `classes` lists the classes that occur, and `means` has a row for each of them, about `centre`.
     """

@@ -1,4 +1,4 @@
-"""The features on offer, and the families of them between which validation chooses."""
+"""The candidate features, and the families of them between which validation chooses."""
 
 from collections.abc import Callable, Iterator
 from itertools import combinations, product
@@ -14,14 +14,14 @@ _BAND_TOPS_HZ = (0.5, 1.0, 1.75, 2.75, 4.25, 7.0)
 """Each band starts where the last ends. The shape of the spectrum is taken over all of them together."""
 
 _LONG_TAILED = {"variance", "range", "mean_abs_change", "kurtosis", "iqr", "mad"}
-"""These vary far more in vigorous classes than in calm ones, which misleads a covariance that classes share."""
+"""Kinds that vary far more in vigorous classes than in calm ones, which misleads a covariance that classes share."""
 
 FAMILIES: dict[str, Callable[[Feature], bool]] = {
     "even": lambda feature: feature.kind not in _LONG_TAILED,
     "all": lambda feature: True,
     "magnitudes": lambda feature: all(signal.endswith(NORM) for signal in feature.signals),
 }
-"""The first is the default. `magnitudes` serves a sensor that is turned another way each time it is worn."""
+"""Subsets of the candidates, the default first. `magnitudes` serves a sensor that is worn another way each time."""
 
 
 def candidates(inputs: Inputs) -> list[Feature]:

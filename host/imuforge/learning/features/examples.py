@@ -1,4 +1,4 @@
-"""The windows that training learns from, with every candidate feature computed once by the integer reference."""
+"""The feature table: every candidate feature of each training window, computed once by the integer reference."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
@@ -15,12 +15,12 @@ from .candidates import FAMILIES, candidates
 from .prices import FeatureCosts
 
 _KEPT_PER_RUN = 32
-"""Overlapping windows say much the same, so a run with more than this many is thinned, at most until they abut."""
+"""A run with more windows than this is thinned, at most until they abut: those that overlap say much the same."""
 
 
 @dataclass(frozen=True)
 class Examples:
-    """A row per window and a column per candidate. `windows` gives each row's number in the corpus.
+    """The feature table: a row per window and a column per candidate. `windows` has each row's number in the corpus.
 
     No candidate has a fitted parameter, so one table serves every fold without leaking between them.
     `sensor_pairs` names the sensors that each column reads, and `families` lists the columns on offer in each.
@@ -54,6 +54,7 @@ class Examples:
 
 
 def to_examples(corpus: Corpus, workers: Workers) -> Examples:
+    """Compute the feature table, of all windows but those that overlap needlessly."""
     inputs, index = corpus.inputs, corpus.index
     stride = np.clip(np.bincount(index.runs) // _KEPT_PER_RUN, 1, inputs.hops)
     windows = np.flatnonzero(index.hops % stride[index.runs] == 0)

@@ -1,4 +1,4 @@
-"""What each candidate feature would add to a model's cost, given those already chosen, and what may be spent."""
+"""Cost estimates: what each candidate feature would add to a model, given those already chosen, and the budget."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,14 +18,14 @@ MOST_FEATURES = 192
 
 _USUAL_FLASH = 16_384
 _USUAL_RAM = 11_000
-"""Leaves room for firmware in 16 KiB."""
+"""The default limit, which leaves room for firmware in 16 KiB."""
 
 _USUAL_INSTRUCTIONS = 72_000
-"""For a window of 100 samples from three sensors. It grows with the sensors, and with the square of the window,
+"""The default for 100 samples of three sensors. It grows with the sensors, and with the square of the window,
 or the dearer features would be out of reach at high rates."""
 
 _MOST_INSTRUCTIONS = 1_000_000
-"""With a decision each second, this and the sampling stay under a tenth of a 16 MHz core."""
+"""The ceiling: with a decision each second, this and the sampling stay under a tenth of a 16 MHz core."""
 
 _SHARE_WITHOUT_FLASH = 4
 """How many times the usual instructions a budget of RAM alone allows."""
@@ -40,7 +40,7 @@ _BASE_PRICE_IN_BUDGET = 1 / 64
 
 
 class FeatureCosts:
-    """The parts that the candidates need, such as running sums and runtime functions.
+    """The costs of the parts that the candidates need, such as running sums and runtime functions.
 
     `costs` has a row of flash, RAM and instructions for each part, and `needs` a row for each candidate.
     """
@@ -56,23 +56,23 @@ class FeatureCosts:
 
 
 class CostTally:
-    """The features bought so far. A part that one of them needs is free to the rest."""
+    """The cost of the features chosen so far. A part that one of them needs is free to the rest."""
 
     def __init__(self, prices: FeatureCosts) -> None:
-        self._needs, self._unpaid = prices.needs, prices.costs.copy()
+        self._needs, self._uncounted = prices.needs, prices.costs.copy()
         self._total = np.zeros(3)
 
     def extras(self) -> Floats:
         """What each candidate would add."""
-        return np.asarray(self._needs @ self._unpaid)
+        return np.asarray(self._needs @ self._uncounted)
 
     def extra(self, column: int) -> Floats:
-        return np.asarray(self._unpaid[self._parts(column)].sum(axis=0))
+        return np.asarray(self._uncounted[self._parts(column)].sum(axis=0))
 
-    def buy(self, column: int) -> Floats:
+    def add(self, column: int) -> Floats:
         """Add a candidate, and return the total so far."""
         self._total = self._total + self.extra(column)
-        self._unpaid[self._parts(column)] = 0
+        self._uncounted[self._parts(column)] = 0
         return self._total
 
     def _parts(self, column: int) -> Ints:
@@ -81,7 +81,7 @@ class CostTally:
 
 @dataclass(frozen=True)
 class CostBudget:
-    """`limit` is the most that a model may cost, by estimate. Against `scale`, a feature's costs add up to a price."""
+    """The most that a model may cost by estimate, `limit`, and the `scale` against which costs add up to a price."""
 
     limit: Cost
     scale: Cost
@@ -89,7 +89,7 @@ class CostBudget:
 
     @classmethod
     def of(cls, inputs: Inputs, flash: float | None, ram: float | None) -> "CostBudget":
-        """With no budget, a model that suits the smallest boards. With one, instructions go with the flash."""
+        """The budget for these limits; instructions go with the flash. With none, it suits the smallest boards."""
         growth = max(1, inputs.window / 100) ** 2 * max(1, len(inputs.sensors) / 3)
         usual = Cost(_USUAL_FLASH, _USUAL_RAM, min(_USUAL_INSTRUCTIONS * growth, _MOST_INSTRUCTIONS))
         if not (flash or ram):

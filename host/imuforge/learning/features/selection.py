@@ -25,12 +25,12 @@ _LEAST_GAIN = 1e-4
 """A feature must lower the bound by this fraction."""
 
 _LEAST_FIRST_GAIN = 1e-9
-"""The first need only do more than the rounding of equal means could."""
+"""The first feature need only do more than the rounding of equal means could."""
 
 _SHORTLIST = 48
 _STALE = 0.7
 
-_RIVALS = 20
+_NEAREST_CLASSES = 20
 """With more classes than this, each is held apart from only so many of its nearest."""
 
 
@@ -63,25 +63,25 @@ def select_features(
     most: int = MOST_FEATURES,
     group_of: Ints | None = None,
 ) -> FeatureRanking:
-    """Choose among `columns`, which `pooled` describes. The rest of the model costs `fixed`, and `each` a feature.
+    """Rank `columns`, which `pooled` describes. The rest of the model costs `fixed`, and `each` a feature.
 
     With `group_of`, which has an entry for each class of the corpus, only different groups need telling apart.
     """
     one, other = class_pairs(pooled.means, None if group_of is None else group_of[pooled.classes])
-    left = _Unexplained(
+    left = _Residuals(
         apart=(pooled.means[one] - pooled.means[other]).astype(np.float32),
         variance=np.ones(len(columns), dtype=np.float32),
         reach=np.full(len(one), 4, dtype=np.float32),
     )
     factor = np.zeros((0, len(columns)), dtype=np.float32)  # the rows of a pivoted Cholesky factor
-    bill, room = CostTally(prices), np.subtract(budget.limit, fixed)
+    tally, room = CostTally(prices), np.subtract(budget.limit, fixed)
     chosen: list[int] = []
     spent: list[Floats] = []
     while len(chosen) < most:
-        costs = bill.extras()[columns] + each
+        costs = tally.extras()[columns] + each
         price = (costs / budget.scale).sum(axis=1) + budget.base_price
         price[chosen] = np.inf
-        merits = left.gains(picky=bool(chosen)) / price * (costs <= room).all(axis=1)
+        merits = left.gains(after_first=bool(chosen)) / price * (costs <= room).all(axis=1)
         ranked = np.argsort(-merits, kind="stable")[: np.count_nonzero(merits)]
         if not len(ranked):
             break
@@ -91,12 +91,12 @@ def select_features(
         to_beat = _STALE * merits[rest].max(initial=0)
         among = _shrunk(pooled.correlations_among(short)) - factor[:, short].T @ factor[:, short]
         taken: list[int] = []
-        for best in _run_on(left.of(short), among, price[short], to_beat):
-            cost = bill.extra(columns[short[best]]) + each
+        for best in _choose_in_shortlist(left.of(short), among, price[short], to_beat):
+            cost = tally.extra(columns[short[best]]) + each
             if len(chosen) + len(taken) == most or (taken and (cost > room).any()):
                 break
             room -= cost
-            spent.append(bill.buy(columns[short[best]]))
+            spent.append(tally.add(columns[short[best]]))
             taken.append(int(short[best]))
 
         new = np.array(taken)
@@ -110,7 +110,7 @@ def select_features(
 
 
 @dataclass
-class _Unexplained:
+class _Residuals:
     """What the chosen features leave: how far `apart` each other feature sets each pair of classes, and its `variance`.
 
     `reach` is 4 + d² for each pair, so the error bound is the sum of 4 / reach.
@@ -120,17 +120,17 @@ class _Unexplained:
     variance: Singles
     reach: Singles
 
-    def of(self, features: Ints) -> "_Unexplained":
-        return _Unexplained(self.apart.take(features, axis=1), self.variance[features], self.reach.copy())
+    def of(self, features: Ints) -> "_Residuals":
+        return _Residuals(self.apart.take(features, axis=1), self.variance[features], self.reach.copy())
 
-    def gains(self, picky: bool) -> Singles:
+    def gains(self, after_first: bool) -> Singles:
         """How far each feature would lower the sum of 1 / reach, in a form that subtracts no nearly equal floats."""
         added = np.square(self.apart)
         added /= self.variance
         added /= added + self.reach[:, None]
         terms = 1 / self.reach
         gains = terms @ added
-        return np.asarray(gains * (gains > (_LEAST_GAIN if picky else _LEAST_FIRST_GAIN) * terms.sum()))
+        return np.asarray(gains * (gains > (_LEAST_GAIN if after_first else _LEAST_FIRST_GAIN) * terms.sum()))
 
     def remove(self, steps: Singles, rows: Singles) -> None:
         """Take out what some features explain: a column of `steps` and a row of the factor for each."""
@@ -139,8 +139,8 @@ class _Unexplained:
         self.variance = np.maximum(self.variance - np.einsum("ij,ij->j", rows, rows), np.float32(SHRINKAGE))
 
 
-def _run_on(left: _Unexplained, covariance: Singles, price: Floats, to_beat: float) -> Iterator[int]:
-    """Choose from a shortlist, whose first is the best, one feature at a time."""
+def _choose_in_shortlist(left: _Residuals, covariance: Singles, price: Floats, to_beat: float) -> Iterator[int]:
+    """Go on choosing within a shortlist, whose first is the best, while it beats the rest."""
     best = 0
     while True:
         yield best
@@ -148,7 +148,7 @@ def _run_on(left: _Unexplained, covariance: Singles, price: Floats, to_beat: flo
         row, step = covariance[best] / deviation, left.apart[:, best] / deviation
         left.remove(step[:, None], row[None])
         covariance -= row[:, None] * row
-        merits = left.gains(picky=True) / price
+        merits = left.gains(after_first=True) / price
         if merits[best := int(merits.argmax())] <= to_beat:
             return
 
@@ -161,7 +161,8 @@ def class_pairs(means: Floats, groups: Ints | None = None) -> tuple[Ints, Ints]:
     """The pairs of classes to hold apart."""
     products = means @ means.T
     distances = products.diagonal() + products.diagonal()[:, None] - 2 * products
-    allies = np.zeros(distances.shape, bool) if groups is None else groups == groups[:, None]
-    near = (np.where(allies, np.inf, distances).argsort(axis=1, kind="stable").argsort(axis=1) <= _RIVALS) & ~allies
+    same_group = np.zeros(distances.shape, bool) if groups is None else groups == groups[:, None]
+    ranks = np.where(same_group, np.inf, distances).argsort(axis=1, kind="stable").argsort(axis=1)
+    near = (ranks <= _NEAREST_CLASSES) & ~same_group
     one, other = np.nonzero(np.triu(near | near.T, 1))
     return one, other

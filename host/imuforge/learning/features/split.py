@@ -1,7 +1,6 @@
-"""Some training windows, cut into blocks and summarised, and quick trials of features on them."""
+"""One fold's training windows, with the class statistics that feature selection needs."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,24 +10,22 @@ from imuforge_codegen.c.costs import Cost
 
 from ...recordings.recording import Floats
 from ..data.blocks import Blocks, split_into_blocks
-from ..data.moments import Moments, Pooled, cell_weights, discriminant
-from ..heads import SHRINKAGES, HeadConfig, HeadCost, HeadData
+from ..data.moments import Moments, Pooled, cell_weights
+from ..heads import HeadConfig, HeadCost, HeadData
 from ..options import TrainOptions
 from ..workers import Workers
 from .examples import Examples
-from .prices import MOST_FEATURES, CostBudget
+from .prices import CostBudget
 from .selection import FeatureRanking, select_features
-
-SIZES = (16, 32, 48, 64, 96, 128, MOST_FEATURES)
 
 
 @dataclass(frozen=True)
 class TrainingSplit:
-    """Nothing in it comes from a window outside `rows`.
+    """Some rows of the feature table, in blocks, with their statistics. Nothing in it comes from outside `rows`.
 
     `moments` covers `columns`, and has an entry for each block, then one for the gaps if there are any.
     `weights` and `units` have an entry for each row of the examples. A unit is a person, or a block in time.
-    With `group_of`, a group for each class, features are ordered to tell just the groups apart.
+    With `group_of`, a group for each class, features are ranked to tell just the groups apart.
     """
 
     examples: Examples
@@ -60,12 +57,12 @@ class TrainingSplit:
         return CostBudget.of(self.examples.inputs, self.options.flash, self.options.ram)
 
     def pool(self, columns: Ints, without: int | None = None) -> Pooled:
-        """Of all the windows, or of the blocks other than one."""
+        """The statistics of all the windows, or of the blocks other than one."""
         others = [self.moments[block] for block in range(len(self.blocks.rows)) if block != without]
         return Pooled(self.moments if without is None else others, np.searchsorted(self.columns, columns))
 
     def cost(self, config: HeadConfig) -> HeadCost:
-        """Of all of a model but its features."""
+        """The estimated cost of all of a model but its features."""
         labels = [self.examples.index.labels[number] for number in np.unique(self.examples.index.classes[self.rows])]
         head = config.cost(len(labels))
         return HeadCost(Cost(*np.add(head.fixed, costs.of_frame(self.examples.inputs, labels))), head.each)
@@ -91,47 +88,8 @@ def _summarise(training: TrainingSplit, rows: Ints) -> Moments:
     return Moments.of(table, rows, training.columns, index.classes[rows], training.weights[rows], len(index.labels))
 
 
-class TrialPlan(NamedTuple):
-    """A family of features to try with one block held out, priced for a head."""
-
-    family: str
-    block: int
-    config: HeadConfig
-    most: int = MOST_FEATURES
-
-
-@dataclass(frozen=True)
-class Trial:
-    """The features chosen without a block, as columns of the examples, and how LDA on them then did on it.
-
-    `right` counts the windows decided correctly, by shrinkage, size, unit and class.
-    """
-
-    ranking: FeatureRanking
-    right: Ints
-
-
 def count_by_unit(training: TrainingSplit, rows: Ints) -> Ints:
     """How many of these rows each unit has of each class."""
     classes, units = len(training.examples.index.labels), int(training.units.max()) + 1
     cells = training.units[rows] * classes + training.examples.index.classes[rows]
     return np.bincount(cells, minlength=units * classes).reshape(units, classes)
-
-
-def run_trial(training: TrainingSplit, plan: TrialPlan) -> Trial:
-    examples, columns = training.examples, training.examples.families[plan.family]
-    pooled = training.pool(columns, without=plan.block)
-    head = training.cost(plan.config)
-    ranking = select_features(pooled, columns, examples.prices, training.budget, *head, plan.most)
-    chosen, test = ranking.features, training.blocks.tests[plan.block]
-    standardised = (examples.take(test, columns[chosen]) - pooled.centre[chosen]) / pooled.spread[chosen]
-    correlations = pooled.correlations_among(chosen)
-
-    def right(shrinkage: float, size: int) -> Ints:
-        weights, biases = discriminant(pooled.means[:, chosen[:size]], correlations[:size, :size], shrinkage)
-        decided = pooled.classes[(standardised[:, :size] @ weights.T + biases).argmax(axis=1)]
-        return count_by_unit(training, test[decided == examples.index.classes[test]])
-
-    sizes, repeats = np.unique(np.minimum(SIZES, len(chosen)), return_counts=True)
-    counts = np.array([[right(shrinkage, size) for size in sizes] for shrinkage in SHRINKAGES])
-    return Trial(replace(ranking, features=columns[chosen]), counts.repeat(repeats, axis=1))

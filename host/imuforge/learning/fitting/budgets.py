@@ -54,7 +54,7 @@ def _spare(fitted: FittedModel, limits: Floats) -> Floats:
 
 
 def _smallest(training: TrainingSplit, limits: Floats, fit: _Fit) -> FittedModel | None:
-    """One of the cheapest features under the leanest head. It owes nothing to the budget, so its size will do."""
+    """The smallest model: one cheap feature, the smallest head. Raises `BudgetError`, with its size, if too big."""
     params, examples = Hyperparameters("all", 1, smallest_head(training.options)), training.examples
     unlimited = replace(CostBudget.of(examples.inputs, None, None), limit=Cost(np.inf, np.inf, np.inf))
     cheapest = np.sum([*training.cost(params.config), 1.2 * CostTally(examples.prices).extras().min(axis=0)], axis=0)

@@ -18,7 +18,7 @@ _MOST_BYTES = 1 << 20
 
 
 def read_groups(path: Path) -> dict[str, list[str]]:
-    """TOML or JSON, with a list of labels under each group's name."""
+    """Read a TOML or JSON file that lists labels under each group's name."""
     try:
         with path.open("rb") as file:
             content = file.read(_MOST_BYTES + 1)
@@ -47,6 +47,7 @@ def _once(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def check_groups(groups: Mapping[str, Sequence[str]], labels: Sequence[str]) -> None:
+    """Refuse groups that do not hold each label exactly once."""
     listed = [label for own in groups.values() for label in own]
     if strange := [label for label in listed if label not in labels]:
         raise ImuforgeError(f"--groups names {strange[0]!r}, which no recording has; choose from {some(labels, 30)}")
@@ -59,7 +60,7 @@ def check_groups(groups: Mapping[str, Sequence[str]], labels: Sequence[str]) -> 
 
 
 def find_groups(distances: Floats) -> list[list[int]]:
-    """Joins the closest classes first, so that the hard choices fall within groups. None takes over a third of all."""
+    """Group the classes, the closest first, so that hard choices fall within groups. None takes over a third of all."""
     count = len(distances)
     most, groups = max(2, -(-count // 3)), [[number] for number in range(count)]
     for pair in np.argsort(distances, axis=None, kind="stable").tolist():

@@ -1,4 +1,4 @@
-"""Turns a recipe into an integer model of one stage, with no refinements."""
+"""Fits an integer model of one stage, with no refinements."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
-"""Chooses features, head and regularisation, by validation within the training windows.
+"""Tunes the hyperparameters (features, head and regularisation) by validation within the training windows.
 
-LDA, which costs almost nothing to fit, settles the family of features and how many to take. The heads then race
+LDA, which costs almost nothing to fit, settles the family of features and how many to take. The heads are then compared
 on those features. A few people are a noisy judge, so a default stands unless another choice clearly beats it.
 """
 
@@ -20,20 +20,21 @@ from ...reporter import T
 from ..features.candidates import FAMILIES
 from ..features.examples import Examples
 from ..features.selection import FeatureRanking
-from ..features.split import SIZES, TrainingSplit, TrialPlan, run_trial
+from ..features.split import TrainingSplit
+from ..features.trials import SIZES, TrialPlan, run_trial
 from ..heads import METHODS, SHRINKAGES, HeadConfig
 from ..options import TrainOptions
 from ..workers import Workers
 
 _BLOCKS = 5
 
-_AUTO_RIVALS = (HeadConfig("logistic", 0.003), HeadConfig("kmeans", 3), HeadConfig("forest", 16))
+_OTHER_AUTO_HEADS = (HeadConfig("logistic", 0.003), HeadConfig("kmeans", 3), HeadConfig("forest", 16))
 
 _CLEAR_LEAD = 0.005
 """How much more accurate than the default a head or a shrinkage must be. A family needs half of it."""
 
 _CONFIDENCE = 0.95
-"""Of the one-sided t-test, across blocks, that a lead must also pass unless it is decisive."""
+"""The level of the one-sided t-test, across blocks, that a lead must also pass unless it is decisive."""
 
 _DECISIVE_LEAD = 0.1
 
@@ -41,7 +42,7 @@ _WORTH_ITS_SIZE = 0.001
 """More features must gain this much."""
 
 _HOPELESS = 0.02
-"""A head this far behind on the hardest block leaves the race at once."""
+"""A head this far behind on the hardest block is dropped at once."""
 
 _UNVALIDATED_SIZE = 16
 
@@ -50,7 +51,7 @@ _TRIAL_ROWS_PER_CLASS, _LEAST_TRIAL_ROWS = 150, 1500
 
 @dataclass(frozen=True)
 class Hyperparameters:
-    """All that validation chooses. `size` is the most features to take."""
+    """All that tuning chooses: a family of features, the most of them to take, and a head."""
 
     family: str
     size: int
@@ -65,7 +66,7 @@ def candidate_heads(options: TrainOptions, shrinkage: float = SHRINKAGES[0]) -> 
         return [HeadConfig("blend", shrinkage)]
     if options.model == "auto":
         lean = [HeadConfig("tree", scale) for scale in (1, 0.5, 0.25)] if options.flash else []
-        return [HeadConfig("blend", shrinkage), HeadConfig("lda", shrinkage), *_AUTO_RIVALS, *lean]
+        return [HeadConfig("blend", shrinkage), HeadConfig("lda", shrinkage), *_OTHER_AUTO_HEADS, *lean]
     method = METHODS[options.model]
     lean_strengths = method.lean if options.flash or options.ram else ()
     return [HeadConfig(options.model, strength) for strength in (*method.strengths, *lean_strengths)]
@@ -96,7 +97,7 @@ def best_features(right: Ints, windows: Ints) -> tuple[int, int, int]:
 
 
 def _clear_winner(leads: Mapping[T, ArrayLike], windows: Ints, default: T) -> T:
-    """Of the rivals whose lead over the default, in windows of each block, is large and steady, the best."""
+    """The best choice whose lead over the default, in windows of each block, is large and steady; or the default."""
 
     def is_clear(lead: Floats) -> bool:
         if len(lead) < 2 or lead.sum() <= _CLEAR_LEAD * windows.sum():
@@ -109,12 +110,14 @@ def _clear_winner(leads: Mapping[T, ArrayLike], windows: Ints, default: T) -> T:
 
 
 def split_for_tuning(examples: Examples, rows: Ints, options: TrainOptions, workers: Workers) -> TrainingSplit:
+    """These rows, in blocks to validate on."""
     if len(rows) <= len(np.unique(examples.index.classes[rows])):
         raise ImuforgeError("there is only one window of each class; record for longer, or use a shorter --window")
     return TrainingSplit.of(examples, rows, options, _BLOCKS, workers)
 
 
 def tune(training: TrainingSplit, workers: Workers) -> Hyperparameters:
+    """Choose the features' family and number, and then the head."""
     tests, families = training.blocks.tests, list(FAMILIES)
     if not tests:
         return Hyperparameters(families[0], _UNVALIDATED_SIZE, smallest_head(training.options))
@@ -126,7 +129,7 @@ def tune(training: TrainingSplit, workers: Workers) -> Hyperparameters:
     family, shrinkage, size = best_features(right, windows)
 
     rankings = {plan.block: trial.ranking for plan, trial in trials.items() if plan.family == families[family]}
-    # Where the allowance ended every order, it may as well end the final one.
+    # Where the budget ended every ranking, it may as well end the final one.
     most = SIZES[size] if any(len(ranking.features) > SIZES[size] for ranking in rankings.values()) else SIZES[-1]
     by_block = right[family, shrinkage, size] / windows
     hardest_first = [list(tests)[number] for number in np.argsort(by_block, kind="stable")]

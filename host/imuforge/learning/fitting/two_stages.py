@@ -21,13 +21,13 @@ from .tuning import Hyperparameters
 
 _GATE_FEATURES = 32
 _GATE_SHARE = 0.25
-"""Of what a model may cost. The groups divide the rest of the flash, but only one of them runs at a time."""
+"""The gate's share of the budget. The groups divide the rest of the flash, but only one of them runs at a time."""
 
 _GROUP_INSTRUCTIONS = 0.35
 
 
 def fit_two_stages(training: TrainingSplit, params: Hyperparameters, budget: CostBudget) -> FittedModel | None:
-    """None if the gate, or every group, finds no feature that is both useful and affordable."""
+    """Fit the gate and each group's head. None if the gate, or every group, finds no useful, affordable feature."""
     index, groups = training.examples.index, _groups(training, params)
     group_of = np.zeros(len(index.labels), np.int64)
     for number, classes in enumerate(groups.values()):
@@ -57,14 +57,14 @@ def _count(groups: dict[str, list[int]]) -> int:
 
 
 def _part(training: TrainingSplit, params: Hyperparameters, budget: CostBudget, share: Cost) -> CostBudget:
-    """A stage's share of the allowance. Its estimate counts a whole model's frame, which the stages have only once."""
+    """A stage's share of the budget. Its estimate counts a whole model's frame, which the stages have only once."""
     frame = training.cost(params.config).fixed
     limit = np.maximum(np.subtract(budget.limit, frame), 0) * share + frame
     return replace(budget, limit=Cost(*limit), scale=Cost(*np.multiply(budget.scale, share)))
 
 
 def _groups(training: TrainingSplit, params: Hyperparameters) -> dict[str, list[int]]:
-    """By name, with the corpus's numbers for their classes. A fold may lack some of those."""
+    """Each group by name, with the corpus's numbers for its classes. A fold may lack some of those."""
     index, given = training.examples.index, training.options.groups
     present = np.unique(index.classes[training.rows]).tolist()
     if given and not isinstance(given, str):

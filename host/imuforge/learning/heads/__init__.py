@@ -39,7 +39,7 @@ METHODS = {
 
 
 class HeadConfig(NamedTuple):
-    """A method, by its name, at one strength."""
+    """A head's hyperparameters: a method, by its name, at one strength."""
 
     method: str
     strength: float

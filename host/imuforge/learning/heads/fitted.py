@@ -1,4 +1,4 @@
-"""What fitting a head gives, and the steps that the heads with scaled inputs share."""
+"""The input and the result of fitting a head, and the steps that the heads with scaled inputs share."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ class HeadData:
 
 
 class HeadCost(NamedTuple):
-    """An estimate for Cortex-M0: of the head with no features, and of what each feature adds to it."""
+    """A head's estimated cost on a Cortex-M0: with no features, and what each feature adds."""
 
     fixed: Cost
     each: Cost
@@ -96,4 +96,5 @@ def rounded_ints(values: Floats | Ints) -> tuple[int, ...]:
 
 
 def agrees(head: Head, table: Table, float_classes: Ints) -> bool:
+    """Whether an integer head decides nearly every training window as the float one does."""
     return bool(np.mean(head.scores(table).argmax(axis=1) != float_classes) <= _INT8_DISAGREEMENT)

@@ -19,10 +19,10 @@ from .fitted import FittedHead, HeadCost, HeadData, Standardiser, agrees, rounde
 PENALTY = 0.1
 
 _LDA_SHARE = 0.2
-"""LDA's odds are about five times as steep as logistic regression's, so this gives them an equal say."""
+"""LDA's weight in a blend. Its odds are about five times as steep as logistic regression's, so both count alike."""
 
 _STEPS = 10_000
-"""Far more than the solver needs: the penalty keeps its problem well conditioned."""
+"""The solver's limit, far more than it needs: the penalty keeps its problem well conditioned."""
 
 
 def linear_cost(strength: float, classes: int) -> HeadCost:
@@ -40,7 +40,7 @@ def fit_lda(data: HeadData, shrinkage: float, seed: int) -> FittedHead:
 
 
 def fit_blend(data: HeadData, shrinkage: float, seed: int) -> FittedHead:
-    """The two err on different people, and a sum of linear heads costs a device no more than one."""
+    """Add logistic regression to LDA. They err on different people, and the sum costs a device no more than one."""
     standardise = Standardiser.fit(data)
     both = zip(_logistic(data, standardise, PENALTY), _lda(data, standardise, shrinkage), strict=True)
     weights, biases = ((logistic + _LDA_SHARE * lda) / 2 for logistic, lda in both)
@@ -48,7 +48,7 @@ def fit_blend(data: HeadData, shrinkage: float, seed: int) -> FittedHead:
 
 
 def _logistic(data: HeadData, standardise: Standardiser, penalty: float) -> tuple[Floats, Floats]:
-    """The L2 penalty is per window, so that it does not fade as a shorter hop repeats the same data."""
+    """Weights and biases. The L2 penalty is per window, so that it does not fade as a shorter hop repeats the data."""
     estimator = LogisticRegression(C=1 / (penalty * len(data.table)), tol=1e-3, max_iter=_STEPS)
     estimator.fit(standardise(data.table).astype(np.float32), data.classes, data.balanced)
     weights, biases = estimator.coef_.astype(np.float64), estimator.intercept_.astype(np.float64)
@@ -64,7 +64,7 @@ def _lda(data: HeadData, standardise: Standardiser, shrinkage: float) -> tuple[F
 
 
 def linear_head(weights: Floats, biases: Floats, standardise: Standardiser, data: HeadData) -> FittedHead:
-    """`weights` and `biases` give natural log odds from standardised features."""
+    """The head of these `weights` and `biases`, which give natural log odds from standardised features."""
 
     def predict_float(features: Table) -> Ints:
         return np.asarray((standardise(features) @ weights.T + biases).argmax(axis=1))

@@ -24,7 +24,7 @@ def _leaves(scale: float, classes: int) -> int:
 
 
 def _cost(trees: float, leaves: int, classes: int) -> HeadCost:
-    """Some leaves share their row of probabilities."""
+    """The cost of these trees, some of whose leaves share a row of probabilities."""
     return HeadCost(Cost(110 + trees * leaves * (8 + 0.7 * classes), 0, trees * (130 + 12 * classes)), Cost())
 
 
@@ -50,12 +50,13 @@ def fit_forest(data: HeadData, trees: float, seed: int) -> FittedHead:
 
 
 def convert(trees: Sequence[Any], estimator: Any) -> FittedHead:
+    """The head of scikit-learn's fitted trees."""
     used = sorted({int(feature) for tree in trees for feature in tree.tree_.feature if feature >= 0})
     return FittedHead(partial(_flatten, trees, used), lambda features: np.asarray(estimator.predict(features)), used)
 
 
 def _flatten(trees: Sequence[Any], used: list[int]) -> TreeHead:
-    """Like scikit-learn, the head adds leaf probabilities; it does not count votes."""
+    """The trees as one table of splits. Like scikit-learn, the head adds leaf probabilities, not votes."""
     if not used:
         raise ImuforgeError("the trees found nothing to split on; record for longer, or use --model lda")
     roots: list[int] = []

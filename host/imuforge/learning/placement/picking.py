@@ -1,4 +1,4 @@
-"""Picks a set of sensors from their scores, and works out how far picking flatters it."""
+"""Picks a set of sensors from their scores, and estimates the optimism that picking adds."""
 
 from collections.abc import Sequence
 
@@ -25,12 +25,13 @@ def burden(scored: ScoredSet) -> tuple[int, int, int, int, float]:
 
 
 def ranks(burdens: Sequence[tuple[float, ...]]) -> Ints:
+    """Each burden's place among them all, from 0 for the least."""
     order = sorted(set(burdens))
     return np.array([order.index(each) for each in burdens])
 
 
 def pick(accuracies: Floats, rank: Ints, within: float) -> int:
-    """Of the options within `within` of the best, the least burden; of equal burdens, the most accurate."""
+    """The option of least burden within `within` of the best; of equal burdens, the most accurate."""
     good = accuracies >= accuracies.max() - within - 1e-12
     return int(np.where(good & (rank == rank[good].min()), accuracies, -np.inf).argmax())
 

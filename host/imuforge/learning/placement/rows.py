@@ -1,4 +1,4 @@
-"""One line of the search's results, as it is measured, confirmed and written up."""
+"""A row of `select`'s results, as it is measured, confirmed and turned into an option."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ _MOST_HURT = 4
 
 @dataclass(frozen=True)
 class ResultRow:
-    """`larger` is the set that this one has less of. The figures start as the search's, until it is confirmed."""
+    """A set's figures: the search's, until it is confirmed. `larger` is the set that this one has less of."""
 
     scored: ScoredSet
     larger: ScoredSet | None
@@ -51,7 +51,7 @@ def on_front(row: ResultRow, rows: Sequence[ResultRow]) -> bool:
 
 
 def measure(rows: list[ResultRow], workers: Workers) -> list[ResultRow]:
-    """Give each entry its size: by compiling its model if it is on the front, and by estimate if not."""
+    """Give each row its size: by compiling its model if it is on the front, and by estimate if not."""
     measured = {}
     for scorer in dict.fromkeys(row.scored.scorer for row in rows):
         own = [row for row in rows if row.scored.scorer is scorer and not row.confirmed]
@@ -73,7 +73,7 @@ def _size(training: TrainingSplit, job: tuple[SensorSet, Hyperparameters, bool])
 
 
 def confirm(row: ResultRow, workers: Workers) -> ResultRow:
-    """Give an entry the figures that `evaluate` and `train` would."""
+    """Give a row the figures that `evaluate` and `train` would."""
     scorer = row.scored.scorer
     examples, options = with_sensors(scorer.training, row.scored.worn).examples, scorer.training.options
     split = "subject" if scorer.training.blocks.by_person else "time"
@@ -107,7 +107,7 @@ def to_option(row: ResultRow, rows: Sequence[ResultRow], optimism: float) -> Opt
 
 
 def _removal(scored: ScoredSet, larger: ScoredSet) -> Removal:
-    """Both sides are the search's figures, so that like is set against like."""
+    """What a set loses beside a larger one. Both sides are the search's figures, so that like is set against like."""
     after = scored.recall()
     lost = {label: recall - after.get(label, 0) for label, recall in larger.recall().items()}
     worst = sorted(lost, key=lambda label: -lost[label])[:_MOST_HURT]

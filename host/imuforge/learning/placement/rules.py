@@ -10,7 +10,7 @@ from ...recordings.recording import Sensor
 from ...reporter import some
 
 SensorSet: TypeAlias = tuple[Sensor, ...]
-"""A set of sensors, always in the order of `Rules.sensors`."""
+"""A set of sensors, always in the order of `SensorRules.sensors`."""
 
 
 def positions(sensors: Iterable[Sensor]) -> list[str]:
@@ -26,7 +26,7 @@ class SensorRules:
 
     @classmethod
     def of(cls, available: Sequence[Sensor], require: Sequence[str], exclude: Sequence[str]) -> "SensorRules":
-        """Each name is a position (`RL`), a kind (`gyro`) or one sensor (`RL.gyro`)."""
+        """The rules of --require and --exclude, which name positions (`RL`), kinds (`gyro`) or sensors (`RL.gyro`)."""
         excluded = {sensor for name in exclude for sensor in _called(name, available, "--exclude")}
         if not (allowed := tuple(sensor for sensor in available if sensor not in excluded)):
             raise ImuforgeError(f"--exclude {','.join(exclude)} leaves no sensor; exclude fewer")

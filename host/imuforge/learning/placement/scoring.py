@@ -13,7 +13,8 @@ from ...recordings.spool import Recorded
 from ...reporter import Reporter, counted, some
 from ..data.corpus import Corpus, to_corpus
 from ..features.examples import to_examples
-from ..features.split import SIZES, TrainingSplit, TrialPlan, count_by_unit, run_trial
+from ..features.split import TrainingSplit, count_by_unit
+from ..features.trials import SIZES, TrialPlan, run_trial
 from ..fitting.tuning import Hyperparameters, best_features, smallest_head
 from ..heads import SHRINKAGES, HeadConfig
 from ..options import TrainOptions
@@ -23,12 +24,12 @@ from .rules import SensorSet
 _BLOCKS = 10
 
 _MOST_FEATURES = 96
-"""Half of what `train` may take: it ranks sets nearly as well, in half the time."""
+"""The search's limit, half of `train`'s: it ranks sets nearly as well, in half the time."""
 
 
 @dataclass(frozen=True, eq=False)
 class SensorScorer:
-    """The recordings at one rate and window, with every sensor's features."""
+    """Scores sets of sensors on the recordings at one rate and window, from one table of every sensor's features."""
 
     corpus: Corpus
     training: TrainingSplit
@@ -65,7 +66,7 @@ class SensorScorer:
 
 @dataclass(frozen=True, eq=False)
 class ScoredSet:
-    """A set of sensors, the recipe that suits it, and how many windows of each unit and class it got right."""
+    """A set of sensors, its hyperparameters, and how many windows of each unit and class it got right."""
 
     scorer: SensorScorer
     worn: SensorSet
@@ -104,7 +105,7 @@ def _score(training: TrainingSplit, job: _Job) -> tuple[Hyperparameters, Ints]:
     by_block = right.sum(axis=(4, 5)).transpose(0, 2, 3, 1)
     windows = np.array([len(test) for test in tests.values()])
 
-    # Each block is scored under the recipe that the others favour, so that choosing one does not flatter the set.
+    # Each block is scored under the hyperparameters that the others favour, so that tuning does not flatter the set.
     total = np.zeros_like(right[0, 0, 0, 0])
     for held in range(len(tests)):
         family, shrinkage, size = best_features(np.delete(by_block, held, axis=3), np.delete(windows, held))

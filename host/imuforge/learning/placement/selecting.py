@@ -1,4 +1,4 @@
-"""What to wear."""
+"""`select`: finds the fewest sensors worth wearing."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -123,7 +123,7 @@ def _try_again(
 
 
 def _optimism(rows: list[ResultRow], rank: Ints, within: float, seed: int) -> float:
-    """Another window can leave a person with no windows, so the benches' people are matched by name."""
+    """The pick's optimism. Another window can leave a person with no windows, so people are matched by name."""
     counts = [row.scored.by_unit() for row in rows]
     units = sorted({unit for each in counts for unit in each})
     table = np.array([[each.get(unit, (0, 0)) for unit in units] for each in counts])

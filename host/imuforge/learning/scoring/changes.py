@@ -36,12 +36,15 @@ class ChangeScores:
 
 @dataclass(frozen=True)
 class Changes:
+    """The number of changes of activity, and how decisions follow them without and with smoothing."""
+
     changes: int
     unsmoothed: ChangeScores
     smoothed: ChangeScores
 
 
 def score_changes(corpus: Corpus, models: Sequence[FittedModel], folds: Sequence[Fold], seed: int) -> Changes:
+    """Splice each held-out person's bouts, and score their fold's model on the result."""
     inputs, rng = corpus.inputs, np.random.default_rng(seed)
     truths, plain, smooth = list[Ints](), list[Ints](), list[Ints]()
     for fitted, fold in zip(models, folds, strict=True):
@@ -78,7 +81,7 @@ def _bouts(corpus: Corpus, rows: Ints) -> Iterator[tuple[int, Counts]]:
 
 
 def _in_changing_order(bouts: list[tuple[int, Counts]], rng: np.random.Generator) -> list[tuple[int, Counts]]:
-    """Shuffled, less any bout that would follow one of its own class."""
+    """The bouts shuffled, less any that would follow one of its own class."""
     shuffled = [bouts[at] for at in rng.permutation(len(bouts))]
     return [bout for at, bout in enumerate(shuffled) if not at or bout[0] != shuffled[at - 1][0]]
 

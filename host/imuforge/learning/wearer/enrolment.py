@@ -22,7 +22,7 @@ def enrol(
     new: Sequence[str] = (),
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> Model:
-    """The model, having learnt each activity in one wearer's recordings. Lessons in other activities stay.
+    """The model, having learnt each activity in one wearer's recordings. Other enrolled activities stay.
 
     `seconds` takes only so much from the start of each activity. `new` lists labels to add as activities.
     """
@@ -31,13 +31,13 @@ def enrol(
         model = with_class_mean(
             model, index, compute_features(model.inputs, model.features, [run.counts for run in runs])
         )
-    if untaught := [label for label in new if model.labels.index(label) not in model.enrolled_classes]:
-        raise ImuforgeError(f"the recordings have none of {some(untaught)}; record it, or leave it out of --new")
+    if absent := [label for label in new if model.labels.index(label) not in model.enrolled_classes]:
+        raise ImuforgeError(f"the recordings have none of {some(absent)}; record it, or leave it out of --new")
     return model
 
 
 def with_labels(model: Model, new: Sequence[str], *, only_spare: bool = False) -> Model:
-    """Gives each new label the first spare class that has neither name nor lesson, or else a class of its own."""
+    """The model with new labels, each in the first spare class that is unused, or else in a class of its own."""
     if model.enrolment is None:
         raise ImuforgeError("this model file is too old to be enrolled; train it again with this imuforge")
     labels, first = list(model.labels), model.trained_classes
@@ -63,7 +63,7 @@ def with_labels(model: Model, new: Sequence[str], *, only_spare: bool = False) -
 def runs_by_class(
     model: Model, data: Data, *, subjects: Sequence[str] = (), seconds: float | None = None, reporter: Reporter
 ) -> dict[int, list[Run]]:
-    """The runs that teach each class, once they are known to be one person's, of the model's classes, and enough."""
+    """The runs to enrol in each class, once they are known to be one person's, of the model's classes, and enough."""
     inputs = model.inputs
     least_s = (inputs.window + (LEAST_WINDOWS - 1) * inputs.hop) / inputs.rate_hz
     if seconds is not None and not least_s <= seconds <= 1e9:

@@ -1,4 +1,4 @@
-"""Chooses the space in which a wearer's own examples are kept: where one person's classes lie well apart."""
+"""Chooses the scaled features in which a wearer's class means are kept: those that set one person's classes apart."""
 
 import numpy as np
 
@@ -12,16 +12,16 @@ from .scaled_features import scale_features
 
 _AXES = 48
 _STEPS = 6
-"""To one person's standard deviation. A byte then reaches 21 of those either way."""
+"""Steps to one person's standard deviation. A byte then reaches 21 of those either way."""
 
 _NEAR = 1.4
-"""Times the median distance of a training window from its person's centre. More lets a lesson take others' windows."""
+"""Near, in median distances of a window from its person's class mean. More lets a class take others' windows."""
 
 _MOST_ROWS = 8192
 
 
 def fit_enrolment(data: HeadData, cells: Ints) -> Enrolment:
-    """`cells` numbers each window's pair of person and class."""
+    """An empty enrolment. `cells` numbers each window's pair of person and class."""
     _, cell, sizes = np.unique(cells, return_inverse=True, return_counts=True)
     centres = np.column_stack([np.bincount(cell, column) for column in data.table.T]) / sizes[:, None]
     rows = np.arange(0, len(cell), -(-len(cell) // _MOST_ROWS))
@@ -34,7 +34,7 @@ def fit_enrolment(data: HeadData, cells: Ints) -> Enrolment:
 
 
 def _choose(means: Floats, covariance: Floats) -> list[int]:
-    """As `select_features` does, but for a nearest-centre rule, which cannot undo correlations."""
+    """Select features as `select_features` does, but for a nearest-mean rule, which cannot undo correlations."""
     one, other = class_pairs(means)
     apart = means[one] - means[other]
     lead, variance, shared = np.zeros((len(apart), 1)), np.zeros((len(apart), 1)), np.zeros_like(apart)

@@ -38,5 +38,5 @@ def refine(model: Model, training: TrainingSplit) -> Model:
 
 
 def smoothing(hops: int) -> Smoothing:
-    """One window never changes a settled decision. Where more of them overlap, it takes more."""
+    """The smoothing's constants. One window never changes a settled decision; where more overlap, it takes more."""
     return Smoothing(cap=_CAP, change=min(_CAP * 3 * max(hops, 4) // 8, 1 << 17))

@@ -11,7 +11,7 @@ from ..heads.fitted import rounded_ints
 
 
 def scale_features(features: Ints, centre: Floats, spread: Floats, steps: int) -> ScaledFeatures:
-    """Of these columns, each less its `centre` and with `steps` to its `spread`."""
+    """Scale these columns, each less its `centre` and with `steps` to its `spread`."""
     shifts = np.floor(np.log2(np.maximum(spread[features] / steps, 1)))
     gains = np.clip(UNIT_GAIN * steps * 2**shifts / spread[features], 1, MAX_GAIN)
     scaling = Scaling(offsets=rounded_ints(centre[features]), shifts=rounded_ints(shifts), gains=rounded_ints(gains))

@@ -1,4 +1,4 @@
-"""Describes what is usual for each class, and sets the limit of strangeness on people whom that left out."""
+"""Fits the rejection of unknown activities: what is usual for each class, and a limit set on held-out people."""
 
 from itertools import combinations
 
@@ -19,7 +19,7 @@ from .scaled_features import scale_features
 
 _TERMS = 24
 _STEPS = 64
-"""To a standard deviation, both of a gauge over all classes and of a term within its own."""
+"""Steps to a standard deviation, both of a scaled feature over all classes and of a term within its own."""
 
 _FLOOR = 0.1 * _STEPS
 """No class is taken to be tighter than this, since a new person's will not be."""
@@ -28,17 +28,17 @@ _SHRINKAGE = 0.1
 
 
 def fit_unknown(model: Model, training: TrainingSplit, columns: Ints, data: HeadData) -> Unknown:
-    """`sample` has the study's rows, and the features that are always computed."""
+    """Fit the terms and their limit. `data` has the training rows, and the features that are always computed."""
     pooled, blocks = data.pooled, training.blocks
-    gauges = scale_features(np.arange(data.table.shape[1]), pooled.centre, pooled.spread, _STEPS)
-    readings, decided = gauges.read(data.table, INPUT_LIMIT), _decide(model, training, columns)
+    scaled = scale_features(np.arange(data.table.shape[1]), pooled.centre, pooled.spread, _STEPS)
+    readings, decided = scaled.read(data.table, INPUT_LIMIT), _decide(model, training, columns)
 
     def described(rows: Ints) -> Unknown:
         terms = _describe(readings[rows], data.classes[rows], data.class_count)
-        return Unknown(gauges=gauges, terms=terms, limit=0)
+        return Unknown(gauges=scaled, terms=terms, limit=0)
 
     def limit_without(count: int) -> int | None:
-        """On each `count` blocks in turn, as the others describe the classes."""
+        """The limit on each `count` blocks in turn, as the others describe the classes."""
         strangeness: list[Ints] = []
         for out in combinations(blocks.tests, count):
             kept = np.concatenate([rows for block, rows in enumerate(blocks.rows) if block not in out])
@@ -63,7 +63,7 @@ def _decide(model: Model, training: TrainingSplit, columns: Ints) -> Ints:
 
 
 def _describe(readings: Ints, classes: Ints, count: int) -> tuple[tuple[Term, ...], ...]:
-    """A class that is absent gets terms that say nothing."""
+    """Each class's terms. One that is absent gets terms that say nothing."""
     members = {int(number): readings[classes == number] for number in np.unique(classes)}
     means = np.array([own.mean(axis=0) for own in members.values()])
     silent = ((0, 0, 0, 0, 0),) * min(_TERMS, readings.shape[1])
@@ -71,7 +71,7 @@ def _describe(readings: Ints, classes: Ints, count: int) -> tuple[tuple[Term, ..
 
 
 def _terms(own: Ints, means: Floats) -> tuple[Term, ...]:
-    """Each gauge less what its closest partner predicts of it; of those, the ones that set others furthest off."""
+    """One class's terms: each feature less what its closest partner predicts, where that sets others furthest off."""
     mean = own.mean(axis=0)
     covariance = (own - mean).T @ (own - mean) / len(own)
     variances = covariance.diagonal() * (1 + _SHRINKAGE) + _FLOOR**2
@@ -93,8 +93,8 @@ def _terms(own: Ints, means: Floats) -> tuple[Term, ...]:
 
 
 def _pruned(rule: Unknown, limit: int) -> Unknown:
-    """Without the gauges that no term reads."""
-    used = sorted({gauge for terms in rule.terms for term in terms for gauge in term[:2]})
+    """The rule without the scaled features that no term reads."""
+    used = sorted({feature for terms in rule.terms for term in terms for feature in term[:2]})
     scaling = rule.gauges.scaling
     kept = scaling.model_copy(update={field: tuple(values[i] for i in used) for field, values in scaling})
     terms = tuple(tuple((used.index(i), used.index(j), a, b, c) for i, j, a, b, c in own) for own in rule.terms)
