@@ -15,7 +15,8 @@ import imuforge
 from imuforge.device.building.image import make_firmware
 from imuforge.emulation.launch import measure_cost, play
 from imuforge.emulation.world import AttachedPart, World
-from imuforge.hardware.boards import Board, load_board
+from imuforge.hardware.boards import load_board
+from imuforge.hardware.description import Board
 from imuforge.recordings.counts import Run, counts_per_si, to_runs
 from imuforge_codegen.inputs import Inputs
 

@@ -5,9 +5,6 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .schema import Schema as Schema
-from .schema import require as require
-
 Counts: TypeAlias = NDArray[np.int16]
 """Samples as the device takes them: a row per sample, three columns per sensor."""
 

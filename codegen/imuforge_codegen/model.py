@@ -83,7 +83,7 @@ class Model(Schema):
         return bool(self.enrolment and self.enrolment.active)
 
     @property
-    def learns_on_device(self) -> bool:
+    def enrols_on_device(self) -> bool:
         return bool(self.enrolment and self.enrolment.on_device)
 
     @property

@@ -17,7 +17,8 @@ from tempfile import TemporaryDirectory
 
 from imuforge import ImuforgeError
 from imuforge.files import write_files
-from imuforge.hardware.boards import Board, Imu, boards, load_board
+from imuforge.hardware.boards import boards, load_board
+from imuforge.hardware.description import Board, Imu
 
 HERE = Path(__file__).parent
 ADDRESS_PINS = {"mpu6050": "AD0", "lsm6ds3": "SA0"}

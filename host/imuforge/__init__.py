@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .device.live.capture import record
     from .device.live.monitoring import monitor
     from .device.validation.validating import validate
-    from .exporting import export
+    from .exporting.targets import export
     from .learning.bouts import summarise
     from .learning.evaluation import evaluate
     from .learning.model_file import load_model, save_model
@@ -99,7 +99,7 @@ _HOMES = {
     ".device.live.capture": ["record"],
     ".device.live.monitoring": ["monitor"],
     ".device.validation.validating": ["validate"],
-    ".exporting": ["export"],
+    ".exporting.targets": ["export"],
     ".learning.bouts": ["summarise"],
     ".learning.evaluation": ["evaluate"],
     ".learning.model_file": ["load_model", "save_model"],

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from .device.building.image import Image, build
 from .device.validation.validating import Validation, validate
-from .exporting import export
+from .exporting.targets import export
 from .files import PathLike, write_files
-from .learning.evaluation import Evaluation
+from .learning.scoring.metrics import Evaluation
 from .learning.model_file import save_model
 from .learning.options import TrainOptions
 from .recordings.formats import watch

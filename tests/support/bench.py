@@ -13,7 +13,8 @@ import numpy as np
 from imuforge.device.frames import FrameFormat
 from imuforge.device.sensors.drivers import c_driver, micropython_driver
 from imuforge.files import shipped
-from imuforge.hardware.boards import Imu, Multiplexer, Part, load_board
+from imuforge.hardware.boards import load_board
+from imuforge.hardware.description import Imu, Multiplexer, Part
 from imuforge_codegen.inputs import UNITS, ScaledSensor
 
 from .host_c import compile_c, write_sources

@@ -3,6 +3,7 @@
 import numpy as np
 
 from imuforge_codegen import enrolling, reference
+from imuforge_codegen.features import KINDS
 from imuforge_codegen.heads import CentroidHead, LinearHead, StagedHead, TreeHead
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.heads.stages import Group
@@ -12,6 +13,8 @@ from support import built, made_up
 
 ALL = {"lessons": True, "on_device": True, "unknown": True, "smooth": True}
 LABELS = ("a", "b", "c", "d", "e")
+FIXED_KINDS = list(KINDS)[:26]
+"""A later kind must not change these models: a stored enrolment holds the hash of one."""
 
 
 def counts(shape):
@@ -58,7 +61,7 @@ def _head(kind, table, rng):
 
 def model(head="linear", window=12, hop=4, spare=None, lessons=False, on_device=False, unknown=False, smooth=False):
     rng, shape = np.random.default_rng(3), built.inputs(window, hop, ("wrist", "ankle"))
-    offered = built.every_feature(shape)
+    offered = [feature for feature in built.every_feature(shape) if feature.kind in FIXED_KINDS]
     features = [offered[i] for i in rng.permutation(len(offered))[:29]]
     features.append(features[0])  # two stages may need the same feature
     table = reference.compute_features(shape, features, [counts(shape)])

@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from ..errors import ImuforgeError
-from ..templating import comment as comment
 from ..templating import without_accents
 
 _KEYWORDS = """

@@ -20,7 +20,7 @@ def emit_micropython(model: Model, name: str) -> dict[str, str]:
     program = RegisterProgram(model)
     templates = environment(__package__, literal=ascii, tabs=_tabs)
     variables = common_variables(model, name) | {"program": program}
-    if model.learns_on_device:
+    if model.enrols_on_device:
         variables["record_header"] = RECORD_MARK + model.general_hash.to_bytes(4, "little")
 
     # The methods decide which kernels and tables there are.

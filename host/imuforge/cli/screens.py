@@ -13,7 +13,7 @@ from .terminal import one_line
 if TYPE_CHECKING:
     from ..device.validation.validating import Validation
     from ..learning.bouts import ActivityTime
-    from ..learning.evaluation import Evaluation
+    from ..learning.scoring.metrics import Evaluation
     from ..toolchain.footprint import Footprint
 
 HELD_OUT = {

@@ -7,7 +7,7 @@ from imuforge_codegen.model import Model
 
 from ..emulation.booting import boot
 from ..files import PathLike
-from ..hardware.boards import Board
+from ..hardware.description import Board
 from .building.bare_metal import read_image
 from .building.image import make_firmware
 from .serial.link import open_link

@@ -12,7 +12,8 @@ from typing import Literal
 from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike
-from ..hardware.boards import Board, boards, load_board
+from ..hardware.boards import boards, load_board
+from ..hardware.description import Board
 from .flashing import drive
 from .serial.link import open_link
 from .serial.ports import UsbPort, usb_ports

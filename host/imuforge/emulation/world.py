@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from imuforge_codegen.base import Schema
+from imuforge_codegen.schema import Schema
 
 from ..hardware.description import Multiplexer, Part
 

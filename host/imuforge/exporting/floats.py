@@ -6,9 +6,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from imuforge_codegen.c.text import check_prefix, comment, string_literal
+from imuforge_codegen.c.text import check_prefix, string_literal
 from imuforge_codegen.heads import CentroidHead
 from imuforge_codegen.model import Model
+from imuforge_codegen.templating import comment
 
 _SCORES = {
     "linear": "natural log odds, as scikit-learn's decision_function; their softmax gives probabilities",

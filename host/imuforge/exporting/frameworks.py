@@ -56,7 +56,7 @@ def _package(model: Model, name: str, framework: str, headers: str) -> dict[str,
     root = shipped("firmware")
     code |= _renamed(_read(root / "frameworks/common"), name) | _private_link(link_sources(model), name)
     glue = _read(root / "frameworks" / framework)
-    if model.learns_on_device:
+    if model.enrols_on_device:
         code |= _renamed(_read(root / "enrol"), name)
         glue = {
             path: text.replace("src/har_shared.c", "src/har_remote.c src/har_shared.c") for path, text in glue.items()

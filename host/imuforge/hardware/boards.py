@@ -8,14 +8,12 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, TypeAdapter, ValidationError
 
-from imuforge_codegen.base import Schema, require
 from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.schema import Schema, require
 
 from ..files import PathLike, shipped
 from .checks import check_board
-from .description import Axes, Board, Imu, Multiplexer, Part
-
-__all__ = ["Board", "Imu", "Multiplexer", "Part", "boards", "load_board"]
+from .description import Axes, Board, Imu
 
 _CHECKED_BOARD: TypeAdapter[Board] = TypeAdapter(Annotated[Board, AfterValidator(check_board)])
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from imuforge_codegen.base import require
+from imuforge_codegen.schema import require
 
 from .chips import CHIPS
 from .description import Board, Imu

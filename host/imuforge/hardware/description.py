@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from imuforge_codegen.base import Schema, require
+from imuforge_codegen.schema import Schema, require
 
 from ..toolchain.compiler import Memory
 

@@ -11,8 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from imuforge_codegen.base import Schema
 from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.schema import Schema
 
 from ..files import shipped
 

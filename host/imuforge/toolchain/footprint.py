@@ -27,7 +27,7 @@ class Footprint:
 def compile_alone(model: Model) -> Compiled:
     """The model's functions and one state, called `state`, with no firmware around them."""
     roots = ["har_init", "har_push", "har_confidence", "har_label", "state"]
-    if model.learns_on_device:
+    if model.enrols_on_device:
         roots += ["har_restart", *(f"har_enrol_{verb}" for verb in _ENROLMENT_VERBS)]
     return compile_program(emit_c(model, "har") | {"state.c": _STATE}, "cortex-m0", FLASH, RAM, roots)
 

@@ -19,7 +19,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.modelfile import dumps
 
 from ..device.live.opening import open_source
-from ..exporting import export
+from ..exporting.targets import export
 from ..reporter import Collector
 from . import schemas
 from .live import LiveRun

@@ -67,7 +67,7 @@ def test_enrolling_one_activity_leaves_the_others_and_earlier_lessons(general):
 def test_a_wearer_adds_an_activity(spare):
     model = imuforge.train(people(), TrainOptions(model="lda", spare=spare))
     mine = imuforge.enrol(model, people(("me",), LEANS, seed=4), new=["new"], seconds=15)
-    assert mine.labels[6:] == ("new", "spare 2")[: max(spare, 1)] and model.learns_on_device == bool(spare)
+    assert mine.labels[6:] == ("new", "spare 2")[: max(spare, 1)] and model.enrols_on_device == bool(spare)
     assert (mine.general_hash == model.hash) == bool(spare)
     assert min(recall(mine, people(("me",), LEANS, seed=5)).values()) > 0.85
 

@@ -16,7 +16,7 @@ from ..outcome import Outcome
 from ..screens import accuracy_row
 
 if TYPE_CHECKING:
-    from ...learning.evaluation import Evaluation
+    from ...learning.scoring.metrics import Evaluation
 
 
 def add_flags(command: ArgumentParser) -> None:

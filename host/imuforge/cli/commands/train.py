@@ -57,7 +57,7 @@ def _refinement_rows(model: imuforge.Model) -> Iterator[Row]:
     for group in model.head.groups if model.head.type == "stages" else ():
         yield "Group", f"{group.name}: {', '.join(model.labels[index] for index in group.classes)}"
     steps = {
-        "learns its wearer": model.learns_on_device,
+        "learns its wearer": model.enrols_on_device,
         "rejects the unknown": model.unknown,
         "smooths": model.smoothing,
     }

@@ -37,7 +37,7 @@ def firmware_sources(model_or_frames: Model | FrameFormat, board: Board) -> dict
     paths = [*root.glob("*.[ch]"), *root.glob(f"chips/{board.chip}/*.[ch]")]
     paths += root.glob(f"chips/{board.chip.rstrip('0123456789')}/*.[ch]")  # what a family of chips shares
     board_h = _board_h(board)
-    if model and model.learns_on_device:
+    if model and model.enrols_on_device:
         paths += root.glob("enrol/*.[ch]")
         board_h += _defines("BOARD_SLOT", asdict(slots_of(board, model)))
     else:

@@ -48,7 +48,7 @@ def micropython_files(model_or_frames: Model | FrameFormat, board: Board) -> tup
         paths.append(root / "recorder" / "har.py")
 
     texts = {path.name: path.read_text("utf-8") for path in paths} | driver
-    if model and model.learns_on_device:
+    if model and model.enrols_on_device:
         texts["imuforge_enrol.py"] = (root / "imuforge_enrol.py").read_text("utf-8")
         texts["imuforge_loop.py"] = texts["imuforge_loop.py"].replace("from imuforge_link ", "from imuforge_enrol ")
     texts["imuforge_board.py"] = _board_py(board, frames, bool(driver))

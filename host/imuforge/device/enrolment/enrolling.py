@@ -108,7 +108,7 @@ def reset_enrolment(
 
 
 def _require_device_enrolment(model: Model) -> None:
-    if not model.learns_on_device:
+    if not model.enrols_on_device:
         raise ImuforgeError(
             "this model cannot learn on a device; train it with --enrol and flash it, "
             "or enrol it on the host, with DATA and -o"

@@ -39,7 +39,7 @@ def match_model(model: Model, session: Session, reporter: Reporter) -> Match:
 def match_general_model(model: Model, session: Session, reporter: Reporter) -> Match:
     """Compare a device with a model, whatever the enrolment of either."""
     try:
-        client = EnrolmentClient(session.link, reporter) if model.learns_on_device else None
+        client = EnrolmentClient(session.link, reporter) if model.enrols_on_device else None
     except Unsupported:
         client = None
     if not client or client.initial.general_hash != model.general_hash:

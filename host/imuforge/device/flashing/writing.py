@@ -9,7 +9,8 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ...files import PathLike, write_files
-from ...hardware.boards import Board, load_board
+from ...hardware.boards import load_board
+from ...hardware.description import Board
 from ...hardware.errors import LinkError
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..building.image import Firmware, firmware_for

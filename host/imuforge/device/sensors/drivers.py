@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from imuforge_codegen.c.text import comment
+from imuforge_codegen.templating import comment
 
 from ...files import shipped
 from ...hardware.description import Board

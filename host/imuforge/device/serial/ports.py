@@ -7,7 +7,8 @@ from serial.tools import list_ports
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...hardware.boards import Board, boards
+from ...hardware.boards import boards
+from ...hardware.description import Board
 from ...reporter import some
 
 

@@ -10,7 +10,8 @@ from imuforge_codegen.model import Model
 
 from ...emulation.launch import measure_cost
 from ...files import PathLike, write_files
-from ...hardware.boards import Board, load_board
+from ...hardware.boards import load_board
+from ...hardware.description import Board
 from ...hardware.errors import LinkError
 from ...recordings.counts import Run, to_runs
 from ...recordings.reading import Data, as_recordings

@@ -8,7 +8,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ...learning.data.corpus import read_labelled, to_corpus
-from ...learning.evaluation import Evaluation, score_decisions
+from ...learning.scoring.metrics import Evaluation, score_decisions
 from ...learning.options import TrainOptions
 from ...learning.workers import Workers, start_workers, threads
 from ...recordings.reading import Data, spool_recordings
