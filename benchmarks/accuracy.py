@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import imuforge
-from imuforge.emulation.launch import measure_cost
+from imuforge.emulation.emulator_client import measure_cost
 from imuforge.learning.heads import METHODS
 from imuforge.recordings.counts import to_runs
 from imuforge.recordings.formats import watch

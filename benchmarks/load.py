@@ -13,7 +13,7 @@ from pathlib import Path
 
 import imuforge
 from imuforge.device.building.image import make_firmware
-from imuforge.emulation.launch import measure_cost, play
+from imuforge.emulation.emulator_client import measure_cost, play
 from imuforge.emulation.world import AttachedPart, World
 from imuforge.hardware.boards import load_board
 from imuforge.hardware.description import Board

@@ -23,7 +23,7 @@ import imuforge
 from imuforge.files import write_files
 from imuforge.recordings.counts import to_runs
 from imuforge_codegen import reference
-from imuforge_codegen.base import Counts, Ints
+from imuforge_codegen.arrays import Counts, Ints
 from imuforge_codegen.heads import LinearHead
 from imuforge_codegen.heads.scaling import INPUT_LIMIT, UNIT_GAIN
 from imuforge_codegen.micropython import emit_micropython

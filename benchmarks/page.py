@@ -20,8 +20,8 @@ from mock_phone import MockPhone, Table, serving
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import imuforge
-from imuforge.device.live.clock import Clock
 from imuforge.device.live.deciding import Decider
+from imuforge.device.live.sources.clock import Clock
 from imuforge.recordings.tables.csv_writing import timed_csv
 from imuforge.reporter import Collector
 

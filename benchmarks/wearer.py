@@ -24,7 +24,7 @@ from imuforge.learning.features.examples import Examples, to_examples
 from imuforge.learning.training import train_on
 from imuforge.learning.workers import INLINE
 from imuforge_codegen import reference
-from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.arrays import Ints, Table
 
 LEG = TrainOptions(sensors=("RL",))
 SCORED_FROM_S = 60

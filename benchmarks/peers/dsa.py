@@ -12,7 +12,7 @@ import imuforge
 import imuforge_codegen
 from imuforge.learning.data.inputs import choose_inputs
 from imuforge.recordings.counts import Run, to_runs
-from imuforge_codegen.base import Counts, Ints
+from imuforge_codegen.arrays import Counts, Ints
 from imuforge_codegen.inputs import Inputs
 
 from .cache import HERE, digest, kept

@@ -19,7 +19,7 @@ from unicorn import (
 from unicorn import arm_const as arm
 from unicorn import riscv_const as riscv
 
-from imuforge.emulation.counter import Counter
+from imuforge.emulation.emulator.instruction_counter import Counter
 
 FLASH, RAM, SIZE = 0x1_0000, 0x2000_0000, 1 << 23
 RETURN, INPUT = FLASH + SIZE - 4, RAM + SIZE // 2

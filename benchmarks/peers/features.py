@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from imuforge_codegen.base import Counts
+from imuforge_codegen.arrays import Counts
 from imuforge_codegen.inputs import Inputs
 
 Floats: TypeAlias = NDArray[np.float32]

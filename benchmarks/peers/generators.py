@@ -10,7 +10,7 @@ import m2cgen
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from .building import source
 from .features import Floats, as_int16, gains

@@ -9,7 +9,7 @@ from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from .features import Floats
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from imuforge_codegen import reference
-from imuforge_codegen.base import Counts
+from imuforge_codegen.arrays import Counts
 from imuforge_codegen.c import emit_c
 from imuforge_codegen.heads import LinearHead
 from imuforge_codegen.model import Model

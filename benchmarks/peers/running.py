@@ -13,7 +13,7 @@ from elftools.elf.elffile import ELFFile
 from numpy.typing import NDArray
 
 from imuforge.toolchain.elf import Elf
-from imuforge_codegen.base import Counts, Ints
+from imuforge_codegen.arrays import Counts, Ints
 from imuforge_codegen.inputs import Inputs
 
 from .cache import HERE

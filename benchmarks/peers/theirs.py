@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from imuforge_codegen.base import Counts
+from imuforge_codegen.arrays import Counts
 from imuforge_codegen.c import string_literal
 from imuforge_codegen.inputs import Inputs
 

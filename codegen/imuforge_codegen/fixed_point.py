@@ -5,7 +5,7 @@ Logarithms stand in for division, which Cortex-M0 lacks: a ratio is a difference
 
 import numpy as np
 
-from .base import Ints
+from .arrays import Ints
 
 Q8 = 1 << 8
 Q12 = 1 << 12

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .base import Ints
+from .arrays import Ints
 from .schema import Schema, require
 
 AXES = ("x", "y", "z")

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .base import Counts, Ints, Table
+from .arrays import Counts, Ints, Table
 from .features import Feature
 from .fixed_point import square_root
 from .graph import Node, topological_order

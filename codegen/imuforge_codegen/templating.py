@@ -7,7 +7,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from .enrolling import LEAST_WINDOWS, enrolment_bytes, record_words
+from .class_means import LEAST_WINDOWS, enrolment_bytes, record_words
 from .inputs import FULL_SCALE_COUNTS
 from .model import Model
 

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from .device.building.image import build
     from .device.diagnosis import doctor
     from .device.enrolment.enrolling import enrol_device, read_enrolment, reset_enrolment
-    from .device.flashing.writing import flash
+    from .device.flashing.flash import flash
     from .device.listing import boards
-    from .device.live.capture import record
     from .device.live.monitoring import monitor
+    from .device.live.recording import record
     from .device.validation.validating import validate
     from .exporting.targets import export
     from .learning.bouts import summarise
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from .recordings.options import DataPath, ReadOptions
     from .recordings.reading import read_recordings
     from .recordings.recording import Recording, Sensor
-    from .report.front import draw_front
+    from .report.pareto_plot import draw_front
     from .report.writing import write_report
     from .reporter import DataWarning, Reporter
     from .studies.running import study
@@ -94,10 +94,10 @@ _HOMES = {
     ".device.building.image": ["build"],
     ".device.diagnosis": ["doctor"],
     ".device.enrolment.enrolling": ["enrol_device", "read_enrolment", "reset_enrolment"],
-    ".device.flashing.writing": ["flash"],
+    ".device.flashing.flash": ["flash"],
     ".device.listing": ["boards"],
-    ".device.live.capture": ["record"],
     ".device.live.monitoring": ["monitor"],
+    ".device.live.recording": ["record"],
     ".device.validation.validating": ["validate"],
     ".exporting.targets": ["export"],
     ".learning.bouts": ["summarise"],
@@ -115,7 +115,7 @@ _HOMES = {
     ".recordings.options": ["DataPath", "ReadOptions"],
     ".recordings.reading": ["read_recordings"],
     ".recordings.recording": ["Recording", "Sensor"],
-    ".report.front": ["draw_front"],
+    ".report.pareto_plot": ["draw_front"],
     ".report.writing": ["write_report"],
     ".reporter": ["DataWarning", "Reporter"],
     ".studies.running": ["study"],

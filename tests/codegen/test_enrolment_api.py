@@ -4,9 +4,9 @@ import zlib
 
 import pytest
 
-from imuforge_codegen import enrolling, reference
+from imuforge_codegen import class_means, reference
 from imuforge_codegen.c import emit_c
-from imuforge_codegen.enrolling import enrolment_bytes
+from imuforge_codegen.class_means import enrolment_bytes
 from support import generated_python, host_c, micropython, refined
 from support.paths import FIXTURES
 
@@ -82,7 +82,7 @@ for at in range(0, len(script), 2):
 
 MODEL = refined.model(on_device=True, smooth=True)
 COUNTS = refined.counts(MODEL.inputs).repeat(2, axis=0)
-WORDS = enrolling.record_words(MODEL)
+WORDS = class_means.record_words(MODEL)
 BLANK = b"\xff" * 4 * WORDS
 
 
@@ -110,10 +110,10 @@ def device(request, tmp_path_factory):
 def enrolled(index, *hops, model=MODEL):
     """The host's model after enrolling a class on these stretches, each given by its first hop and its end."""
     runs = [COUNTS[4 * start : 4 * end] for start, end in hops]
-    return enrolling.with_class_mean(model, index, reference.compute_features(model.inputs, model.features, runs))
+    return class_means.with_class_mean(model, index, reference.compute_features(model.inputs, model.features, runs))
 
 
-def record(model, sequence, mark=enrolling.RECORD_MARK):
+def record(model, sequence, mark=class_means.RECORD_MARK):
     body = b"".join(n.to_bytes(4, "little") for n in (model.general_hash, sequence)) + enrolment_bytes(model)
     return mark + body + zlib.crc32(body).to_bytes(4, "little")
 
@@ -121,7 +121,7 @@ def record(model, sequence, mark=enrolling.RECORD_MARK):
 def test_class_means_give_the_hosts_bits_over_gaps_and_beyond_255_windows(device):
     expected = enrolled(5, (21, 321), model=enrolled(1, (5, 14), (14, 21)))
     assert device("p5 b1 p9 r p7 n e b5 p200 p100 e w") == bytes([OK, 12, OK, OK, OK]) + enrolment_bytes(expected)
-    assert enrolling.with_enrolment_bytes(MODEL, enrolment_bytes(expected)) == expected
+    assert class_means.with_enrolment_bytes(MODEL, enrolment_bytes(expected)) == expected
 
 
 def test_a_class_that_fails_to_enrol_leaves_the_enrolment(device):

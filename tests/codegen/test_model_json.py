@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge_codegen import modelfile, reference
+from imuforge_codegen import model_json, reference
 from support import built
 from support.paths import FIXTURES
 
-TEXT = modelfile.dumps(built.model(labels=["é", '"', "3"]))
+TEXT = model_json.dumps(built.model(labels=["é", '"', "3"]))
 
 
 def edited(change):
@@ -30,7 +30,7 @@ def test_a_model_survives_saving(tmp_path, model):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_model_that_an_editor_saved_again_still_loads(encoding):
-    assert modelfile.dumps(modelfile.loads(TEXT.replace("\n", "\r\n").encode(encoding), "m")) == TEXT
+    assert model_json.dumps(model_json.loads(TEXT.replace("\n", "\r\n").encode(encoding), "m")) == TEXT
 
 
 @pytest.mark.parametrize(
@@ -72,20 +72,20 @@ def test_stored_files_keep_their_hash_and_their_decisions(version, head):
 )
 def test_a_damaged_or_newer_file_is_refused_with_its_cause(content, cause):
     with pytest.raises(ImuforgeError, match=f"^m.json .*{cause}"):
-        modelfile.loads(content, "m.json")
+        model_json.loads(content, "m.json")
 
 
 def test_a_tree_that_loops_is_refused():
-    fields = json.loads(modelfile.dumps(built.ladder(3)))
+    fields = json.loads(model_json.dumps(built.ladder(3)))
     fields["head"]["splits"][2][3] = 0
     with pytest.raises(ImuforgeError, match="neither a later split nor a leaf"):
-        modelfile.loads(json.dumps(fields).encode(), "m.json")
+        model_json.loads(json.dumps(fields).encode(), "m.json")
 
 
 @given(st.integers(0, len(TEXT) - 1), st.sampled_from(["", "9", "-", "1e999", "null", "[]", '"', "9" * 30]))
 def test_no_edit_loads_as_another_model(at, text):
     try:
-        loaded = modelfile.loads((TEXT[:at] + text + TEXT[at + 1 :]).encode(), "m.json")
+        loaded = model_json.loads((TEXT[:at] + text + TEXT[at + 1 :]).encode(), "m.json")
     except ImuforgeError as error:
         assert "\n" not in str(error)
     else:

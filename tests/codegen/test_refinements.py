@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from imuforge_codegen import modelfile, reference
+from imuforge_codegen import model_json, reference
 from imuforge_codegen.c import emit_c
 from imuforge_codegen.micropython import emit_micropython
 from imuforge_codegen.refinements import Smoothing
@@ -55,7 +55,7 @@ def test_the_cases_reach_every_branch():
 @pytest.mark.parametrize("name", CASES)
 def test_the_file_keeps_everything(name):
     model, _ = case(name)
-    assert modelfile.loads(modelfile.dumps(model).encode(), "model.json") == model
+    assert model_json.loads(model_json.dumps(model).encode(), "model.json") == model
 
 
 @pytest.mark.parametrize("emit", [emit_c, emit_micropython])

@@ -4,7 +4,7 @@ import subprocess
 
 import numpy as np
 
-from imuforge.emulation import launch
+from imuforge.emulation import emulator_client
 from imuforge.recordings.counts import Run
 from imuforge.toolchain import footprint
 from imuforge.toolchain.elf import Elf
@@ -14,14 +14,15 @@ from support import built, made_up, refined
 
 def cost(model):
     counts = made_up.hard_counts(model.inputs.window, len(model.inputs.channels))
-    return launch.measure_cost(model, [Run("r", None, None, 0, 25, counts)])
+    return emulator_client.measure_cost(model, [Run("r", None, None, 0, 25, counts)])
 
 
 def test_two_stages_pay_for_a_change_of_group_only_where_there_is_one():
     model = refined.model("stages", window=48)
     hop = refined.counts(model.inputs)[-4:]
     first, steady = (
-        launch.measure_cost(model, [Run("r", None, None, 0, 25, np.tile(hop, (hops, 1)))]) for hops in (12, 200)
+        emulator_client.measure_cost(model, [Run("r", None, None, 0, 25, np.tile(hop, (hops, 1)))])
+        for hops in (12, 200)
     )
     assert steady.instructions < 0.9 * first.instructions
 

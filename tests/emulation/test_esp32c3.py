@@ -13,7 +13,7 @@ from imuforge.device.building.bare_metal import compile_firmware, firmware_sourc
 from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import BAUD, REPLY, Frame, Request, Splitter
 from imuforge.device.serial.session import Session
-from imuforge.emulation import launch
+from imuforge.emulation import emulator_client
 from imuforge.emulation.world import Fault, World
 from imuforge.hardware.boards import load_board
 from imuforge.hardware.description import PowerPin, SerialPort
@@ -54,12 +54,12 @@ def firmware(*change, board=BOARD):
 
 def printed(elf, seconds, world, board=BOARD):
     """The lines that a board prints in its first seconds, with no host speaking."""
-    return launch.play(board, elf, world, [(b"", seconds)])[0].output.decode().splitlines()
+    return emulator_client.play(board, elf, world, [(b"", seconds)])[0].output.decode().splitlines()
 
 
 @contextmanager
 def session(elf, board=BOARD):
-    with launch.virtual_board(board, elf) as url, open_link(url, BAUD) as link:
+    with emulator_client.virtual_board(board, elf) as url, open_link(url, BAUD) as link:
         yield Session(link)
 
 
@@ -95,7 +95,7 @@ def test_esptool_finds_the_checksum_and_the_hash_valid_unless_a_bit_changes(tmp_
 def test_the_emulated_rom_refuses_a_changed_image(monkeypatch, place, fault):
     content = bytearray(image_files(firmware(), BOARD)["firmware.bin"])
     content[place] ^= 2
-    monkeypatch.setattr(launch, "image_files", lambda elf, board: {"firmware.bin": content})
+    monkeypatch.setattr(emulator_client, "image_files", lambda elf, board: {"firmware.bin": content})
     with pytest.raises(ImuforgeError, match=fault), session(firmware()):
         pass
 
@@ -125,7 +125,7 @@ def test_either_port_prints_unasked_and_carries_a_replay(built_for, wired_as):
     elf = firmware(board=built_for)
     banner, decision = printed(elf, 5, still(), wired_as)
     assert (banner, decision[-1]) == (BANNER, "%")
-    with launch.virtual_board(wired_as, elf) as url:
+    with emulator_client.virtual_board(wired_as, elf) as url:
         validation = imuforge.validate(SMALL, [rigs.as_recording(SMALL, COUNTS)], port=url)
     assert (validation.windows, validation.mismatches) == (3, 0)
 
@@ -136,12 +136,12 @@ def test_a_long_request_is_not_lost_while_the_core_is_busy(board):
     elf = firmware("main.c", "const bool heard =", work)
     reset = Frame(Request.RESET, 1, b"").encode()
     samples = Frame(Request.SAMPLES, 2, COUNTS[:85].astype("<i2").tobytes()).encode()
-    *_, last = launch.play(board, elf, still(), [(b"", 1), (reset, 1), (samples, 2)])
+    *_, last = emulator_client.play(board, elf, still(), [(b"", 1), (reset, 1), (samples, 2)])
     assert replies(last) == [Frame(Request.SAMPLES | REPLY, 2, b"")]
 
 
 def test_the_firmware_outlasts_every_watchdog_and_sleeps_between_samples():
-    start, later = launch.play(BOARD, firmware(), still(), [(b"", 1), (b"", 4)])
+    start, later = emulator_client.play(BOARD, firmware(), still(), [(b"", 1), (b"", 4)])
     assert start.output.decode().splitlines() == [BANNER]
     assert [line[-1] for line in later.output.decode().splitlines()] == ["%"]
     assert later.instructions < 0.01 * 4 * 40e6

@@ -6,7 +6,7 @@ import pytest
 from imuforge import ImuforgeError, Sensor
 from imuforge.device.building.bare_metal import compile_firmware
 from imuforge.device.serial.protocol import REPLY, Frame, Request, Splitter, Status
-from imuforge.emulation.launch import measure_cost, play
+from imuforge.emulation.emulator_client import measure_cost, play
 from imuforge.emulation.world import Fault, World
 from imuforge.hardware.boards import load_board
 from imuforge.recordings.counts import Run, scaled

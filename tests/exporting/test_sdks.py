@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import imuforge
-from support import built, exported, host_c, made_up, pupils
+from support import built, exported, host_c, made_up, enrolling
 
 UART = "CONFIG_ESP_CONSOLE_UART;CONFIG_ESP_CONSOLE_UART_NUM=0"
 UART_AND_USB = f"{UART};CONFIG_ESP_CONSOLE_SECONDARY_USB_SERIAL_JTAG"
@@ -75,17 +75,17 @@ def test_a_zephyr_application_with_a_sensor_and_a_second_model_prints_and_valida
 
 
 def test_an_esp_idf_project_enrols_into_the_storage_that_it_gives(tmp_path):
-    imuforge.export(pupils.MODEL, tmp_path, to="esp-idf")
+    imuforge.export(enrolling.MODEL, tmp_path, to="esp-idf")
     exported.give_storage(tmp_path / "examples/classify/main/main.c", '"har_serial.h"', "for (int64_t due_us")
     program = cmake(tmp_path / "examples/classify", f"-DCONSOLE={UART}")
-    exported.assert_enrols([program], pupils.MODEL, pupils.counts(0))
+    exported.assert_enrols([program], enrolling.MODEL, enrolling.counts(0))
 
 
 def test_a_zephyr_application_prints_the_unknown_and_needs_storage_to_enrol(tmp_path):
-    imuforge.export(pupils.MODEL, tmp_path, to="zephyr")
+    imuforge.export(enrolling.MODEL, tmp_path, to="zephyr")
     exported.give_a_sensor(tmp_path / "samples/classify/src/main.c")
     program = cmake(tmp_path / "samples/classify", f"-DPYTHON={sys.executable}")
-    lines = exported.first_lines(pupils.MODEL, 6)
+    lines = exported.first_lines(enrolling.MODEL, 6)
     assert "unknown 0%\r\n" in lines and exported.printed([program], 6) == lines
     with pytest.raises(imuforge.ImuforgeError, match="nowhere to keep an enrolment"):
-        exported.assert_enrols([program], pupils.MODEL, pupils.counts(0))
+        exported.assert_enrols([program], enrolling.MODEL, enrolling.counts(0))

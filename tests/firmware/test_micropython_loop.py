@@ -10,10 +10,10 @@ import pytest
 from imuforge.device.building.micropython import micropython_files
 from imuforge.device.frames import FrameFormat
 from imuforge.device.serial.protocol import REPLY, SAMPLE, Frame, Request, SensorState, Splitter, Status
-from imuforge.emulation.line import Line
 from imuforge.emulation.micropython.calls import Call, Calls
 from imuforge.emulation.micropython.interpreter import Interpreter
 from imuforge.emulation.micropython.wires import Wires
+from imuforge.emulation.serial_line import Line
 from imuforge.emulation.world import Fault, World
 from imuforge.hardware.boards import load_board
 from imuforge_codegen import reference

@@ -11,14 +11,14 @@ from imuforge.device.building.flash_slots import slots_of
 from imuforge.device.building.micropython import micropython_files
 from imuforge.device.serial.protocol import REFUSAL, REPLY, Action, EnrolState, Frame, Request, Result
 from imuforge.emulation.emulator.flash import ERASED, Flash, PowerCutError
-from imuforge.emulation.launch import play
+from imuforge.emulation.emulator_client import play
 from imuforge.emulation.world import PowerCut, World
 from imuforge.hardware.boards import load_board
-from imuforge_codegen import enrolling
-from support import live, micropython, pupils, rigs
-from support.pupils import MODEL, enrol
+from imuforge_codegen import class_means
+from support import live, micropython, enrolling, rigs
+from support.enrolling import MODEL, enrol
 
-OPERATIONS = 1 + enrolling.record_words(MODEL)
+OPERATIONS = 1 + class_means.record_words(MODEL)
 """One erase, and a write for each word."""
 
 
@@ -28,10 +28,10 @@ def replies(output):
 
 def teaching(seed):
     """The requests that teach class 0 and save, and the bytes that they should leave."""
-    samples = pupils.counts(seed, 12).tobytes()
+    samples = enrolling.counts(seed, 12).tobytes()
     requests = [enrol(Action.OPEN), (Request.RESET, b""), enrol(Action.BEGIN), (Request.SAMPLES, samples)]
-    taught = imuforge.enrol(MODEL, [pupils.lesson("a", seed, 12)])
-    return b"".join(pupils.frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), enrolling.enrolment_bytes(
+    taught = imuforge.enrol(MODEL, [enrolling.lesson("a", seed, 12)])
+    return b"".join(enrolling.frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), class_means.enrolment_bytes(
         taught
     )
 
@@ -43,7 +43,7 @@ def without_sensors(name, *change):
     return board, rigs.firmware(MODEL, *change, board=board)
 
 
-READ = pupils.frames([enrol(Action.READ)], 99)[0]
+READ = enrolling.frames([enrol(Action.READ)], 99)[0]
 
 
 @pytest.mark.parametrize("board", ["microbit", "microbit-v2", "esp32-c3"])
@@ -100,8 +100,8 @@ def test_the_slots_lie_clear_of_the_image_and_of_bootloaders():
 
 
 def test_other_models_get_none_of_it():
-    assert not {"flash.c", "slots.h", "har_remote.c"} & rigs.sources(pupils.PLAIN).keys()
-    assert "imuforge_enrol.py" not in live.firmware("esp32", pupils.PLAIN).files
+    assert not {"flash.c", "slots.h", "har_remote.c"} & rigs.sources(enrolling.PLAIN).keys()
+    assert "imuforge_enrol.py" not in live.firmware("esp32", enrolling.PLAIN).files
 
 
 @pytest.fixture
@@ -135,7 +135,7 @@ for size in range(4 * har.ENROL_WORDS + 1):
 
 
 def test_a_file_cut_off_at_any_byte_leaves_the_old_enrolment(interpreter):
-    assert interpreter(CUT_FILES).decode().splitlines() == ["0 2"] * 4 * enrolling.record_words(MODEL) + ["0 3"]
+    assert interpreter(CUT_FILES).decode().splitlines() == ["0 2"] * 4 * class_means.record_words(MODEL) + ["0 3"]
 
 
 def test_both_links_answer_random_requests_alike(interpreter):
@@ -145,7 +145,7 @@ def test_both_links_answer_random_requests_alike(interpreter):
         requests.append(enrol(action, rng.choice([0, 1, 8, 9, 30, 65535])))
         requests += rng.choice([[enrol(Action.READ)], [], [(Request.ENROL, b"\2")], [(Request.RESET, b"")]])
         requests += [(Request.SAMPLES, rng.randbytes(24))] * rng.choice([0, 3])
-    sent = [frame * rng.choice([1, 1, 2]) for frame in pupils.frames(requests)]
+    sent = [frame * rng.choice([1, 1, 2]) for frame in enrolling.frames(requests)]
     stretches = play(*without_sensors("microbit"), World(), [(b"", 0.05), *((frame, 0.1) for frame in sent)])
     in_c = replies(b"".join(each.output for each in stretches))
     assert replies(interpreter(None, b"".join(sent) + Frame(Request.EXIT, 0).encode()))[:-1] == in_c
@@ -156,7 +156,7 @@ def test_both_links_answer_random_requests_alike(interpreter):
 
 
 def test_the_reply_has_the_bytes_of_version_1(interpreter):
-    sent = teaching(0)[0] + b"".join(pupils.frames([enrol(Action.READ, 33), (Request.EXIT, b"")], 7))
+    sent = teaching(0)[0] + b"".join(enrolling.frames([enrol(Action.READ, 33), (Request.EXIT, b"")], 7))
     *_, ended, saved, read, _ = replies(interpreter(None, sent))
     general = MODEL.general_hash.to_bytes(4, "little")
     assert (ended.type, ended.payload) == (0x89, bytes.fromhex("00 03 01 01 0200") + general)

@@ -6,14 +6,14 @@ import pytest
 import imuforge
 from imuforge import DataWarning, ImuforgeError, Sensor, TrainOptions
 from imuforge.learning.heads import METHODS
-from imuforge_codegen import modelfile
+from imuforge_codegen import model_json
 from support import made_up
 
 
 @pytest.mark.parametrize("head", METHODS)
 def test_the_same_data_and_seed_give_the_same_bytes(recordings, head):
     first, second = (imuforge.train(recordings, TrainOptions(model=head, seed=3)) for _ in range(2))
-    assert modelfile.dumps(first) == modelfile.dumps(second)
+    assert model_json.dumps(first) == model_json.dumps(second)
 
 
 def test_the_seed_matters_to_a_forest(recordings):

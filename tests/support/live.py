@@ -10,7 +10,7 @@ import numpy as np
 from imuforge import Recording, Sensor
 from imuforge.device.building.image import make_firmware
 from imuforge.device.serial.protocol import REPLY, SAMPLE, Frame, Request, Splitter, Status
-from imuforge.emulation.booting import boot
+from imuforge.emulation.virtual_board import boot
 from imuforge.hardware.boards import load_board
 from imuforge.hardware.errors import LinkError
 from imuforge.recordings.counts import counts_per_si, scaled

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from imuforge_codegen import enrolling, reference
+from imuforge_codegen import class_means, reference
 from imuforge_codegen.features import KINDS
 from imuforge_codegen.heads import CentroidHead, LinearHead, StagedHead, TreeHead
 from imuforge_codegen.heads.scaling import Scaling
@@ -71,7 +71,7 @@ def model(head="linear", window=12, hop=4, spare=None, lessons=False, on_device=
         enrolment = Enrolment(gauges=gauges(table[:, :9], 20), near=60, spare=spare, on_device=on_device)
         made = made.replace(enrolment=enrolment, labels=(*LABELS, "new", "unused")[: 5 + spare])
     for index, start in ((0, 8), (3, 70), (5, 46)) if lessons else ():
-        made = enrolling.with_class_mean(made, index, table[start : start + 3])
+        made = class_means.with_class_mean(made, index, table[start : start + 3])
     if unknown:
         terms = rng.integers((0, 0, -127, -127, -900), (12, 12, 128, 128, 900), (5, 6, 5))
         terms[:, 2:, 2:] //= 16  # so that these often stay within their limit

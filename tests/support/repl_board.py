@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 
 from imuforge import ImuforgeError
-from imuforge.emulation.line import Line
 from imuforge.emulation.micropython.calls import Call, Calls
 from imuforge.emulation.micropython.interpreter import Interpreter, find_interpreter
 from imuforge.emulation.micropython.wires import Wires
+from imuforge.emulation.serial_line import Line
 from imuforge.emulation.world import World
 
 _RAW_BANNER = b"raw REPL; CTRL-B to exit"

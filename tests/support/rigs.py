@@ -10,7 +10,7 @@ import numpy as np
 
 from imuforge import Recording, Sensor
 from imuforge.device.building.bare_metal import compile_firmware, firmware_sources
-from imuforge.emulation.launch import virtual_board
+from imuforge.emulation.emulator_client import virtual_board
 from imuforge.hardware.boards import load_board
 from imuforge.recordings.counts import counts_per_si
 

@@ -15,7 +15,7 @@ import pytest
 import imuforge
 from benchmarks import mock_phone
 from imuforge.cli.main import main
-from imuforge.device.live import phone as phone_client
+from imuforge.device.live.sources import phone as phone_client
 from imuforge.device.serial.protocol import Request
 from imuforge.web import live, uploads
 from support import fake_device, made_up, phones

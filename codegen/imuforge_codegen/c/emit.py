@@ -1,7 +1,7 @@
 """Writes a model as one C header and one C source file."""
 
 from .. import fixed_point
-from ..enrolling import RECORD_MARK
+from ..class_means import RECORD_MARK
 from ..flat_tables import StageTables, feature_ranges, scaled_feature_rows
 from ..heads import LinearHead
 from ..heads.odds import WORST_ODDS
@@ -15,7 +15,7 @@ from ..templating import common_variables, environment
 from .compact_tables import factored, int_type, shifted_offsets
 from .feature_code import lay_out_positions
 from .runtime_functions import RuntimeFunctions
-from .text import check_prefix, numbers, string_literal
+from .syntax import check_prefix, numbers, string_literal
 
 _LOOKUP_TABLES = {
     "log2_q12": ("LOG2_TABLE", "log2(1 + i/32) in Q15.", fixed_point.LOG2_TABLE),

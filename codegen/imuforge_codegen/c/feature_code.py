@@ -10,7 +10,7 @@ from ..graph import Argument, Node, history_by_signal, topological_order
 from ..inputs import NORM, Inputs
 from ..model import Model
 from .running_sums import RunningSum, plan_running_sums
-from .text import identifiers
+from .syntax import identifiers
 
 _INFIX = {ops.add: "+", ops.subtract: "-", ops.shift: ">>"}
 

@@ -5,12 +5,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Table
+from ..arrays import Ints, Table
 from ..ranges import WORD
 from ..schema import Schema, require
 from . import odds
+from .probabilities import Probabilities, check_probabilities, top_percent
 from .scaling import Int16, Scaling
-from .shares import Probabilities, check_probabilities, top_percent
 
 
 class CentroidHead(Schema):

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Table
+from ..arrays import Ints, Table
 from ..ranges import WORD
 from ..schema import Schema, require
 from . import odds

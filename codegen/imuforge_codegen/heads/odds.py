@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..base import Ints
+from ..arrays import Ints
 from ..fixed_point import Q12, exp2_q12, log2_q12
-from .shares import top_percent
+from .probabilities import top_percent
 
 ODDS_BITS = 12
 WORST_ODDS = -64 * Q12

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Table
+from ..arrays import Ints, Table
 from ..schema import Schema, require
 from . import odds
 from .linear import LinearHead

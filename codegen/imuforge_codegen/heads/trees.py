@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Table
+from ..arrays import Ints, Table
 from ..schema import Schema, require
 from . import odds
+from .probabilities import Probabilities, check_probabilities, top_percent
 from .scaling import Word
-from .shares import Probabilities, check_probabilities, top_percent
 
 MAX_NODES = 32767
 

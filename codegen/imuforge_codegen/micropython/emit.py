@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from ..enrolling import RECORD_MARK
+from ..class_means import RECORD_MARK
 from ..model import Model
 from ..templating import common_variables, environment
 from .kernels import Kernel, runtime, with_callees

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from .. import fixed_point
-from ..enrolling import enrolment_bytes
+from ..class_means import enrolment_bytes
 from ..fixed_point import Q12
 from ..flat_tables import StageTables, scaled_feature_rows
 from ..heads import CentroidHead, LinearHead, TreeHead

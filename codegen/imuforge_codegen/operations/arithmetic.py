@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import fixed_point
-from ..base import Ints
+from ..arrays import Ints
 from ..fixed_point import Q12
 from ..ranges import SAMPLE, Range
 from .operation import Windows, operation

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import fixed_point
-from ..base import Ints
+from ..arrays import Ints
 from ..fixed_point import Q8, Q12
 from ..ranges import Range
 from .operation import Windows, operation

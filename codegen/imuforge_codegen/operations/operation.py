@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..base import Ints, Table
+from ..arrays import Ints, Table
 from ..ranges import Range
 
 Memory: TypeAlias = Literal["none", "sums", "window"]

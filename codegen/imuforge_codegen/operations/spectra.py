@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from .. import fixed_point
-from ..base import Ints, Table
+from ..arrays import Ints, Table
 from ..fixed_point import Q8, Q12
 from ..ranges import Range
 from .operation import Windows, operation

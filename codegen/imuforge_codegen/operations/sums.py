@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base import Ints
+from ..arrays import Ints
 from ..ranges import SAMPLE, Range
 from .operation import Windows, operation
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints, Table
+from ..arrays import Ints, Table
 from ..fixed_point import log2_q12
 from ..schema import Schema, require
 from .scaled_features import ScaledFeatures

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from ..base import Ints
+from ..arrays import Ints
 from ..schema import Schema
 
 

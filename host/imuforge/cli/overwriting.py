@@ -10,7 +10,7 @@ from . import reading_flags
 
 def refuse_overwrite(output: Path, arguments: Namespace) -> None:
     """Raises if `output` is a folder, a recording, or any other file that the command reads."""
-    from ..recordings.finding.discovery import is_recording
+    from ..recordings.finding.recording_filter import is_recording
 
     if output.is_dir():
         raise imuforge.ImuforgeError(f"{output} is a folder; give the path of a file")

@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 from imuforge_codegen.model import Model
 
-from ..emulation.booting import boot
+from ..emulation.virtual_board import boot
 from ..files import PathLike
 from ..hardware.description import Board
 from .building.bare_metal import read_image

@@ -6,7 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from imuforge_codegen.c.text import check_prefix, string_literal
+from imuforge_codegen.c.syntax import check_prefix, string_literal
 from imuforge_codegen.heads import CentroidHead
 from imuforge_codegen.model import Model
 from imuforge_codegen.templating import comment

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from imuforge_codegen import reference
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ..recordings.reading import Data

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from imuforge_codegen import modelfile
+from imuforge_codegen import model_json
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
@@ -17,9 +17,9 @@ def load_model(path: PathLike) -> Model:
         raise ImuforgeError(
             f"cannot read {path} ({error.strerror}); give the model file that `imuforge train` wrote"
         ) from None
-    return modelfile.loads(content, str(path))
+    return model_json.loads(content, str(path))
 
 
 def save_model(model: Model, path: PathLike) -> None:
     """Write a model file atomically."""
-    write_files({Path(path): modelfile.dumps(model)})
+    write_files({Path(path): model_json.dumps(model)})

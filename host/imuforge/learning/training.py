@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import Inputs
 from imuforge_codegen.model import Model

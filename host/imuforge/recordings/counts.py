@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imuforge_codegen.base import Counts
+from imuforge_codegen.arrays import Counts
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import FULL_SCALE_COUNTS, UNITS, Inputs, ScaledSensor, SensorKind
 from imuforge_codegen.ranges import SAMPLE

@@ -15,9 +15,9 @@ from ..files import PathLike
 from ..reporter import DEFAULT_REPORTER, Collector, Reporter, some
 from .assembly.table_reading import read_tracks
 from .assembly.takes import Take, check_take, overlapping, split_at_labels
-from .finding.discovery import RecordingFilter
 from .finding.file_listing import FileListing, is_store
 from .finding.path_labels import LabelledFile, PathLabeller
+from .finding.recording_filter import RecordingFilter
 from .finding.take_grouping import group_takes
 from .formats import dsa, pamap2
 from .options import DataPath, ReadOptions

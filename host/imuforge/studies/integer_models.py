@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from imuforge_codegen import modelfile
-from imuforge_codegen.base import Ints
+from imuforge_codegen import model_json
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.model import Model
 
 from ..learning.data.folds import Fold
@@ -63,5 +63,5 @@ class IntegerModels:
         model: Model = models[0]
         size = footprint(model)
         self.draft.results.append(Result(name, measured, None, leak_free, flash=size.flash, ram=size.ram, model=file))
-        self.draft.files[file] = modelfile.dumps(model)
+        self.draft.files[file] = model_json.dumps(model)
         return model

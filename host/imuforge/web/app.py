@@ -16,9 +16,9 @@ from fastapi.responses import JSONResponse, Response, StreamingResponse
 from starlette.requests import ClientDisconnect
 
 from imuforge_codegen.errors import ImuforgeError
-from imuforge_codegen.modelfile import dumps
+from imuforge_codegen.model_json import dumps
 
-from ..device.live.opening import open_source
+from ..device.live.sources.opening import open_source
 from ..exporting.targets import export
 from ..reporter import Collector
 from . import schemas

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ..device.live.clock import gap_s
+from ..device.live.sources.clock import gap_s
 from ..learning.bouts import summarise
 from ..learning.prediction import Prediction, predict, predictions_csv
 from ..recordings.recording import Recording, tidy_name

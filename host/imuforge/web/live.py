@@ -14,8 +14,8 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ..device.live.deciding import Decider, Decision
-from ..device.live.recording import Taking
-from ..device.live.source import Source
+from ..device.live.source_takes import Taking
+from ..device.live.sources.source import Source
 from ..recordings.recording import Piece
 from ..reporter import Reporter
 from .event_buffer import EventBuffer

@@ -8,8 +8,8 @@ import pytest
 
 import imuforge
 from imuforge_codegen import reference
-from support import live, made_up, pupils, refined, rigs
-from support.pupils import LESSONS, MODEL
+from support import live, made_up, enrolling, refined, rigs
+from support.enrolling import LESSONS, MODEL
 
 
 @pytest.fixture
@@ -24,17 +24,17 @@ def test_the_host_a_device_and_reading_back_write_the_same_file(run, project):
     result = json.loads(run("enrol model.json data -o host.json --json").out)
     assert (result["enrolled"], result["hash"]) == (["a", "c"], f"{imuforge.enrol(MODEL, LESSONS).hash:08x}")
     assert "in emulation" in run("enrol model.json data --emulate esp32 -o virtual.json").out
-    with pupils.board("esp32", project / "board") as port:
+    with enrolling.board("esp32", project / "board") as port:
         assert json.loads(run(f"enrol model.json data --port {port} --json").out)["windows"] == {"a": 7, "c": 5}
-    with pupils.board("esp32", project / "board") as port:
+    with enrolling.board("esp32", project / "board") as port:
         assert "2 of 9: a, c" in run(f"enrol model.json --port {port} --read -o read.json").out
     assert len({(project / f"{name}.json").read_bytes() for name in ("host", "virtual", "read")}) == 1
-    with pupils.board("esp32", project / "board") as port:
+    with enrolling.board("esp32", project / "board") as port:
         assert json.loads(run(f"enrol read.json --port {port} --reset --json").out)["hash"] == f"{MODEL.hash:08x}"
 
 
 def test_it_prompts_for_each_activity(run, project):
-    with pupils.board("esp32", project / "board", world=live.shaken("esp32", MODEL, speed=10)) as port:
+    with enrolling.board("esp32", project / "board", world=live.shaken("esp32", MODEL, speed=10)) as port:
         done = run(f"enrol model.json --port {port} --labels c --new swim --seconds 1 --countdown 0")
     assert done.status == 0 and "2 of 9: c, swim" in done.out
     assert "2 of 2: swim, for 1 s\n  Go\n" in done.err and "-o keeps its name" in done.err

@@ -13,13 +13,13 @@ from imuforge.device.enrolment import from_sensor
 from imuforge.device.flashing.mpremote import Mpremote
 from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import REPLY, Action, EnrolState, Frame, Request
-from imuforge.emulation.booting import boot
+from imuforge.emulation.virtual_board import boot
 from imuforge.emulation.world import Fault, PowerCut, World
 from imuforge.hardware.boards import load_board
-from imuforge_codegen import enrolling, reference
-from support import built, live, pupils, refined, rigs, worlds
+from imuforge_codegen import class_means, reference
+from support import built, live, enrolling, refined, rigs, worlds
 from support.fake_device import Listener
-from support.pupils import LESSONS, MODEL, lesson
+from support.enrolling import LESSONS, MODEL, lesson
 
 MINE = imuforge.enrol(MODEL, LESSONS)
 BOTH_RUNTIMES = pytest.mark.parametrize("board", ["esp32-c3", "esp32"])
@@ -35,18 +35,18 @@ def swaying(board, counts=SWAYING, **settings):
 @pytest.fixture
 def enrolled(tmp_path):
     """Boots a MicroPython board that has MINE stored."""
-    with pupils.board("esp32", tmp_path) as port:
+    with enrolling.board("esp32", tmp_path) as port:
         imuforge.enrol_device(MODEL, LESSONS, port=port)
-    return lambda **settings: pupils.board("esp32", tmp_path, **settings)
+    return lambda **settings: enrolling.board("esp32", tmp_path, **settings)
 
 
 @pytest.mark.parametrize("board", ["microbit", "esp32-c3", "esp32"])
 def test_it_learns_the_hosts_bits_and_decides_by_them_after_a_restart(board, tmp_path):
-    with pupils.board(board, tmp_path) as port:
+    with enrolling.board(board, tmp_path) as port:
         done = imuforge.enrol_device(MODEL, LESSONS, port=port)
     assert (done.model, done.windows) == (MINE, {"a": 7, "c": 5})
-    assert (reference.run(MINE, pupils.counts(1)).scores != reference.run(MODEL, pupils.counts(1)).scores).any()
-    with pupils.board(board, tmp_path) as port:
+    assert (reference.run(MINE, enrolling.counts(1)).scores != reference.run(MODEL, enrolling.counts(1)).scores).any()
+    with enrolling.board(board, tmp_path) as port:
         found = imuforge.validate(MINE, [*LESSONS, live.recording_for(MODEL)], port=port)
     assert (found.windows, found.mismatches) == (23, 0)
 
@@ -79,7 +79,7 @@ def test_flash_warns_that_a_stored_enrolment_outlasts_it(enrolled, monkeypatch):
 
 
 def test_a_board_flashed_with_an_enrolled_model_is_known_by_the_general_one(tmp_path):
-    with pupils.board("esp32", tmp_path, MINE) as port:
+    with enrolling.board("esp32", tmp_path, MINE) as port:
         assert imuforge.read_enrolment(MODEL, port=port) == MINE
 
 
@@ -98,14 +98,14 @@ def test_it_learns_from_its_own_sensor_across_a_gap(board, tmp_path):
     listener = Listener()
     gaps = (Fault(kind="deaf", start_us=at, end_us=at + 100_000) for at in range(2 * 10**6, 10**8, 2 * 10**6))
     world = swaying(board, faults=tuple(gaps))
-    with pupils.board(board, tmp_path, world=world) as port:
+    with enrolling.board(board, tmp_path, world=world) as port:
         done = imuforge.enrol_device(MODEL, port=port, labels=["b", "h"], seconds=2, countdown_s=0, reporter=listener)
     assert "1 of 2: b, for 2 s" in listener.told and any("samples dropped" in line for line in listener.told)
     expected = MODEL
     for label, windows in done.windows.items():
         assert windows >= 11
         features = reference.run(MODEL, np.tile(SWAYING, (windows + 1, 1))).features
-        expected = enrolling.with_class_mean(expected, MODEL.labels.index(label), features)
+        expected = class_means.with_class_mean(expected, MODEL.labels.index(label), features)
     assert done.model == expected != MODEL
 
 
@@ -114,9 +114,9 @@ def test_monitor_shows_the_unknown_and_a_new_activity_by_its_name(board, tmp_pat
     swim = rigs.as_recording(MODEL, np.tile(SWAYING, (4, 1)))
     named = imuforge.enrol(MODEL, [replace(swim, label="swim")], new=["swim"])
     motion = np.vstack([np.tile(SWAYING, (4, 1)), np.full((16, 3), 20_000)])
-    with pupils.board(board, tmp_path) as port:
+    with enrolling.board(board, tmp_path) as port:
         imuforge.enrol_device(MODEL, [replace(swim, label="spare 1")], port=port)
-    with pupils.board(board, tmp_path, world=swaying(board, motion)) as port:
+    with enrolling.board(board, tmp_path, world=swaying(board, motion)) as port:
         seen = {(each.label, each.confidence > 0) for each in islice(imuforge.monitor(named, port=port), 10)}
     assert {("swim", True), ("unknown", False)} <= seen
 
@@ -124,11 +124,11 @@ def test_monitor_shows_the_unknown_and_a_new_activity_by_its_name(board, tmp_pat
 @pytest.mark.parametrize("board", ["microbit", "esp32"])
 def test_another_models_enrolment_is_told_of_and_not_used(board, tmp_path):
     other = MODEL.replace(labels=("A", *MODEL.labels[1:]))
-    with pupils.board(board, tmp_path) as port:
+    with enrolling.board(board, tmp_path) as port:
         imuforge.enrol_device(MODEL, LESSONS, port=port)
-    with pupils.board(board, tmp_path, other) as port, pytest.warns(imuforge.DataWarning, match="another model's"):
+    with enrolling.board(board, tmp_path, other) as port, pytest.warns(imuforge.DataWarning, match="another model's"):
         assert imuforge.read_enrolment(other, port=port) == other
-    with pupils.board(board, tmp_path, other) as port, live.connected(port) as watcher:
+    with enrolling.board(board, tmp_path, other) as port, live.connected(port) as watcher:
         watcher.until(lambda: watcher.lines)
     assert watcher.lines[0] == "imuforge: the stored enrolment is another model's"
 
@@ -153,7 +153,7 @@ def test_each_refusal_gives_its_cause_and_leaves_the_enrolment(enrolled, monkeyp
         (MODEL, {"new": ["y", "z"]}, "no spare class left for 'z'"),
         (MODEL, {"seconds": 0.4}, "needs from 0.48"),
         (MODEL.replace(labels=("A", *MODEL.labels[1:])), {}, "runs another model"),
-        (pupils.PLAIN, {}, "train it with --enrol"),
+        (enrolling.PLAIN, {}, "train it with --enrol"),
     ]
     listener = Listener()
     with enrolled(world=swaying("esp32")) as port, open_link(port, 115200) as link:
@@ -167,14 +167,14 @@ def test_each_refusal_gives_its_cause_and_leaves_the_enrolment(enrolled, monkeyp
             )
         assert listener.told[-1] == "Stopped before saving, so the previous enrolment stays"
         # Asked directly, since a new command would itself drop what is unsaved.
-        assert link.ask(*pupils.enrol(Action.READ))[EnrolState.SIZE :] == enrolling.enrolment_bytes(MINE)
+        assert link.ask(*enrolling.enrol(Action.READ))[EnrolState.SIZE :] == class_means.enrolment_bytes(MINE)
 
 
 def test_a_sensor_that_fails_during_enrolment_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(from_sensor, "SILENCE_S", 0.5)
     world = swaying("esp32", faults=(Fault(kind="unplugged", start_us=6_000_000, end_us=10**9),))
     with (
-        pupils.board("esp32", tmp_path, world=world) as port,
+        enrolling.board("esp32", tmp_path, world=world) as port,
         pytest.raises(ImuforgeError, match=r"too little of 'a', so the previous .* no sensor answers"),
     ):
         imuforge.enrol_device(MODEL, port=port, countdown_s=0)
@@ -194,14 +194,14 @@ def test_a_device_that_learns_other_bytes_does_not_save_them(tmp_path):
 
 def test_a_slot_that_cannot_be_written_is_an_error(tmp_path):
     (tmp_path / "imuforge_wearer0.bin").mkdir()
-    with pupils.board("esp32", tmp_path) as port, pytest.raises(ImuforgeError, match="could not save"):
+    with enrolling.board("esp32", tmp_path) as port, pytest.raises(ImuforgeError, match="could not save"):
         imuforge.enrol_device(MODEL, LESSONS, port=port)
 
 
 def test_after_a_power_cut_in_saving_the_host_says_which_enrolment_is_there(tmp_path, monkeypatch):
-    last = 1 + enrolling.record_words(MODEL)
+    last = 1 + class_means.record_words(MODEL)
     cuts = (PowerCut(operation=last - 1, done=1), PowerCut(operation=last, done=1))
-    with pupils.board("microbit", tmp_path, power_cuts=cuts) as port, open_link(port, 115200) as link:
+    with enrolling.board("microbit", tmp_path, power_cuts=cuts) as port, open_link(port, 115200) as link:
         keeping_the_line(monkeypatch, link)
         with pytest.raises(ImuforgeError, match="restarted, so the previous enrolment stays"):
             imuforge.enrol_device(MODEL, LESSONS, port=port)
@@ -233,7 +233,7 @@ def test_a_record_of_two_pages_is_saved_on_qemus_own_flash_controller(tmp_path):
     gauges = gauges.model_copy(update={"features": gauges.features * 2, "scaling": built.linear_head(6, 2).scaling})
     model = built.model(MODEL.inputs, MODEL.features, built.linear_head(3, 200), labels)
     model = model.replace(enrolment=MODEL.enrolment.model_copy(update={"gauges": gauges, "spare": 0}))
-    assert 4 * enrolling.record_words(model) > 1024
+    assert 4 * class_means.record_words(model) > 1024
     (tmp_path / "image.elf").write_bytes(rigs.firmware(model))
     with rigs.qemu(tmp_path / "image.elf") as port:
         done = imuforge.enrol_device(model, [lesson("199", 1)], port=port)

@@ -10,7 +10,7 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device.flashing import drive, programmers, writing
+from imuforge.device.flashing import drive, flash, programmers
 from imuforge.device.flashing.drive import drives
 from imuforge.device.serial import link
 from imuforge.hardware.boards import load_board
@@ -28,7 +28,7 @@ def require_module(name):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(writing, "BOOT_S", 0)
+    monkeypatch.setattr(flash, "BOOT_S", 0)
     monkeypatch.setattr(link, "REQUEST_TIMEOUT_S", 0.3)
 
 
@@ -36,7 +36,7 @@ def impatient(monkeypatch):
 def test_a_dry_run_needs_no_board_and_touches_nothing(tmp_path, monkeypatch, board):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(programmers, "run", pytest.fail)
-    monkeypatch.setattr(writing, "open_link", pytest.fail)
+    monkeypatch.setattr(flash, "open_link", pytest.fail)
     plan = imuforge.flash(MODEL, board, dry_run=True)
     assert (plan.verified, plan.hash, plan.route) == (None, f"{MODEL.hash:08x}", load_board(board).programmer.route)
     assert plan.commands and plan.overwrites and not list(tmp_path.iterdir())

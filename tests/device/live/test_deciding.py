@@ -9,9 +9,9 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError, Recording, Sensor
-from imuforge.device.live.clock import Clock
 from imuforge.device.live.deciding import Decider
 from imuforge.device.live.sources import replay
+from imuforge.device.live.sources.clock import Clock
 from imuforge.recordings.counts import counts_per_si
 from imuforge.recordings.recording import Piece
 from support import made_up, phones, refined

@@ -9,7 +9,7 @@ from imuforge.device.building.image import make_firmware
 from imuforge.device.building.recorder import recorder_frames
 from imuforge.device.serial import streaming
 from imuforge.device.serial.protocol import Request
-from imuforge.emulation.booting import boot
+from imuforge.emulation.virtual_board import boot
 from imuforge.hardware.boards import load_board
 from imuforge.recordings.units import GRAVITY
 from support import fake_device, made_up, worlds

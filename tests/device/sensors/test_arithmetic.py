@@ -8,7 +8,7 @@ import pytest
 
 from imuforge.device.sensors.parts import PARTS
 from imuforge.device.sensors.plan import fixed_point
-from support.bench import OK, board_of, build, frames_of, imu_of
+from support.driver_rig import OK, board_of, build, frames_of, imu_of
 
 ENGINES = ("c", "micropython32")
 """With its heap locked, a 32-bit MicroPython fails on any integer past 31 bits."""

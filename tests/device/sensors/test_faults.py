@@ -5,7 +5,7 @@ import pytest
 
 from imuforge.emulation.i2c import Bus
 from imuforge.emulation.world import Fault, World
-from support.bench import ABSENT, BUS_ERROR, ENGINES, OK, board_of, build, frames_of, imu_of
+from support.driver_rig import ABSENT, BUS_ERROR, ENGINES, OK, board_of, build, frames_of, imu_of
 from support.worlds import from_counts
 
 MPU = ("mpu6050", 0x68)

@@ -17,7 +17,7 @@ from imuforge.device.sensors.shortfalls import why_replay_only
 from imuforge.device.sensors.wiring import imus_for
 from imuforge.hardware.boards import boards, load_board
 from imuforge_codegen.errors import ImuforgeError
-from support.bench import board_of, frames_of, imu_of
+from support.driver_rig import board_of, frames_of, imu_of
 
 MPU, OTHER_MPU, LSM = ("mpu6050", 0x68), ("mpu6050", 0x69), ("lsm6ds3", 0x6A)
 

@@ -10,7 +10,7 @@ from imuforge.device.sensors.parts import PARTS
 from imuforge.emulation.i2c import Bus
 from imuforge.emulation.world import Fault
 from imuforge.hardware.boards import boards, load_board
-from support.bench import BUS_ERROR, ENGINES, OK, board_of, build, frames_of, imu_of
+from support.driver_rig import BUS_ERROR, ENGINES, OK, board_of, build, frames_of, imu_of
 from support.worlds import from_counts
 
 ADDRESSES = {

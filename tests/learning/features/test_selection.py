@@ -5,7 +5,7 @@ import pytest
 
 import imuforge
 from imuforge import Reporter, TrainOptions
-from imuforge.emulation.launch import measure_cost
+from imuforge.emulation.emulator_client import measure_cost
 from imuforge.learning.data.corpus import to_corpus
 from imuforge.learning.features.examples import to_examples
 from imuforge.learning.features.prices import CostBudget, FeatureCosts

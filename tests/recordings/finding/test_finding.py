@@ -10,7 +10,7 @@ import pytest
 
 from imuforge import ImuforgeError
 from imuforge.recordings import limits
-from imuforge.recordings.finding.discovery import is_recording
+from imuforge.recordings.finding.recording_filter import is_recording
 from support import exports
 from support.exports import ACC, EXPORTS, GYRO, TIME, assert_true, lines, put, read, triples, truth, zipped
 from support.made_up import HEADER

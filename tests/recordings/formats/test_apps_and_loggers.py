@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from imuforge import ImuforgeError
-from imuforge.recordings.finding.discovery import is_recording
+from imuforge.recordings.finding.recording_filter import is_recording
 from imuforge.recordings.options import parse_columns
 from support import exports
 from support.exports import ACC, DPS, EPOCH_S, EXPORTS, LINACC, TIME, G, assert_true, lines, put, read, triples

@@ -15,7 +15,7 @@ from ..layout import Row, next_command, quoted, table
 from ..outcome import Outcome
 
 if TYPE_CHECKING:
-    from ...device.flashing.writing import Flashed
+    from ...device.flashing.flash import Flashed
 
 
 def add_flags(command: ArgumentParser) -> None:

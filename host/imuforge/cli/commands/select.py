@@ -46,7 +46,7 @@ def add_flags(command: ArgumentParser) -> None:
 
 @training_flags.with_rate_fallback
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
-    from ...report.front import picture_format
+    from ...report.pareto_plot import picture_format
 
     if arguments.output:
         picture_format(arguments.output)

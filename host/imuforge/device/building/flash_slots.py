@@ -9,7 +9,7 @@ model whose record fits a 32nd of that, so firmware finds a record that another 
 import math
 from dataclasses import dataclass
 
-from imuforge_codegen.enrolling import record_words
+from imuforge_codegen.class_means import record_words
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from imuforge_codegen.enrolling import enrolment_bytes, with_enrolment_bytes
+from imuforge_codegen.class_means import enrolment_bytes, with_enrolment_bytes
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from imuforge_codegen.enrolling import LEAST_WINDOWS
+from imuforge_codegen.class_means import LEAST_WINDOWS
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 

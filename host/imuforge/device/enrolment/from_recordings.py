@@ -1,6 +1,6 @@
 """Enrols a device from recordings that the host replays, and checks its class means against the host's."""
 
-from imuforge_codegen.enrolling import enrolment_bytes, with_class_mean
+from imuforge_codegen.class_means import enrolment_bytes, with_class_mean
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 from imuforge_codegen.reference import compute_features

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from imuforge_codegen.enrolling import enrolment_bytes
+from imuforge_codegen.class_means import enrolment_bytes
 from imuforge_codegen.model import Model
 
 from ...reporter import Reporter

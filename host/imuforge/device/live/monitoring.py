@@ -91,7 +91,7 @@ def _monitor_source(
     reporter: Reporter,
 ) -> Iterator[LiveDecision]:
     """The model's decisions on a source that holds no model of its own."""
-    from .opening import open_source  # imported here, since a board needs none of it
+    from .sources.opening import open_source  # imported here, since a board needs none of it
 
     if model is None:
         raise ImuforgeError("a phone or a replay holds no model; give MODEL, a file from `imuforge train`")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from imuforge_codegen.base import Counts
+from imuforge_codegen.arrays import Counts
 
 from ...hardware.errors import LinkError
 from .link import FLASH_REMEDY, Link, OutOfStep, Unsupported

@@ -8,7 +8,7 @@ from imuforge_codegen import reference
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ...emulation.launch import measure_cost
+from ...emulation.emulator_client import measure_cost
 from ...files import PathLike, write_files
 from ...hardware.boards import load_board
 from ...hardware.description import Board

@@ -10,7 +10,7 @@ from typing import Any
 
 from unicorn import UcError
 
-from ..line import Line
+from ..serial_line import Line
 from .cost_meter import measure_cost
 from .errors import HaltError
 from .scripted_run import run_script

@@ -5,7 +5,7 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from ..line import Line
+from ..serial_line import Line
 from .errors import HaltError
 
 

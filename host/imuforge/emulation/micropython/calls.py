@@ -4,7 +4,7 @@ import struct
 from enum import IntEnum
 from typing import IO
 
-from ..line import Line
+from ..serial_line import Line
 from .wires import Drive, Wires
 
 _CALL = struct.Struct("<5i")

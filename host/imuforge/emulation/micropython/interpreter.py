@@ -23,7 +23,7 @@ from ...files import shipped
 from ...hardware.description import Board
 from ...hardware.errors import LinkError
 from ...hardware.micropython import frozen_modules, port_of
-from ..line import Line
+from ..serial_line import Line
 from ..world import World
 from .calls import Call, Calls
 from .wires import Wires

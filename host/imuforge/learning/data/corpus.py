@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge_codegen.base import Counts, Ints, Table
+from imuforge_codegen.arrays import Counts, Ints, Table
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.features import Feature
 from imuforge_codegen.inputs import Inputs

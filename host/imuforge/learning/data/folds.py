@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter, some

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.arrays import Ints, Table
 
 from ...recordings.recording import Floats
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.features import Feature
 from imuforge_codegen.inputs import Inputs
 

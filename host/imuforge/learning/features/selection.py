@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.c.costs import Cost
 
 from ...recordings.recording import Floats

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from ..data.moments import discriminant
 from ..heads import SHRINKAGES, HeadConfig

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ...recordings.recording import Floats

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.c.costs import Cost
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.heads import LinearHead, StagedHead

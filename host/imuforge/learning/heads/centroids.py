@@ -4,11 +4,11 @@ import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.metrics import pairwise_distances_argmin
 
-from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.c.costs import Cost
 from imuforge_codegen.heads import CentroidHead
+from imuforge_codegen.heads.probabilities import CERTAIN
 from imuforge_codegen.heads.scaling import INPUT_LIMIT, MAX_GAIN, UNIT_GAIN
-from imuforge_codegen.heads.shares import CERTAIN
 from imuforge_codegen.ranges import WORD, Range
 
 from ...recordings.recording import Floats

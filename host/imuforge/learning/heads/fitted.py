@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.c.costs import Cost
 from imuforge_codegen.heads import Head
 from imuforge_codegen.heads.scaling import INPUT_LIMIT, Scaling

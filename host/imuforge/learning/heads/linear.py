@@ -5,7 +5,7 @@ import math
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.c.costs import Cost
 from imuforge_codegen.heads import LinearHead
 from imuforge_codegen.heads.linear import MAX_SCORE_BITS, MIN_SCORE_BITS

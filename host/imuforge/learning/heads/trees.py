@@ -12,7 +12,7 @@ from sklearn.tree import DecisionTreeClassifier
 from imuforge_codegen.c.costs import Cost
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.heads import TreeHead
-from imuforge_codegen.heads.shares import CERTAIN
+from imuforge_codegen.heads.probabilities import CERTAIN
 
 from .fitted import FittedHead, HeadCost, HeadData, rounded_ints
 

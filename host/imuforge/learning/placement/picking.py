@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from ...recordings.recording import Floats
 from .rules import positions

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ...recordings.spool import Recorded

@@ -6,7 +6,7 @@ from itertools import groupby, product
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import Inputs
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge_codegen import reference
-from imuforge_codegen.base import Counts, Ints
+from imuforge_codegen.arrays import Counts, Ints
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import Inputs
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.metrics import cohen_kappa_score, confusion_matrix, f1_score
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from ..data.corpus import WindowIndex
 from .changes import Changes

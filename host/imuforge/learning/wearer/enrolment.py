@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from imuforge_codegen.enrolling import LEAST_WINDOWS, with_class_mean
+from imuforge_codegen.class_means import LEAST_WINDOWS, with_class_mean
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import MAX_CLASSES, Model, spare_labels
 from imuforge_codegen.reference import compute_features

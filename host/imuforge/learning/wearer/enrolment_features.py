@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.refinements import Enrolment
 
 from ...recordings.recording import Floats

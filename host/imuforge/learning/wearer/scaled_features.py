@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.heads.scaling import MAX_GAIN, UNIT_GAIN, Scaling
 from imuforge_codegen.refinements.scaled_features import ScaledFeatures
 

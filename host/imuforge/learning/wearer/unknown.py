@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.heads.scaling import INPUT_LIMIT
 from imuforge_codegen.model import Model

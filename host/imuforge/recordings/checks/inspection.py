@@ -11,7 +11,7 @@ from ..reading import Data
 from ..recording import Recording, Samples
 from ..streaming import ProgressCollector, each_recording, in_blocks
 from .channel_stats import ChannelStats
-from .copies import Copies
+from .duplicates import Copies
 from .faults import ChannelFaults, copy_faults, set_faults
 from .summaries import Group, RecordingSummary, SensorSummary, grouped
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ...learning.data.blocks import Blocks

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from imuforge_codegen import reference
-from imuforge_codegen.base import Ints, Table
+from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.model import Model
 
 from ...learning.data.corpus import Corpus

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imuforge_codegen.base import Table
+from imuforge_codegen.arrays import Table
 from imuforge_codegen.features import Feature
 from imuforge_codegen.model import Model
 

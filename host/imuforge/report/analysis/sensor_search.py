@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from ...learning.features.candidates import FAMILIES
 from ...learning.features.split import count_by_unit

@@ -9,12 +9,12 @@ from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 
 from imuforge_codegen import reference
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.features import Feature
 from imuforge_codegen.heads import CentroidHead, Head
+from imuforge_codegen.heads.probabilities import CERTAIN
 from imuforge_codegen.heads.scaling import UNIT_GAIN
-from imuforge_codegen.heads.shares import CERTAIN
 from imuforge_codegen.model import MAX_FEATURES, Model
 
 from ...learning.heads.centroids import fit_gains

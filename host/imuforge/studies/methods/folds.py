@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ...learning.data.folds import Fold
 from ...learning.evaluation import make_folds
-from ...recordings.checks.copies import Copies
+from ...recordings.checks.duplicates import Copies
 from ...reporter import DEFAULT_REPORTER, Reporter
 from .windows import Names, Windows
 

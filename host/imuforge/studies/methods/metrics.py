@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 
 def cost_matrix(groups: Sequence[int]) -> Ints:

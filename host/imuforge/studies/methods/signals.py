@@ -6,7 +6,7 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.special import entr
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from ...recordings.recording import Floats
 from .optional_imports import import_optional

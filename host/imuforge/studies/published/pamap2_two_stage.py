@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from ...learning.data.folds import Fold
 from ...report import page

@@ -10,8 +10,8 @@ from benchmarks.mock_phone import MockPhone, serving
 import imuforge
 from imuforge import ImuforgeError
 from imuforge.cli.main import main
-from imuforge.device.live import phone as client
-from imuforge.device.live.opening import open_source
+from imuforge.device.live.sources import phone as client
+from imuforge.device.live.sources.opening import open_source
 from imuforge.recordings.recording import joined
 from support import phones
 from support.fake_device import Listener

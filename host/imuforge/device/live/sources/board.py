@@ -12,7 +12,7 @@ from ....reporter import Reporter, some
 from ...serial.link import open_link
 from ...serial.ports import find_port
 from ...serial.streaming import Sample, Stream
-from ..source import Source
+from .source import Source
 
 _PIECE_S = 0.04
 

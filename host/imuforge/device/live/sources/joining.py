@@ -7,7 +7,7 @@ import numpy as np
 from ....recordings.recording import Floats, Samples, Sensor
 from ....recordings.tables.columns import in_order
 from ....reporter import Reporter, some
-from ..clock import gap_s
+from .clock import gap_s
 
 _SURVEY_S = 1.0
 _SAME_RATE = 0.02

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from imuforge_codegen.base import Counts
+from imuforge_codegen.arrays import Counts
 from imuforge_codegen.model import Model
 
 from ....hardware.boards import load_board
@@ -14,7 +14,7 @@ from ....recordings.recording import Piece, Recording
 from ....reporter import Reporter
 from ...connecting import connect
 from ..deciding import Decider
-from ..source import Source
+from .source import Source
 
 BOARD = "nrf52840-dk"
 """The bare-metal board with room for the largest models."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...line import Line
+from ...serial_line import Line
 from .nrf.chip import Nrf51
 
 

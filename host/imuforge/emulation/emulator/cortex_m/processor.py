@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from unicorn import UC_ERR_INSN_INVALID, UC_PROT_EXEC, UcError, arm_const
 
-from ...line import Line
+from ...serial_line import Line
 from ..errors import HaltError
 from . import nvic
 from .core import Core

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from imuforge_codegen.base import Ints
+from imuforge_codegen.arrays import Ints
 
 from ....report import page
 from ... import plots

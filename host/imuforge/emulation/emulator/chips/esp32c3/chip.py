@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ....i2c import Bus
-from ....line import Line
+from ....serial_line import Line
 from ....world import World
 from ...flash import Flash, PowerCutError
 from . import rom

@@ -8,9 +8,9 @@ from typing import Any
 from unicorn import UC_ARCH_RISCV, UC_HOOK_INTR, UC_MODE_RISCV32, UC_PROT_ALL, UC_PROT_READ, UC_PROT_WRITE, Uc, UcError
 from unicorn import riscv_const as riscv
 
-from ....counter import Counter
-from ....line import Line
+from ....serial_line import Line
 from ...errors import HaltError
+from ...instruction_counter import Counter
 from .rom import DRAM, IRAM, RAM_SIZE, ROM_STACK, Program
 
 _PAGE = 0x1000

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from typing import Any, ClassVar
 
-from ....line import Line
+from ....serial_line import Line
 from .core import Core
 from .peripheral import CRYSTAL_MHZ, Peripheral, field
 from .pins import UART0_SIGNAL, Pins

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from typing import ClassVar
 
-from ....line import Line
+from ....serial_line import Line
 from .core import Core
 from .peripheral import Peripheral
 

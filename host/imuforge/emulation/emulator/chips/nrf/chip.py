@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ....line import Line
+from ....serial_line import Line
 from ...cortex_m.core import Core
 from ...cortex_m.processor import Processor
 from .gpio import Gpio

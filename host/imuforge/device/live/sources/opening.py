@@ -4,13 +4,13 @@ from contextlib import AbstractContextManager, nullcontext
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...recordings.reading import Data, as_recordings
-from ...reporter import Reporter
-from ..serial.protocol import BAUD
+from ....recordings.reading import Data, as_recordings
+from ....reporter import Reporter
+from ...serial.protocol import BAUD
+from .board import open_board
 from .phone import open_phone
+from .replay import ReplaySource
 from .source import Source
-from .sources.board import open_board
-from .sources.replay import ReplaySource
 
 
 def open_source(

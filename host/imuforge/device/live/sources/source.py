@@ -7,10 +7,10 @@ from contextlib import AbstractContextManager, nullcontext
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ...recordings.recording import Piece
-from ...reporter import Reporter
+from ....recordings.recording import Piece
+from ....reporter import Reporter
+from ..deciding import Decider
 from .clock import Clock
-from .deciding import Decider
 
 
 class Source(ABC):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from imuforge.device.serial.protocol import Frame, Request
-from imuforge.emulation.booting import boot
+from imuforge.emulation.virtual_board import boot
 from imuforge.emulation.world import World
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.refinements import Enrolment, Unknown

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager
 
 from ..hardware.description import Board
-from .launch import virtual_board
+from .emulator_client import virtual_board
 from .world import World
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .base import Table
+from .arrays import Table
 from .model import Model
 from .refinements.enrolment import ClassMean, Enrolment
 from .schema import require

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...recordings.recording import Floats, Piece, Recording, Samples, Sensor
+from ....recordings.recording import Floats, Piece, Recording, Samples, Sensor
 
 SURVEY_S = 2.0
 """How much of a run is held back to find its rate."""

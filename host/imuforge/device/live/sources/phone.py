@@ -6,11 +6,11 @@ from contextlib import contextmanager, suppress
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...recordings.recording import Floats, Piece, Sensor
-from ...reporter import Reporter, some
+from ....recordings.recording import Floats, Piece, Sensor
+from ....reporter import Reporter, some
+from .joining import Joiner
+from .phyphox import Cursor, Remote, Reply, Unreachable
 from .source import Source
-from .sources.joining import Joiner
-from .sources.phyphox import Cursor, Remote, Reply, Unreachable
 
 POLL_S = 0.1
 PATIENCE_S = 60.0

@@ -5,7 +5,7 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from ..base import Ints
+from ..arrays import Ints
 from ..schema import require
 
 CERTAIN = 255
