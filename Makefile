@@ -29,7 +29,7 @@ figures: $(VENV)/installed-test
 	$(BIN)/python benchmarks/importing.py 100 1000 week
 	$(BIN)/python benchmarks/page.py
 
-# Measures imuforge beside its peers, and rewrites docs/benchmark.md and its plot. Needs IMUFORGE_DATA.
+# Measures imuforge beside its peers, and rewrites docs/reference/benchmark.md and its plot. Needs IMUFORGE_DATA.
 # With other arguments, as in BENCH="pipelines --compiler gcc", it only prints.
 BENCH ?= --write
 bench: $(VENV)/installed-test

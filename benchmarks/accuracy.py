@@ -1,4 +1,4 @@
-"""Prints the accuracy and cost tables of docs/figures.md. Needs the demo extra and IMUFORGE_DATA."""
+"""Prints the accuracy and cost tables of docs/reference/figures.md. Needs the demo extra and IMUFORGE_DATA."""
 
 import os
 import warnings

@@ -12,9 +12,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import imuforge
-from imuforge.device.building.image import make_firmware
-from imuforge.emulation.emulator_client import measure_cost, play
-from imuforge.emulation.world import AttachedPart, World
+from imuforge.device.building.image import build_firmware
+from imuforge.emulation.emulator_client import measure_cost, run_script
+from imuforge.emulation.scenario import AttachedPart, Scenario
 from imuforge.hardware.boards import load_board
 from imuforge.hardware.description import Board
 from imuforge.recordings.counts import Run, counts_per_si, to_runs
@@ -37,7 +37,7 @@ def nine_axis_microbit() -> Board:
         return load_board(path)
 
 
-def moving(board: Board, inputs: Inputs, run: Run) -> World:
+def moving(board: Board, inputs: Inputs, run: Run) -> Scenario:
     """Parts that feel what the model would have been given."""
     felt = {
         str(sensor.kind): (run.counts[:, 3 * index : 3 * index + 3] / counts_per_si(sensor)).tolist()
@@ -47,7 +47,7 @@ def moving(board: Board, inputs: Inputs, run: Run) -> World:
         AttachedPart(**part.model_dump(), motion={kind: [(x, y, z) for x, y, z in felt[kind]] for kind in kinds})
         for part, kinds in zip(board.imu[0].parts, (("acc", "gyro"), ("mag",)), strict=True)
     ]
-    return World(parts=tuple(parts), rate_hz=inputs.rate_hz, repeat=True)
+    return Scenario(parts=tuple(parts), rate_hz=inputs.rate_hz, repeat=True)
 
 
 def main() -> None:
@@ -58,7 +58,7 @@ def main() -> None:
     else:
         model = imuforge.train(recordings, imuforge.TrainOptions(sensors=["RL"], rate_hz=100))
     inputs, board = model.inputs, nine_axis_microbit()
-    firmware = make_firmware(model, board)
+    firmware = build_firmware(model, board)
     print(f"{len(inputs.channels)} channels at {inputs.rate_hz:g} Hz; {len(model.features)} features; ", end="")
     print(f"the image takes {firmware.flash:,} bytes of flash and {firmware.ram:,} of RAM.\n")
     print("| Recording | Decisions | Instructions a second | Of them, the model's | Of a 16 MHz core |")
@@ -67,7 +67,7 @@ def main() -> None:
         run = to_runs([recording], inputs, imuforge.Reporter())[0]
         run = replace(run, counts=run.counts[: round(SECONDS * inputs.rate_hz)])
         script = [(b"", 2 + inputs.window / inputs.rate_hz), (b"", SECONDS)]
-        _, steady = play(board, firmware.files["firmware.elf"], moving(board, inputs, run), script)
+        _, steady = run_script(board, firmware.files["firmware.elf"], moving(board, inputs, run), script)
         if b"imuforge:" in steady.output:
             sys.exit(f"the board did not keep up: {steady.output.decode()}")
         each_second = steady.instructions / SECONDS

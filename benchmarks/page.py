@@ -21,7 +21,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 import imuforge
 from imuforge.device.live.deciding import Decider
-from imuforge.device.live.sources.clock import Clock
+from imuforge.device.live.sources.clock import SteadyClock
 from imuforge.recordings.tables.csv_writing import timed_csv
 from imuforge.reporter import Collector
 
@@ -150,7 +150,7 @@ def agreement() -> None:
     files = sorted(folder.glob("*/*/*.csv"))
     windows = labels = confidences = 0
     for file in files:
-        rows, clock = np.loadtxt(file, delimiter=",", skiprows=1), Clock(file.name)
+        rows, clock = np.loadtxt(file, delimiter=",", skiprows=1), SteadyClock(file.name)
         pieces = clock.push(SENSORS[:1], rows[:, 0], rows[:, 1:4].astype(np.float32)) + clock.cut()
         live, whole = list(Decider(model, quiet).follow([pieces])), imuforge.predict(model, file, reporter=quiet)
         windows += max(len(live), len(whole))

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/wearer.md. Needs IMUFORGE_DATA."""
+"""Prints the tables of docs/reference/figures.md. Needs IMUFORGE_DATA."""
 
 import argparse
 import os

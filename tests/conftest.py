@@ -45,7 +45,7 @@ def public_data():
     def find(name):
         path = Path(os.environ.get("IMUFORGE_DATA", ""), name)
         if not os.environ.get("IMUFORGE_DATA") or not path.exists():
-            pytest.skip(f"needs {name} in the folder that IMUFORGE_DATA names (see docs/figures.md)")
+            pytest.skip(f"needs {name} in the folder that IMUFORGE_DATA names (see docs/reference/figures.md)")
         return path
 
     return find

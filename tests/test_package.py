@@ -46,14 +46,14 @@ def test_the_demo_runs_from_the_wheel_outside_the_checkout(tmp_path, smartwatch,
 
 
 def test_every_public_name_is_importable_and_documented():
-    api = (ROOT / "docs/api.md").read_text("utf-8")
+    api = (ROOT / "docs/reference/api.md").read_text("utf-8")
     for name in imuforge.__all__:
         assert getattr(imuforge, name).__doc__
         assert re.search(rf"`{name}\b", api), name
 
 
 def test_the_api_pages_example_runs(tmp_path, monkeypatch, recordings, capsys):
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.DOTALL)[1]
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/reference/api.md").read_text("utf-8"), re.DOTALL)[1]
     made_up.write_tree(tmp_path / "recordings", recordings)
     monkeypatch.chdir(tmp_path)
     exec(example, {})

@@ -19,7 +19,7 @@ from unicorn import (
 from unicorn import arm_const as arm
 from unicorn import riscv_const as riscv
 
-from imuforge.emulation.emulator.instruction_counter import Counter
+from imuforge.emulation.emulator.instruction_counter import InstructionCounter
 
 FLASH, RAM, SIZE = 0x1_0000, 0x2000_0000, 1 << 23
 RETURN, INPUT = FLASH + SIZE - 4, RAM + SIZE // 2
@@ -55,7 +55,7 @@ def run(job: dict[str, Any]) -> dict[str, Any]:
 
     # Unicorn's own count is far quicker, but leaves out what an IT block skips, on which a Cortex-M4 does spend time.
     by_blocks = job["profile"] or job["core"] == "cortex-m4f"
-    counter, blocks = Counter(engine), list[tuple[int, int]]()
+    counter, blocks = InstructionCounter(engine), list[tuple[int, int]]()
     profile: Tally[int] = Tally()
     if by_blocks:
         engine.hook_add(UC_HOOK_BLOCK, lambda _engine, address, size, _data: blocks.append((address, size)))

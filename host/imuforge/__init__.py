@@ -1,6 +1,6 @@
 """From labelled IMU recordings to firmware that decides exactly as Python does.
 
-The names in `__all__` are the supported API; `docs/api.md` shows them at work. Each is imported on first
+The names in `__all__` are the supported API; `docs/reference/api.md` shows them at work. Each is imported on first
 use, so that `import imuforge` stays quick.
 """
 

@@ -10,9 +10,9 @@ from .device.building.image import Image, build
 from .device.validation.validating import Validation, validate
 from .exporting.targets import export
 from .files import PathLike, write_files
-from .learning.scoring.metrics import Evaluation
 from .learning.model_file import save_model
 from .learning.options import TrainOptions
+from .learning.scoring.metrics import Evaluation
 from .recordings.formats import watch
 from .recordings.reading import read_recordings
 from .recordings.recording import Recording

@@ -14,11 +14,11 @@ from benchmarks.peers.learners import Forest, Logistic
 from benchmarks.peers.markdown import placed
 from benchmarks.peers.running import WrongResultError
 
-from imuforge.recordings.counts import scaled
+from imuforge.recordings.counts import with_default_scale
 from imuforge_codegen.inputs import Inputs
 from support import made_up
 
-INPUTS = Inputs(sensors=tuple(map(scaled, made_up.WRIST)), rate_millihz=25_000, window=100, hop=25)
+INPUTS = Inputs(sensors=tuple(map(with_default_scale, made_up.WRIST)), rate_millihz=25_000, window=100, hop=25)
 FOREST = Forest(4, depth=3)
 
 

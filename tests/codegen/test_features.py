@@ -1,4 +1,4 @@
-"""The reference against SciPy and NumPy in float. The errors here are those that docs/numbers.md states."""
+"""The reference against SciPy and NumPy in float. The errors here are those that docs/reference/numbers.md states."""
 
 import numpy as np
 import pytest

@@ -13,7 +13,7 @@ from imuforge_codegen.refinements import Smoothing
 from support import built, generated_python, host_c, refined
 
 CASES = {
-    "enrolled": {"lessons": True},
+    "enrolled": {"enrolled": True},
     "unknown": {"unknown": True},
     "smooth": {"smooth": True},
     "stages": {"head": "stages"},

@@ -56,10 +56,9 @@ def test_the_meter_counts_the_same_where_it_cannot_find_unicorns_own_count(monke
     model = built.model(built.inputs(8, 4))
     native = cost(model)
     program = """
-from imuforge.emulation import counter
-from imuforge.emulation.emulator import __main__
-assert counter._count_offset() is not None
-counter._count_offset = lambda: None
+from imuforge.emulation.emulator import __main__, instruction_counter
+assert instruction_counter._count_offset() is not None
+instruction_counter._count_offset = lambda: None
 __main__.main()
 """
     start, hooked = subprocess.Popen, []

@@ -14,14 +14,14 @@ from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import BAUD, REPLY, Frame, Request, Splitter
 from imuforge.device.serial.session import Session
 from imuforge.emulation import emulator_client
-from imuforge.emulation.world import Fault, World
+from imuforge.emulation.scenario import Fault, Scenario
 from imuforge.hardware.boards import load_board
 from imuforge.hardware.description import PowerPin, SerialPort
 from imuforge.hardware.image_files import image_files
 from imuforge.learning.heads import METHODS
 from imuforge.toolchain.elf import Elf
 from imuforge_codegen.features import Feature
-from support import built, made_up, rigs, worlds
+from support import built, made_up, rigs, scenarios
 
 BOARD = load_board("esp32-c3")
 USB_ONLY = BOARD.model_copy(update={"serial": SerialPort(usb=True)})
@@ -52,14 +52,14 @@ def firmware(*change, board=BOARD):
     return compiled(SMALL, board, *change)[0]
 
 
-def printed(elf, seconds, world, board=BOARD):
+def printed(elf, seconds, scenario, board=BOARD):
     """The lines that a board prints in its first seconds, with no host speaking."""
-    return emulator_client.play(board, elf, world, [(b"", seconds)])[0].output.decode().splitlines()
+    return emulator_client.run_script(board, elf, scenario, [(b"", seconds)])[0].output.decode().splitlines()
 
 
 @contextmanager
 def session(elf, board=BOARD):
-    with emulator_client.virtual_board(board, elf) as url, open_link(url, BAUD) as link:
+    with emulator_client.boot_bare_metal(board, elf) as url, open_link(url, BAUD) as link:
         yield Session(link)
 
 
@@ -68,7 +68,7 @@ def replies(stretch):
 
 
 def still(**settings):
-    return worlds.from_counts(BOARD, SMALL, np.full((2, 3), 1000), **settings)
+    return scenarios.from_counts(BOARD, SMALL, np.full((2, 3), 1000), **settings)
 
 
 def image_info(path):
@@ -125,7 +125,7 @@ def test_either_port_prints_unasked_and_carries_a_replay(built_for, wired_as):
     elf = firmware(board=built_for)
     banner, decision = printed(elf, 5, still(), wired_as)
     assert (banner, decision[-1]) == (BANNER, "%")
-    with emulator_client.virtual_board(wired_as, elf) as url:
+    with emulator_client.boot_bare_metal(wired_as, elf) as url:
         validation = imuforge.validate(SMALL, [rigs.as_recording(SMALL, COUNTS)], port=url)
     assert (validation.windows, validation.mismatches) == (3, 0)
 
@@ -136,12 +136,12 @@ def test_a_long_request_is_not_lost_while_the_core_is_busy(board):
     elf = firmware("main.c", "const bool heard =", work)
     reset = Frame(Request.RESET, 1, b"").encode()
     samples = Frame(Request.SAMPLES, 2, COUNTS[:85].astype("<i2").tobytes()).encode()
-    *_, last = emulator_client.play(board, elf, still(), [(b"", 1), (reset, 1), (samples, 2)])
+    *_, last = emulator_client.run_script(board, elf, still(), [(b"", 1), (reset, 1), (samples, 2)])
     assert replies(last) == [Frame(Request.SAMPLES | REPLY, 2, b"")]
 
 
 def test_the_firmware_outlasts_every_watchdog_and_sleeps_between_samples():
-    start, later = emulator_client.play(BOARD, firmware(), still(), [(b"", 1), (b"", 4)])
+    start, later = emulator_client.run_script(BOARD, firmware(), still(), [(b"", 1), (b"", 4)])
     assert start.output.decode().splitlines() == [BANNER]
     assert [line[-1] for line in later.output.decode().splitlines()] == ["%"]
     assert later.instructions < 0.01 * 4 * 40e6
@@ -156,7 +156,7 @@ def test_the_firmware_outlasts_every_watchdog_and_sleeps_between_samples():
     ],
 )
 def test_a_watchdog_that_is_left_running_resets_the_chip(left_out, reason):
-    lines = printed(firmware("chip.c", left_out), 4, World())
+    lines = printed(firmware("chip.c", left_out), 4, Scenario())
     assert any(line.endswith(reason) for line in lines)
     assert lines.count(BANNER) > 1
 

@@ -7,7 +7,7 @@ import pytest
 
 from imuforge import ImuforgeError
 from imuforge.emulation.i2c import Bus
-from imuforge.emulation.world import AttachedPart, Fault, World
+from imuforge.emulation.scenario import AttachedPart, Fault, Scenario
 from imuforge.hardware.description import Multiplexer
 
 G, DEGREE = 9.80665, math.pi / 180
@@ -18,10 +18,12 @@ ZEROS = (0, 0, 0)
 class Controller:
     """Talks to one part, and waits a millisecond after each transfer."""
 
-    def __init__(self, name=None, motion=STILL, axes="x,y,z", booted=True, **world):
+    def __init__(self, name=None, motion=STILL, axes="x,y,z", booted=True, **scenario):
         self.address = 0x20
-        parts = world.pop("parts", None) or (AttachedPart(part=name, address=self.address, axes=axes, motion=motion),)
-        self.bus = Bus(World(parts=parts, **world))
+        parts = scenario.pop("parts", None) or (
+            AttachedPart(part=name, address=self.address, axes=axes, motion=motion),
+        )
+        self.bus = Bus(Scenario(parts=parts, **scenario))
         self.now_us = 100_000 * booted
 
     def wait(self, ms):
@@ -170,14 +172,14 @@ def test_switching_off_the_power_chips_rail_silences_the_bus():
     assert not part.set((0x12, 0x4C)).answers()
 
 
-def counting(divider, **world):
+def counting(divider, **scenario):
     """An MPU-6050 whose x counts the rows of a motion at 50 Hz."""
     motion = {"acc": [(row * G / 16384, 0.0, 0.0) for row in range(8)]}
-    return Controller("mpu6050", motion, rate_hz=50.0, **world).set((0x6B, 1), (0x19, divider, 1)).wait(100)
+    return Controller("mpu6050", motion, rate_hz=50.0, **scenario).set((0x6B, 1), (0x19, divider, 1)).wait(100)
 
 
 @pytest.mark.parametrize(
-    ("divider", "waits_ms", "world", "rows"),
+    ("divider", "waits_ms", "scenario", "rows"),
     [
         (19, [29, 2, 29, 29, 2, 20, 20, 20, 20], {}, [0, 1, 2, 3, 4, 5, 6, 7, 7]),
         (19, [20] * 10, {"repeat": True}, [0, 1, 2, 3, 4, 5, 6, 7, 0, 1]),
@@ -186,8 +188,8 @@ def counting(divider, **world):
     ],
     ids=["jitter", "repeat", "slow reader", "slow part"],
 )
-def test_only_a_reader_and_a_part_that_keep_up_get_every_row_once(divider, waits_ms, world, rows):
-    part = counting(divider, **world)
+def test_only_a_reader_and_a_part_that_keep_up_get_every_row_once(divider, waits_ms, scenario, rows):
+    part = counting(divider, **scenario)
     assert [part.get(0x3B, ">h", ms)[0] for ms in waits_ms] == rows
 
 

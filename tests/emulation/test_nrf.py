@@ -6,14 +6,14 @@ import pytest
 from imuforge import ImuforgeError, Sensor
 from imuforge.device.building.bare_metal import compile_firmware
 from imuforge.device.serial.protocol import REPLY, Frame, Request, Splitter, Status
-from imuforge.emulation.emulator_client import measure_cost, play
-from imuforge.emulation.world import Fault, World
+from imuforge.emulation.emulator_client import measure_cost, run_script
+from imuforge.emulation.scenario import Fault, Scenario
 from imuforge.hardware.boards import load_board
-from imuforge.recordings.counts import Run, scaled
+from imuforge.recordings.counts import Run, with_default_scale
 from imuforge.toolchain.elf import Elf
 from imuforge_codegen.features import Feature
 from imuforge_codegen.inputs import Inputs
-from support import built, rigs, worlds
+from support import built, rigs, scenarios
 
 MICROBIT, MICROBIT_V2 = rigs.MICROBIT, load_board("microbit-v2")
 FAMILIES = pytest.mark.parametrize("board", [MICROBIT, MICROBIT_V2], ids=["nRF51", "nRF52"])
@@ -29,11 +29,11 @@ def noise(model, samples=50):
     return np.random.default_rng(0).integers(-900, 900, (samples, len(model.inputs.channels)), dtype=np.int16)
 
 
-def run(board, script, change=(), model=None, **world):
+def run(board, script, change=(), model=None, **scenario):
     """Each stretch of the script, on a board that has its sensors. `change` is a file, a piece of it, and another."""
     model = model or small_model()
-    moving = worlds.from_counts(board, model, noise(model), repeat=True, **world)
-    return play(board, rigs.firmware(model, *change, board=board), moving, script)
+    moving = scenarios.from_counts(board, model, noise(model), repeat=True, **scenario)
+    return run_script(board, rigs.firmware(model, *change, board=board), moving, script)
 
 
 def decisions(stretch):
@@ -102,8 +102,10 @@ def test_no_byte_is_lost_while_sensors_are_read_as_the_uart_outranks_the_alarm(p
     # As with several IMUs, the alarm outlasts the 6 bytes of the UART's FIFO.
     sources["chip.c"] = sources["chip.c"].replace("chip_on_alarm();", "chip_on_alarm(); pause_us(1000);")
     longest = Frame(Request.SAMPLES, 2, bytes(range(1, 256)) * 2).encode()
-    world = worlds.from_counts(MICROBIT, model, noise(model), repeat=True)
-    _, *asked = play(MICROBIT, compile_firmware(sources, MICROBIT)[0], world, [(b"", 1), *[(longest, 0.1)] * 5])
+    scenario = scenarios.from_counts(MICROBIT, model, noise(model), repeat=True)
+    _, *asked = run_script(
+        MICROBIT, compile_firmware(sources, MICROBIT)[0], scenario, [(b"", 1), *[(longest, 0.1)] * 5]
+    )
     assert sum(len(replies(stretch)) for stretch in asked) == answered
 
 
@@ -182,7 +184,7 @@ def test_firmware_that_polls_with_interrupts_masked_still_runs():
     headers = {name: text for name, text in rigs.sources(small_model()).items() if name.endswith(".h")}
     elf, _ = compile_firmware(headers | {"echo.c": echo}, MICROBIT)
     message = bytes(range(256)) * 3
-    _, echoed, idle = play(MICROBIT, elf, World(), [(b"", 0.1), (message, 1), (b"", 1)])
+    _, echoed, idle = run_script(MICROBIT, elf, Scenario(), [(b"", 0.1), (message, 1), (b"", 1)])
     assert (echoed.output, idle.instructions) == (message, 0)
 
 
@@ -196,7 +198,7 @@ def test_only_an_image_for_a_cortex_m4_has_its_fault_vectors(board):
 def test_nine_channels_at_100_hz_take_under_a_tenth_of_a_16_mhz_core_and_its_clock_agrees(tmp_path):
     parts = '{ part = "lsm6ds3", address = 0x6A }, { part = "lsm303agr-mag", address = 0x1E }'
     board = own_board(tmp_path, f'base = "microbit"\nimu = [{{ parts = [{parts}] }}]')
-    sensors = tuple(scaled(Sensor("leg", kind)) for kind in ("acc", "gyro", "mag"))
+    sensors = tuple(with_default_scale(Sensor("leg", kind)) for kind in ("acc", "gyro", "mag"))
     shape = Inputs(sensors=sensors, rate_millihz=100_000, window=400, hop=100)
     kinds = ("mean", "log_std", "min", "max", "skew")
     model = built.model(shape, [Feature(kind=kind, signals=(name,)) for kind in kinds for name in shape.channels])

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import imuforge
-from support import built, exported, host_c, made_up, enrolling
+from support import built, enrolling, exported, host_c, made_up
 
 UART = "CONFIG_ESP_CONSOLE_UART;CONFIG_ESP_CONSOLE_UART_NUM=0"
 UART_AND_USB = f"{UART};CONFIG_ESP_CONSOLE_SECONDARY_USB_SERIAL_JTAG"

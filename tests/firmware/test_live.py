@@ -8,7 +8,7 @@ from imuforge.device.serial.protocol import SensorState
 from imuforge.files import shipped
 from imuforge.hardware.boards import boards, load_board
 from imuforge.recordings.counts import to_runs
-from support import live, worlds
+from support import live, scenarios
 
 REVISIONS = [
     ("microbit", "acc mag", 25, "mma8653 mag3110"),
@@ -29,8 +29,8 @@ REVISIONS = [
 ]
 
 
-def assert_classifies_its_sensors(board, model, world, parts):
-    with live.watching(board, model, world) as device:
+def assert_classifies_its_sensors(board, model, scenario, parts):
+    with live.watching(board, model, scenario) as device:
         counts = device.streamed()
         expected = live.lines_for(model, np.tile(counts, (2, 1)))
         device.until(lambda: len(device.lines) > len(expected))
@@ -63,8 +63,8 @@ def test_a_trained_model_decides_on_a_felt_recording_as_it_does_on_the_file(boar
     recording = imuforge.Recording("all three", None, None, 25.0, recordings[0].sensors, samples)
     (run,) = to_runs([recording], model.inputs, imuforge.Reporter())
     expected = live.lines_for(model, run.counts)
-    world = worlds.from_recording(load_board(board), model, recording, speed=live.SPEED)
-    with live.watching(board, model, world) as device:
+    scenario = scenarios.from_recording(load_board(board), model, recording, speed=live.SPEED)
+    with live.watching(board, model, scenario) as device:
         device.until(lambda: len(device.lines) > len(expected))
     assert device.lines[1 : 1 + len(expected)] == expected
     assert {line.split()[0] for line in expected} == set(model.labels)

@@ -7,9 +7,9 @@ import pytest
 
 import imuforge
 from imuforge.device.serial.protocol import SensorState
-from imuforge.emulation.world import Fault, World
+from imuforge.emulation.scenario import Fault, Scenario
 from imuforge.hardware.boards import load_board
-from support import live, worlds
+from support import live, scenarios
 
 ABSENT, BUS_ERROR, BACK = "no sensor answers", "error on the sensor's bus", "the sensor is back"
 DROPPED = "samples dropped: "
@@ -78,8 +78,8 @@ def test_each_fault_is_reported_and_recovered_from(board, kinds, parts):
 @pytest.mark.parametrize("board", ["nrf52840-dk", "esp32-c3", "xiao-nrf52840-sense"])
 def test_a_sensor_that_is_absent_at_boot_is_used_once_it_is_plugged_in(board):
     model = live.model_of("acc gyro")
-    world = live.shaken(board, model, ["lsm6ds3"], faults=(fault("unplugged", 0, 2), fault("stuck", 5, FOR_EVER)))
-    with live.watching(board, model, world) as device:
+    scenario = live.shaken(board, model, ["lsm6ds3"], faults=(fault("unplugged", 0, 2), fault("stuck", 5, FOR_EVER)))
+    with live.watching(board, model, scenario) as device:
         device.until(lambda: len(device.notices) >= 3)
         status = device.status()
     assert device.notices == [ABSENT, BACK, BUS_ERROR]
@@ -90,7 +90,7 @@ def test_a_sensor_that_is_absent_at_boot_is_used_once_it_is_plugged_in(board):
 @pytest.mark.parametrize("board", ["microbit", "esp32"])
 def test_with_no_sensor_a_board_says_so_and_still_validates(board):
     model = live.model_of("acc mag" if board == "microbit" else "acc gyro")
-    with live.watching(board, model, World()) as device:
+    with live.watching(board, model, Scenario()) as device:
         device.until(lambda: device.notices)
         assert (device.notices, device.status().sensor) == ([ABSENT], SensorState.ABSENT)
     found = imuforge.validate(model, [live.recording_for(model)], emulate=board)
@@ -98,8 +98,8 @@ def test_with_no_sensor_a_board_says_so_and_still_validates(board):
 
 
 def assert_overran_and_went_on(board, model, counts, changed_files=None):
-    world = worlds.from_counts(load_board(board), model, counts, repeat=True, speed=live.SPEED)
-    with live.watching(board, model, world, changed_files) as device:
+    scenario = scenarios.from_counts(load_board(board), model, counts, repeat=True, speed=live.SPEED)
+    with live.watching(board, model, scenario, changed_files) as device:
         device.until(lambda: device.notices and len(stretches(device.lines)) > 1)
         told = sum(dropped(device.notices))
         status = device.status()

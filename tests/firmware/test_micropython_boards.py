@@ -12,7 +12,7 @@ from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import BAUD
 from imuforge.device.serial.session import Session
 from imuforge.emulation.micropython import interpreter
-from imuforge.emulation.world import World
+from imuforge.emulation.scenario import Scenario
 from imuforge.hardware.boards import boards, load_board
 from imuforge.hardware.errors import LinkError
 from support import built, made_up, micropython, rigs
@@ -27,7 +27,7 @@ ESP32 = load_board("esp32")
 def first_line(board, main):
     require_interpreter()
     files = {"main.py": main.encode()}
-    with interpreter.virtual_micropython(load_board(board), files, World()) as url, open_link(url, BAUD) as link:
+    with interpreter.boot_micropython(load_board(board), files, Scenario()) as url, open_link(url, BAUD) as link:
         for _ in range(3000):
             if lines := link.listen():
                 return lines[0]
@@ -85,7 +85,7 @@ def test_the_interpreter_ends_with_the_block_even_if_it_spins(monkeypatch, conne
     require_interpreter()
     started, popen = [], subprocess.Popen
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1])
-    with interpreter.virtual_micropython(ESP32, {"main.py": b"while True: pass"}, World()) as url:
+    with interpreter.boot_micropython(ESP32, {"main.py": b"while True: pass"}, Scenario()) as url:
         if connect:
             with open_link(url, BAUD) as link:
                 link.listen()
@@ -97,7 +97,7 @@ def test_the_interpreter_ends_with_the_block_even_if_it_spins(monkeypatch, conne
 def test_without_an_interpreter_it_says_what_to_do(monkeypatch, platform, remedy):
     monkeypatch.setattr(interpreter, "find_spec", lambda name: None)
     monkeypatch.setattr(sys, "platform", platform)
-    with pytest.raises(imuforge.ImuforgeError, match=remedy), interpreter.virtual_micropython(ESP32, {}, World()):
+    with pytest.raises(imuforge.ImuforgeError, match=remedy), interpreter.boot_micropython(ESP32, {}, Scenario()):
         pass
 
 

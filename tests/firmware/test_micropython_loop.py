@@ -13,11 +13,11 @@ from imuforge.device.serial.protocol import REPLY, SAMPLE, Frame, Request, Senso
 from imuforge.emulation.micropython.calls import Call, Calls
 from imuforge.emulation.micropython.interpreter import Interpreter
 from imuforge.emulation.micropython.wires import Wires
-from imuforge.emulation.serial_line import Line
-from imuforge.emulation.world import Fault, World
+from imuforge.emulation.scenario import Fault, Scenario
+from imuforge.emulation.serial_line import SerialLine
 from imuforge.hardware.boards import load_board
 from imuforge_codegen import reference
-from support import built, made_up, micropython, worlds
+from support import built, made_up, micropython, scenarios
 from support.repl_board import require_interpreter
 
 ESP32, XIAO = load_board("esp32"), load_board("xiao-nrf52840-sense")
@@ -43,7 +43,7 @@ class Model:
 """
 
 
-class ScriptedLine(Line):
+class ScriptedLine(SerialLine):
     """Delivers each (seconds, bytes) of a script on time, and never waits for the real clock."""
 
     def __init__(self, script):
@@ -81,13 +81,13 @@ class Outcome:
 def run(tmp_path):
     require_interpreter()
 
-    def run(seconds, script=(), board=ESP32, task=MODEL, world=None, edit=None, command=()):
+    def run(seconds, script=(), board=ESP32, task=MODEL, scenario=None, edit=None, command=()):
         """`edit` maps a file's name to a function of its text."""
         for name, content in micropython_files(task, board)[0].items():
             (tmp_path / name).write_bytes((edit or {}).get(name, str)(content.decode()).encode())
         line, last = ScriptedLine(script), Call.WAIT
         with Interpreter(board, tmp_path, subprocess.DEVNULL, None, command=command) as booted:
-            calls = Calls(booted.calls, booted.answers, line, Wires(board, world or moving(board, task)))
+            calls = Calls(booted.calls, booted.answers, line, Wires(board, scenario or moving(board, task)))
             while line.now_us < 1e6 * seconds and last != Call.END:
                 last = calls.answer_one()
                 assert last is not None
@@ -99,7 +99,7 @@ def run(tmp_path):
 
 
 def moving(board, task=MODEL, **settings):
-    return worlds.from_counts(board, task, COUNTS, **settings)
+    return scenarios.from_counts(board, task, COUNTS, **settings)
 
 
 def ask(request, sequence=1, payload=b""):
@@ -175,8 +175,8 @@ def test_an_overrun_is_reported_and_no_window_spans_it(run, board, delay):
 @BOTH_PORTS
 @pytest.mark.parametrize("kind", ["stuck", "unplugged"])
 def test_a_fault_on_the_bus_is_reported_and_recovered_from(run, board, kind):
-    world = moving(board, faults=(Fault(kind=kind, start_us=1_500_000, end_us=2_700_000),))
-    outcome = run(6, [*streaming(6), (5.5, ask(Request.STATUS))], board, world=world)
+    scenario = moving(board, faults=(Fault(kind=kind, start_us=1_500_000, end_us=2_700_000),))
+    outcome = run(6, [*streaming(6), (5.5, ask(Request.STATUS))], board, scenario=scenario)
     lost = int(np.diff(outcome.ticks()).max()) - 1
     absent = ["no sensor answers"] * (kind == "unplugged")
     assert news(outcome) == ["error on the sensor's bus", *absent, "the sensor is back", f"samples dropped: {lost}"]
@@ -265,7 +265,7 @@ def test_a_request_would_interrupt_firmware_that_left_ctrl_c_on(run):
 
 
 def test_one_ctrl_c_only_prompts_and_is_soon_forgotten(run):
-    outcome = run(10, [(1, b"\3"), (5, b"\3")], world=World())
+    outcome = run(10, [(1, b"\3"), (5, b"\3")], scenario=Scenario())
     assert news(outcome)[1:] == ["press Ctrl-C again for the REPL"] * 2 and outcome.unread is None
 
 
@@ -277,5 +277,5 @@ def test_neither_noise_nor_a_frame_that_has_lost_its_zero_is_taken_for_keys(run)
     like_mpremote = ask(Request.SAMPLES, 0x010D, b"\1" * 9 + bytes(3))[1:]
     assert like_mpremote.startswith(b"\r\3\r\1")
     script += [(220, ask(Request.RESET, 0x010C)), (220.9, like_mpremote), (221.8, b"\3\3")]
-    outcome = run(224, script, board=ESP32.model_copy(update={"imu": ()}), world=World())
+    outcome = run(224, script, board=ESP32.model_copy(update={"imu": ()}), scenario=Scenario())
     assert outcome.unread is None and outcome.of(Request.SAMPLES | REPLY) == [b""]

@@ -11,11 +11,11 @@ from imuforge.device.building.flash_slots import slots_of
 from imuforge.device.building.micropython import micropython_files
 from imuforge.device.serial.protocol import REFUSAL, REPLY, Action, EnrolState, Frame, Request, Result
 from imuforge.emulation.emulator.flash import ERASED, Flash, PowerCutError
-from imuforge.emulation.emulator_client import play
-from imuforge.emulation.world import PowerCut, World
+from imuforge.emulation.emulator_client import run_script
+from imuforge.emulation.scenario import PowerCut, Scenario
 from imuforge.hardware.boards import load_board
 from imuforge_codegen import class_means
-from support import live, micropython, enrolling, rigs
+from support import enrolling, live, micropython, rigs
 from support.enrolling import MODEL, enrol
 
 OPERATIONS = 1 + class_means.record_words(MODEL)
@@ -26,13 +26,13 @@ def replies(output):
     return [frame for frame in map(Frame.decode, output.split(b"\0")) if frame]
 
 
-def teaching(seed):
-    """The requests that teach class 0 and save, and the bytes that they should leave."""
+def enrolment_requests(seed):
+    """The requests that enrol class 0 and save, and the bytes that they should leave."""
     samples = enrolling.counts(seed, 12).tobytes()
     requests = [enrol(Action.OPEN), (Request.RESET, b""), enrol(Action.BEGIN), (Request.SAMPLES, samples)]
-    taught = imuforge.enrol(MODEL, [enrolling.lesson("a", seed, 12)])
+    enrolled = imuforge.enrol(MODEL, [enrolling.recording("a", seed, 12)])
     return b"".join(enrolling.frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), class_means.enrolment_bytes(
-        taught
+        enrolled
     )
 
 
@@ -49,15 +49,15 @@ READ = enrolling.frames([enrol(Action.READ)], 99)[0]
 @pytest.mark.parametrize("board", ["microbit", "microbit-v2", "esp32-c3"])
 def test_a_power_cut_before_during_or_after_each_write_leaves_the_old_enrolment_or_the_new(board, tmp_path):
     board, elf = without_sensors(board)
-    world = World(storage=str(tmp_path))
-    (first, _), (second, held) = teaching(100), teaching(101)
-    play(board, elf, world, [(b"", 0.05), (first, 0.2), (second, 0.2)])  # so that both slots hold a record
+    scenario = Scenario(storage=str(tmp_path))
+    (first, _), (second, held) = enrolment_requests(100), enrolment_requests(101)
+    run_script(board, elf, scenario, [(b"", 0.05), (first, 0.2), (second, 0.2)])  # so that both slots hold a record
 
     cuts = [PowerCut(operation=at, done=done) for done in (1, 0, 0.5) for at in range(1, OPERATIONS + 1)]
-    lessons = [teaching(seed) for seed in range(len(cuts))]
-    script = [(b"", 0.05), *(step for requests, _ in lessons for step in ((requests, 0.2), (READ, 0.01)))]
-    _, *stretches = play(board, elf, world.model_copy(update={"power_cuts": tuple(cuts)}), script)
-    for cut, (_, new), saving, reading in zip(cuts, lessons, stretches[::2], stretches[1::2], strict=True):
+    rounds = [enrolment_requests(seed) for seed in range(len(cuts))]
+    script = [(b"", 0.05), *(step for requests, _ in rounds for step in ((requests, 0.2), (READ, 0.01)))]
+    _, *stretches = run_script(board, elf, scenario.model_copy(update={"power_cuts": tuple(cuts)}), script)
+    for cut, (_, new), saving, reading in zip(cuts, rounds, stretches[::2], stretches[1::2], strict=True):
         assert b"imuforge on" in saving.output and new != held
         held = new if (cut.operation, cut.done) == (OPERATIONS, 1) else held
         state = EnrolState.decode(replies(reading.output)[0].payload)
@@ -66,8 +66,8 @@ def test_a_power_cut_before_during_or_after_each_write_leaves_the_old_enrolment_
 
 @pytest.mark.parametrize("mode", ["NVMC_ERASE", "NVMC_WRITE"])
 def test_the_virtual_nrf_ignores_what_its_controller_does_not_allow(mode):
-    script = [(b"", 0.05), *((teaching(seed)[0], 0.2) for seed in range(3))]
-    stretches = play(*without_sensors("microbit", "flash.c", mode, "NVMC_READ"), World(), script)
+    script = [(b"", 0.05), *((enrolment_requests(seed)[0], 0.2) for seed in range(3))]
+    stretches = run_script(*without_sensors("microbit", "flash.c", mode, "NVMC_READ"), Scenario(), script)
     results = [EnrolState.decode(replies(each.output)[-1].payload).result for each in stretches[1:]]
     assert results == [Result.WRITE_FAILED if mode == "NVMC_WRITE" else Result.OK] * 2 + [Result.WRITE_FAILED]
 
@@ -146,7 +146,7 @@ def test_both_links_answer_random_requests_alike(interpreter):
         requests += rng.choice([[enrol(Action.READ)], [], [(Request.ENROL, b"\2")], [(Request.RESET, b"")]])
         requests += [(Request.SAMPLES, rng.randbytes(24))] * rng.choice([0, 3])
     sent = [frame * rng.choice([1, 1, 2]) for frame in enrolling.frames(requests)]
-    stretches = play(*without_sensors("microbit"), World(), [(b"", 0.05), *((frame, 0.1) for frame in sent)])
+    stretches = run_script(*without_sensors("microbit"), Scenario(), [(b"", 0.05), *((frame, 0.1) for frame in sent)])
     in_c = replies(b"".join(each.output for each in stretches))
     assert replies(interpreter(None, b"".join(sent) + Frame(Request.EXIT, 0).encode()))[:-1] == in_c
     assert {frame.payload for frame in in_c if frame.type == REFUSAL} == {b"\1", b"\2", b"\3"}
@@ -156,7 +156,7 @@ def test_both_links_answer_random_requests_alike(interpreter):
 
 
 def test_the_reply_has_the_bytes_of_version_1(interpreter):
-    sent = teaching(0)[0] + b"".join(enrolling.frames([enrol(Action.READ, 33), (Request.EXIT, b"")], 7))
+    sent = enrolment_requests(0)[0] + b"".join(enrolling.frames([enrol(Action.READ, 33), (Request.EXIT, b"")], 7))
     *_, ended, saved, read, _ = replies(interpreter(None, sent))
     general = MODEL.general_hash.to_bytes(4, "little")
     assert (ended.type, ended.payload) == (0x89, bytes.fromhex("00 03 01 01 0200") + general)

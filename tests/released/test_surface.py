@@ -22,7 +22,7 @@ from imuforge.device import diagnosis
 from imuforge.device.serial.protocol import Request
 from imuforge.recordings.fetching.catalogue import DATA_SETS
 from imuforge.studies import methods
-from support import made_up, mirror, planted, enrolling
+from support import enrolling, made_up, mirror, planted
 from support.fake_device import device, hello, samples
 
 HERE = Path(__file__).parent
@@ -219,7 +219,7 @@ def test_serve_keeps_its_json_keys(check, monkeypatch):
 
 
 def test_enrol_keeps_its_json_keys(check, tmp_path):
-    made_up.write_tree(tmp_path / "wearer", enrolling.LESSONS)
+    made_up.write_tree(tmp_path / "wearer", enrolling.RECORDINGS)
     imuforge.save_model(enrolling.MODEL, tmp_path / "model.json")
     check("enrol model.json wearer -o mine.json")
 

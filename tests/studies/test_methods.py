@@ -181,7 +181,7 @@ def test_kmeans_reaches_its_published_figure_on_dsa(public_data):
 
 
 def test_the_page_names_every_method_and_its_example_runs(tmp_path, monkeypatch, recordings):
-    text = (ROOT / "docs/studies.md").read_text("utf-8")
+    text = (ROOT / "docs/guides/studies.md").read_text("utf-8")
     assert [name for name in methods.__all__ if not re.search(rf"`{name}\b", text)] == []
     made_up.write_tree(tmp_path / "recordings", recordings)
     monkeypatch.chdir(tmp_path)

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from imuforge import Model, Sensor
-from imuforge.recordings.counts import scaled
+from imuforge.recordings.counts import with_default_scale
 from imuforge_codegen.features import KINDS, Feature
 from imuforge_codegen.heads import LinearHead, TreeHead
 from imuforge_codegen.heads.scaling import Scaling
@@ -16,7 +16,7 @@ X = "wrist.acc.x"
 
 
 def inputs(window=100, hop=25, positions=("wrist",)):
-    sensors = tuple(scaled(Sensor(position, "acc")) for position in positions)
+    sensors = tuple(with_default_scale(Sensor(position, "acc")) for position in positions)
     return Inputs(sensors=sensors, rate_millihz=25_000, window=window, hop=hop)
 
 

@@ -1,4 +1,4 @@
-"""A small model that learns on the device, lessons for it, and virtual boards that keep their storage."""
+"""A small model that learns on the device, a wearer's recordings, and virtual boards that keep their storage."""
 
 import struct
 from dataclasses import replace
@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from imuforge.device.serial.protocol import Frame, Request
+from imuforge.emulation.scenario import Scenario
 from imuforge.emulation.virtual_board import boot
-from imuforge.emulation.world import World
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.refinements import Enrolment, Unknown
 from imuforge_codegen.refinements.scaled_features import ScaledFeatures
@@ -30,19 +30,21 @@ def counts(seed, samples=24):
     return (rng.integers(-3000, 3000, 3) + rng.integers(-500, 500, (samples, 3))).astype(np.int16)
 
 
-def lesson(label, seed, samples=24):
+def recording(label, seed, samples=24):
     made = rigs.as_recording(MODEL, counts(seed, samples))
     return replace(made, source=f"me/{label}/{seed}.csv", subject="me", label=label)
 
 
-LESSONS = [lesson("a", 1), lesson("a", 2, 13), lesson("c", 3)]
+RECORDINGS = [recording("a", 1), recording("a", 2, 13), recording("c", 3)]
 
 
-def board(name, storage, model=MODEL, world=None, **settings):
+def board(name, storage, model=MODEL, scenario=None, **settings):
     """One boot. It yields the port."""
     made = live.firmware(name, model)
     storage.mkdir(exist_ok=True)
-    return boot(made.board, made.files, (world or World()).model_copy(update={"storage": str(storage)} | settings))
+    return boot(
+        made.board, made.files, (scenario or Scenario()).model_copy(update={"storage": str(storage)} | settings)
+    )
 
 
 def enrol(action, argument=0):

@@ -52,10 +52,10 @@ def give_storage(example, include, before):
 
 
 def assert_enrols(command, model, counts):
-    lesson = replace(as_recording(model, counts), label=model.labels[1])
+    recording = replace(as_recording(model, counts), label=model.labels[1])
     with running(*command) as url:
-        done = imuforge.enrol_device(model, [lesson], port=url)
-    assert done.model == imuforge.enrol(model, [lesson]) != model
+        done = imuforge.enrol_device(model, [recording], port=url)
+    assert done.model == imuforge.enrol(model, [recording]) != model
 
 
 def first_lines(model, count):

@@ -8,11 +8,11 @@ from serial.tools.list_ports_common import ListPortInfo
 from imuforge import Reporter, Sensor
 from imuforge.device.frames import FrameFormat
 from imuforge.device.serial.protocol import REFUSAL, REPLY, SAMPLE, Frame, Request
-from imuforge.recordings.counts import scaled
+from imuforge.recordings.counts import with_default_scale
 
 from . import rigs
 
-FRAMES = FrameFormat((scaled(Sensor("imu", "acc")),), 10_000)
+FRAMES = FrameFormat((with_default_scale(Sensor("imu", "acc")),), 10_000)
 HANG_UP = None
 
 

@@ -8,19 +8,19 @@ from functools import cache
 import numpy as np
 
 from imuforge import Recording, Sensor
-from imuforge.device.building.image import make_firmware
+from imuforge.device.building.image import build_firmware
 from imuforge.device.serial.protocol import REPLY, SAMPLE, Frame, Request, Splitter, Status
 from imuforge.emulation.virtual_board import boot
 from imuforge.hardware.boards import load_board
 from imuforge.hardware.errors import LinkError
-from imuforge.recordings.counts import counts_per_si, scaled
+from imuforge.recordings.counts import counts_per_si, with_default_scale
 from imuforge_codegen import reference
 from imuforge_codegen.features import Feature
 from imuforge_codegen.heads import LinearHead
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.inputs import Inputs
 
-from . import built, worlds
+from . import built, scenarios
 
 WINDOW, HOP, ROWS = 8, 4, 48
 SPEED = 1000.0
@@ -46,7 +46,7 @@ RESOLUTIONS = {
 @cache
 def model_of(kinds, positions=("wrist",), rate_hz=25):
     """A small model whose class and confidence, between them, tell one window from another."""
-    sensors = tuple(scaled(Sensor(position, kind)) for position in positions for kind in kinds.split())
+    sensors = tuple(with_default_scale(Sensor(position, kind)) for position in positions for kind in kinds.split())
     shape = Inputs(sensors=sensors, rate_millihz=1000 * rate_hz, window=WINDOW, hop=HOP)
     count, labels = len(shape.channels), tuple("abcdefgh")
     head = LinearHead(
@@ -95,7 +95,7 @@ def lines_for(model, counts):
 
 @cache
 def firmware(board, model):
-    return make_firmware(model, load_board(board))
+    return build_firmware(model, load_board(board))
 
 
 class Watcher:
@@ -155,13 +155,13 @@ def connected(url):
 
 
 @contextmanager
-def watching(board, model, world, changed_files=None):
+def watching(board, model, scenario, changed_files=None):
     made = firmware(board, model)
-    with boot(made.board, made.files | (changed_files or {}), world) as url, connected(url) as watcher:
+    with boot(made.board, made.files | (changed_files or {}), scenario) as url, connected(url) as watcher:
         yield watcher
 
 
 def shaken(board, model, fitted=None, **settings):
-    """A world that plays `recording_for(model)` over and over."""
+    """A scenario that plays `recording_for(model)` over and over."""
     settings = {"repeat": True, "speed": SPEED} | settings
-    return worlds.from_recording(load_board(board), model, recording_for(model), fitted, **settings)
+    return scenarios.from_recording(load_board(board), model, recording_for(model), fitted, **settings)

@@ -11,7 +11,7 @@ from imuforge_codegen.refinements import Enrolment, Smoothing, Unknown
 from imuforge_codegen.refinements.scaled_features import ScaledFeatures
 from support import built, made_up
 
-ALL = {"lessons": True, "on_device": True, "unknown": True, "smooth": True}
+ALL = {"enrolled": True, "on_device": True, "unknown": True, "smooth": True}
 LABELS = ("a", "b", "c", "d", "e")
 FIXED_KINDS = list(KINDS)[:26]
 """A later kind must not change these models: a stored enrolment holds the hash of one."""
@@ -59,18 +59,18 @@ def _head(kind, table, rng):
     return _linear(table, 5, rng)
 
 
-def model(head="linear", window=12, hop=4, spare=None, lessons=False, on_device=False, unknown=False, smooth=False):
+def model(head="linear", window=12, hop=4, spare=None, enrolled=False, on_device=False, unknown=False, smooth=False):
     rng, shape = np.random.default_rng(3), built.inputs(window, hop, ("wrist", "ankle"))
     offered = [feature for feature in built.every_feature(shape) if feature.kind in FIXED_KINDS]
     features = [offered[i] for i in rng.permutation(len(offered))[:29]]
     features.append(features[0])  # two stages may need the same feature
     table = reference.compute_features(shape, features, [counts(shape)])
     made = built.model(shape, features, _head(head, table, rng), LABELS)
-    if lessons or on_device or spare is not None:
+    if enrolled or on_device or spare is not None:
         spare = 2 if spare is None else spare
         enrolment = Enrolment(gauges=gauges(table[:, :9], 20), near=60, spare=spare, on_device=on_device)
         made = made.replace(enrolment=enrolment, labels=(*LABELS, "new", "unused")[: 5 + spare])
-    for index, start in ((0, 8), (3, 70), (5, 46)) if lessons else ():
+    for index, start in ((0, 8), (3, 70), (5, 46)) if enrolled else ():
         made = class_means.with_class_mean(made, index, table[start : start + 3])
     if unknown:
         terms = rng.integers((0, 0, -127, -127, -900), (12, 12, 128, 128, 900), (5, 6, 5))

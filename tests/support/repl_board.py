@@ -15,8 +15,8 @@ from imuforge import ImuforgeError
 from imuforge.emulation.micropython.calls import Call, Calls
 from imuforge.emulation.micropython.interpreter import Interpreter, find_interpreter
 from imuforge.emulation.micropython.wires import Wires
-from imuforge.emulation.serial_line import Line
-from imuforge.emulation.world import World
+from imuforge.emulation.scenario import Scenario
+from imuforge.emulation.serial_line import SerialLine
 
 _RAW_BANNER = b"raw REPL; CTRL-B to exit"
 
@@ -29,13 +29,13 @@ def require_interpreter():
 
 
 @contextmanager
-def repl_board(board, folder, world=None):
+def repl_board(board, folder, scenario=None):
     """Yields the pty's path. As on a board, main.py runs at the start and after any reset but the raw REPL's."""
     require_interpreter()
     master, slave = os.openpty()  # the slave stays open here, so that the port outlives each program that uses it
     tty.setraw(slave)
     os.set_blocking(master, False)
-    running = _Board(board, Path(folder), world or World(), master)
+    running = _Board(board, Path(folder), scenario or Scenario(), master)
     running.start()
     try:
         yield os.ttyname(slave)
@@ -67,9 +67,9 @@ class _Pty:
 class _Board(threading.Thread):
     """Each boot is a process. The Unix port ends where a board resets softly."""
 
-    def __init__(self, board, folder, world, master):
+    def __init__(self, board, folder, scenario, master):
         super().__init__(daemon=True)
-        self._board, self._folder, self._world = board, folder, world
+        self._board, self._folder, self._scenario = board, folder, scenario
         self._pty = _Pty(master)
         self._on = True
         self._raw = False
@@ -86,8 +86,8 @@ class _Board(threading.Thread):
             pipe = subprocess.PIPE
             with Interpreter(self._board, self._folder, pipe, pipe, options=["-i"], run_main=not self._raw) as booted:
                 self._process = booted.process
-                line = Line(self._pty, self._world.speed)
-                calls = Calls(booted.calls, booted.answers, line, Wires(self._board, self._world))
+                line = SerialLine(self._pty, self._scenario.speed)
+                calls = Calls(booted.calls, booted.answers, line, Wires(self._board, self._scenario))
                 with suppress(BrokenPipeError):
                     last = Call.WAIT
                     while self._on and last not in (None, Call.END, Call.RESET):

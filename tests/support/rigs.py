@@ -10,7 +10,7 @@ import numpy as np
 
 from imuforge import Recording, Sensor
 from imuforge.device.building.bare_metal import compile_firmware, firmware_sources
-from imuforge.emulation.emulator_client import virtual_board
+from imuforge.emulation.emulator_client import boot_bare_metal
 from imuforge.hardware.boards import load_board
 from imuforge.recordings.counts import counts_per_si
 
@@ -74,7 +74,7 @@ def tampered_board(elf, to_device=lambda frame: frame, to_host=lambda frame: fra
             for frame in frames(source):
                 sink.sendall(tamper(frame))
 
-    with virtual_board(MICROBIT, elf) as url:
+    with boot_bare_metal(MICROBIT, elf) as url:
 
         def handle(host):
             with socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2]))) as device:

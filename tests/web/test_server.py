@@ -149,7 +149,7 @@ def test_a_boards_samples_get_predicts_decisions_until_its_cable_is_pulled(servi
 
 @pytest.mark.parametrize("ending", ["the phone goes", "the server ends"])
 def test_a_take_is_kept_however_it_ends(serving, monkeypatch, ending):
-    monkeypatch.setattr(phone_client, "PATIENCE_S", -1)
+    monkeypatch.setattr(phone_client, "RECONNECT_TIMEOUT_S", -1)
     phone = mock_phone.MockPhone({"accelerometer": phones.moving(25, 900)}, 1)
     with mock_phone.serving(phone), serving() as client:
         begin_take(client, phone)

@@ -88,7 +88,7 @@ def histories(features: Iterable[Feature], inputs: Inputs) -> list[int]:
     return sorted({node.history(inputs.window, inputs.hop) for node in nodes} - {0})
 
 
-def of_frame(inputs: Inputs, labels: Sequence[str]) -> Cost:
+def fixed_cost(inputs: Inputs, labels: Sequence[str]) -> Cost:
     """What every model costs, whatever its features and head: the interface, the labels and the scores."""
     text = sum(len(label.encode()) + 5 for label in labels)
     return Cost(230 + text, 70 + 4 * len(labels), 18 * inputs.hop + 11 * len(labels))

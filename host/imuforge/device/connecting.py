@@ -9,7 +9,7 @@ from ..emulation.virtual_board import boot
 from ..files import PathLike
 from ..hardware.description import Board
 from .building.bare_metal import read_image
-from .building.image import make_firmware
+from .building.image import build_firmware
 from .serial.link import open_link
 from .serial.ports import find_port
 from .serial.protocol import BAUD
@@ -32,6 +32,6 @@ def connect(
     """
     with ExitStack() as stack:
         if emulate:
-            files = {"firmware.elf": read_image(image, emulate)} if image else make_firmware(model, emulate).files
+            files = {"firmware.elf": read_image(image, emulate)} if image else build_firmware(model, emulate).files
             port = stack.enter_context(boot(emulate, files))
         yield Session(stack.enter_context(open_link(find_port(port, or_give=or_give), baud)))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..hardware import boards as board_files
-from .sensors.drivers import offered
+from .sensors.drivers import available_sensors
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class BoardSummary:
 def boards() -> list[BoardSummary]:
     """The boards that `build`, `flash` and `validate` know by name."""
     return [
-        BoardSummary(each.name, each.title, each.runtime, each.programmer.route, [s.kind for s in offered(each)])
+        BoardSummary(
+            each.name, each.title, each.runtime, each.programmer.route, [s.kind for s in available_sensors(each)]
+        )
         for each in board_files.boards()
     ]

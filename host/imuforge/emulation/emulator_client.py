@@ -19,7 +19,7 @@ from ..hardware.image_files import image_files
 from ..recordings.counts import Run
 from ..toolchain import footprint
 from ..toolchain.elf import Elf
-from .world import World
+from .scenario import Scenario
 
 _MEASURED_WINDOWS = 16
 
@@ -41,18 +41,18 @@ class StepResult:
 
 
 @contextmanager
-def virtual_board(board: Board, elf: bytes, world: World | None = None) -> Iterator[str]:
+def boot_bare_metal(board: Board, elf: bytes, scenario: Scenario | None = None) -> Iterator[str]:
     """Boot an image, and yield the pyserial URL of its serial port, which is on loopback."""
-    with _emulator("board", elf, _board_job(board, elf, world or World())) as answer:
+    with _emulator("board", elf, _board_job(board, elf, scenario or Scenario())) as answer:
         yield f"socket://127.0.0.1:{answer['port']}"
 
 
-def play(board: Board, elf: bytes, world: World, script: Sequence[tuple[bytes, float]]) -> list[StepResult]:
+def run_script(board: Board, elf: bytes, scenario: Scenario, script: Sequence[tuple[bytes, float]]) -> list[StepResult]:
     """Run a bare-metal board against a script, with no real clock, so that every run is the same.
 
     At each step, send the bytes and then let that many seconds of the board's time pass.
     """
-    job = _board_job(board, elf, world) | {"script": [(sent.hex(), seconds) for sent, seconds in script]}
+    job = _board_job(board, elf, scenario) | {"script": [(sent.hex(), seconds) for sent, seconds in script]}
     with _emulator("script", elf, job) as answer:
         if "fault" in answer:
             raise _stopped(answer["fault"])
@@ -82,9 +82,9 @@ def _stopped(fault: str) -> LinkError:
     return LinkError(f"the virtual board stopped ({fault}); build the image again")
 
 
-def _board_job(board: Board, elf: bytes, world: World) -> dict[str, Any]:
+def _board_job(board: Board, elf: bytes, scenario: Scenario) -> dict[str, Any]:
     files = {name: content.hex() for name, content in image_files(elf, board).items() if name != "firmware.elf"}
-    return board.model_dump() | {"world": world.model_dump(), "files": files}
+    return board.model_dump() | {"scenario": scenario.model_dump(), "files": files}
 
 
 @contextmanager

@@ -13,7 +13,7 @@ _LONGEST_WAIT_S = 3600.0
 _LONGEST_SILENCE_S = 0.005
 
 
-class Line:
+class SerialLine:
     """The serial line to the host, and the board's clock.
 
     A chip's emulator appends to `unsent`, takes from `received`, and adds the time of its work to `now_us`.

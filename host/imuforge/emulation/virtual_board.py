@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager
 
 from ..hardware.description import Board
-from .emulator_client import virtual_board
-from .world import World
+from .emulator_client import boot_bare_metal
+from .scenario import Scenario
 
 
-def boot(board: Board, files: Mapping[str, bytes], world: World | None = None) -> AbstractContextManager[str]:
+def boot(board: Board, files: Mapping[str, bytes], scenario: Scenario | None = None) -> AbstractContextManager[str]:
     """Start a virtual board on these files, and yield the pyserial URL of its serial port, which is on loopback."""
     if board.runtime == "micropython":
-        from .micropython.interpreter import virtual_micropython
+        from .micropython.interpreter import boot_micropython
 
-        return virtual_micropython(board, files, world or World())
-    return virtual_board(board, files["firmware.elf"], world)
+        return boot_micropython(board, files, scenario or Scenario())
+    return boot_bare_metal(board, files["firmware.elf"], scenario)

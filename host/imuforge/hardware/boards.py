@@ -65,7 +65,7 @@ def load_board(board: PathLike) -> Board:
         mounting = _Mounting(axes=fields.pop("axes", "x,y,z"))
         return mounting.apply(_CHECKED_BOARD.validate_json(json.dumps({"name": path.stem} | fields, default=str)))
     except ValidationError as error:
-        raise ImuforgeError(f"{path}: {_explain(error)}; see the keys of a board's file in docs/boards.md") from None
+        raise ImuforgeError(f"{path}: {_explain(error)}; see the keys in docs/reference/boards.md") from None
     except (ValueError, RecursionError):
         raise ImuforgeError(f"{path} has a value that is far too long or deep; mend it") from None
 

@@ -14,7 +14,7 @@ from imuforge_codegen.ranges import SAMPLE
 from ..reporter import Reporter, counted, some
 from . import limits
 from .recording import Sensor
-from .spool import Recorded, has_any
+from .spool import AnyRecording, has_any_sensor
 from .timing.resampling import SAME_RATE, resample
 from .units import TO_SI, canonical_unit
 
@@ -40,7 +40,7 @@ class Run:
         return self.start_s + sample / self.rate_hz
 
 
-def scaled(sensor: Sensor) -> ScaledSensor:
+def with_default_scale(sensor: Sensor) -> ScaledSensor:
     """A sensor with the scale that new models give it."""
     kind = sensor.kind
     return ScaledSensor(position=sensor.position, kind=kind, full_scale=_FULL_SCALE[kind], unit=UNITS[kind])
@@ -53,11 +53,11 @@ def counts_per_si(sensor: ScaledSensor) -> float:
     return FULL_SCALE_COUNTS / (sensor.full_scale * TO_SI[sensor.kind][unit])
 
 
-def to_runs(recordings: Sequence[Recorded], inputs: Inputs, reporter: Reporter) -> list[Run]:
+def to_runs(recordings: Sequence[AnyRecording], inputs: Inputs, reporter: Reporter) -> list[Run]:
     return list(each_run(recordings, inputs, reporter))
 
 
-def each_run(recordings: Sequence[Recorded], inputs: Inputs, reporter: Reporter) -> Iterator[Run]:
+def each_run(recordings: Sequence[AnyRecording], inputs: Inputs, reporter: Reporter) -> Iterator[Run]:
     """Convert every recording that holds a whole window, then warn. Counts round half to even, and saturate."""
     sensors = [Sensor(sensor.position, sensor.kind) for sensor in inputs.sensors]
     scale = np.repeat([counts_per_si(sensor) for sensor in inputs.sensors], 3)
@@ -104,21 +104,23 @@ def each_run(recordings: Sequence[Recorded], inputs: Inputs, reporter: Reporter)
         reporter.warn(f"{some(constant, 9)}: constant once converted to counts; check the sensor and its unit")
 
 
-def _with_sensors(recordings: Sequence[Recorded], sensors: Sequence[Sensor], reporter: Reporter) -> list[Recorded]:
+def _with_sensors(
+    recordings: Sequence[AnyRecording], sensors: Sequence[Sensor], reporter: Reporter
+) -> list[AnyRecording]:
     """Leave out recordings that are wholly of other sensors, as a phone's export has; the rest need them all."""
-    relevant = [recording for recording in recordings if has_any(recording, sensors)]
+    relevant = [recording for recording in recordings if has_any_sensor(recording, sensors)]
     for recording in relevant or recordings:
         if missing := [sensor.name for sensor in sensors if sensor not in recording.sensors]:
             raise ImuforgeError(
                 f"{recording.source} lacks {some(missing)} (it has {some(s.name for s in recording.sensors)}); "
                 "give recordings that have all of the model's sensors, or train on just those that they share"
             )
-    if others := [recording.source for recording in recordings if not has_any(recording, sensors)]:
+    if others := [recording.source for recording in recordings if not has_any_sensor(recording, sensors)]:
         reporter.warn(f"left out recordings that have none of the model's sensors: {some(others)}")
     return relevant
 
 
-def require_reachable_rate(recording: Recorded, rate_hz: float, channels: int) -> None:
+def require_reachable_rate(recording: AnyRecording, rate_hz: float, channels: int) -> None:
     """Refuse a recording that is too far from `rate_hz`, or too long, to resample."""
     if not 1 / _MAX_DOWNSAMPLING <= rate_hz / recording.rate_hz <= _MAX_UPSAMPLING:
         raise ImuforgeError(

@@ -21,14 +21,14 @@ from .finding.recording_filter import RecordingFilter
 from .finding.take_grouping import group_takes
 from .formats import dsa, pamap2
 from .options import DataPath, ReadOptions
-from .recording import Piece, Recording, joined
-from .spool import Recorded, Spool, SpooledRecording
+from .recording import Piece, Recording, join_pieces
+from .spool import AnyRecording, Spool, SpooledRecording
 from .store.entry import Contents, Entry
 from .timing.joining import join_sensors
 from .timing.steady_clock import on_steady_clock
 from .timing.track import NameIndex, Track
 
-Kept = TypeVar("Kept", bound=Recorded)
+Kept = TypeVar("Kept", bound=AnyRecording)
 
 Data: TypeAlias = PathLike | Sequence[Recording]
 """A path for `read_recordings`, or recordings that are already in memory."""
@@ -54,7 +54,7 @@ def as_recordings(data: Data, *, subjects: Sequence[str] = (), reporter: Reporte
     return _of_subjects(data, subjects, [])
 
 
-def spool_recordings(data: Data, subjects: Sequence[str], reporter: Reporter, jobs: int) -> Sequence[Recorded]:
+def spool_recordings(data: Data, subjects: Sequence[str], reporter: Reporter, jobs: int) -> Sequence[AnyRecording]:
     """Like `as_recordings`, but what is read from files does not stay in memory."""
     if isinstance(data, str | os.PathLike):
         return _read_all(data, subjects, reporter, partial(SpooledRecording, spool=Spool()), jobs)
@@ -136,7 +136,7 @@ def _read_all(
 
     def read(source: _Source) -> tuple[list[Kept], list[str]]:
         collector = Collector()
-        return list(map(keep, joined(_read_source(source, collector)))), collector.messages
+        return list(map(keep, join_pieces(_read_source(source, collector)))), collector.messages
 
     recordings: list[Kept] = []
     with _explaining_os_errors(path), ExitStack() as stack:

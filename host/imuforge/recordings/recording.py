@@ -85,7 +85,7 @@ class Piece:
     continues: bool = False
 
 
-def joined(pieces: Iterable[Piece]) -> Iterator[Recording]:
+def join_pieces(pieces: Iterable[Piece]) -> Iterator[Recording]:
     """Put pieces together into whole recordings."""
     parts: list[Recording] = []
     for piece in pieces:

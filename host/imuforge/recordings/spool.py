@@ -102,9 +102,9 @@ class SpooledRecording:
         return self._axes[sensor].load()
 
 
-Recorded: TypeAlias = Recording | SpooledRecording
+AnyRecording: TypeAlias = Recording | SpooledRecording
 
 
-def has_any(recording: Recorded, sensors: Iterable[Sensor]) -> bool:
+def has_any_sensor(recording: AnyRecording, sensors: Iterable[Sensor]) -> bool:
     """Whether a recording bears on a model of these sensors at all."""
     return not set(recording.sensors).isdisjoint(sensors)

@@ -13,8 +13,8 @@ from typing import Any
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ..device.live.deciding import Decider, Decision
-from ..device.live.source_takes import Taking
+from ..device.live.deciding import Decider, WindowDecision
+from ..device.live.source_takes import TakeBuffer
 from ..device.live.sources.source import Source
 from ..recordings.recording import Piece
 from ..reporter import Reporter
@@ -37,7 +37,7 @@ class _TakeRequest:
     folder: Path
     seconds: float
     starts_at: float
-    taking: Taking | None = None
+    taking: TakeBuffer | None = None
     cut_short: bool = False
 
 
@@ -144,7 +144,7 @@ class LiveRun(Reporter):
         except ImuforgeError as error:
             self._decider, self._error = None, f"no decisions: {error}"
 
-    def _publish(self, kind: str, decisions: Iterable[Decision]) -> None:
+    def _publish(self, kind: str, decisions: Iterable[WindowDecision]) -> None:
         for decision in decisions:
             self._events.add(kind, **asdict(decision))
 
@@ -168,7 +168,7 @@ class LiveRun(Reporter):
         if request.taking:
             request.taking.add(pieces)
         elif time.monotonic() >= request.starts_at:
-            request.taking = Taking(source, request.folder, request.seconds)
+            request.taking = TakeBuffer(source, request.folder, request.seconds)
         if request.cut_short or (request.taking and request.taking.is_whole):
             self._save_take()
 

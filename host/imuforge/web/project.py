@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ..device.live.takes import home_of, next_file
+from ..device.live.takes import next_file, take_folder
 from ..files import require_writable, write_files
 from ..learning.model_file import load_model, save_model
 
@@ -96,7 +96,7 @@ class Project:
     def example_folder(self, subject: str, label: str) -> Path:
         if not (subject.strip() and label.strip()):
             raise ImuforgeError("an example needs a person and an activity; give a name for each")
-        return self.require_inside(home_of(self.recordings, subject, label))
+        return self.require_inside(take_folder(self.recordings, subject, label))
 
     def add_example(self, folder: Path, text: str) -> Added:
         """Add an example. One that the person has already stays, or moves here from the label that it had."""

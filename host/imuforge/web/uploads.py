@@ -8,7 +8,7 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..recordings.options import DataPath, ReadOptions
 from ..recordings.reading import read_pieces
-from ..recordings.recording import Piece, Recording, joined
+from ..recordings.recording import Piece, Recording, join_pieces
 from ..reporter import Reporter
 
 MOST_BYTES = 512 << 20
@@ -48,7 +48,7 @@ class Upload:
         files = list(self.folder.iterdir())
         path = DataPath(files[0] if len(files) == 1 else self.folder, options)
         try:
-            return list(joined(_within_limit(read_pieces(path, reporter=reporter))))
+            return list(join_pieces(_within_limit(read_pieces(path, reporter=reporter))))
         except ImuforgeError as error:
             raise ImuforgeError(self.hide_folder(str(error))) from None
 

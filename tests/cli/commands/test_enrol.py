@@ -8,13 +8,13 @@ import pytest
 
 import imuforge
 from imuforge_codegen import reference
-from support import live, made_up, enrolling, refined, rigs
-from support.enrolling import LESSONS, MODEL
+from support import enrolling, live, made_up, refined, rigs
+from support.enrolling import MODEL, RECORDINGS
 
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    made_up.write_tree(tmp_path / "data", LESSONS)
+    made_up.write_tree(tmp_path / "data", RECORDINGS)
     imuforge.save_model(MODEL, tmp_path / "model.json")
     monkeypatch.chdir(tmp_path)
     return tmp_path
@@ -22,7 +22,7 @@ def project(tmp_path, monkeypatch):
 
 def test_the_host_a_device_and_reading_back_write_the_same_file(run, project):
     result = json.loads(run("enrol model.json data -o host.json --json").out)
-    assert (result["enrolled"], result["hash"]) == (["a", "c"], f"{imuforge.enrol(MODEL, LESSONS).hash:08x}")
+    assert (result["enrolled"], result["hash"]) == (["a", "c"], f"{imuforge.enrol(MODEL, RECORDINGS).hash:08x}")
     assert "in emulation" in run("enrol model.json data --emulate esp32 -o virtual.json").out
     with enrolling.board("esp32", project / "board") as port:
         assert json.loads(run(f"enrol model.json data --port {port} --json").out)["windows"] == {"a": 7, "c": 5}
@@ -34,7 +34,7 @@ def test_the_host_a_device_and_reading_back_write_the_same_file(run, project):
 
 
 def test_it_prompts_for_each_activity(run, project):
-    with enrolling.board("esp32", project / "board", world=live.shaken("esp32", MODEL, speed=10)) as port:
+    with enrolling.board("esp32", project / "board", scenario=live.shaken("esp32", MODEL, speed=10)) as port:
         done = run(f"enrol model.json --port {port} --labels c --new swim --seconds 1 --countdown 0")
     assert done.status == 0 and "2 of 9: c, swim" in done.out
     assert "2 of 2: swim, for 1 s\n  Go\n" in done.err and "-o keeps its name" in done.err
@@ -77,7 +77,7 @@ def test_predict_and_vectors_give_the_unknown_and_smooth_within_a_run(tmp_path):
 
 
 def test_a_float_export_refuses_or_warns_of_what_it_would_leave_out(tmp_path):
-    for model, cause in ((refined.model("stages"), "not two stages"), (refined.model(lessons=True), "no enrolment")):
+    for model, cause in ((refined.model("stages"), "not two stages"), (refined.model(enrolled=True), "no enrolment")):
         with pytest.raises(imuforge.ImuforgeError, match=cause):
             imuforge.export(model, tmp_path, to="float-python")
     with pytest.warns(imuforge.DataWarning, match="the head alone"):

@@ -7,7 +7,7 @@ from sklearn.ensemble import RandomForestClassifier
 
 from imuforge import Sensor
 from imuforge.learning.heads.trees import convert
-from imuforge.recordings.counts import scaled
+from imuforge.recordings.counts import with_default_scale
 from imuforge_codegen import reference
 from imuforge_codegen.c import emit_c
 from imuforge_codegen.features import KINDS, Feature
@@ -135,7 +135,7 @@ def test_linear_confidence_is_the_softmax(tmp_path):
 
 
 def test_features_that_relate_two_sensors_of_a_position(tmp_path):
-    sensors = tuple(scaled(Sensor(position, kind)) for position in ("int", "2") for kind in ("gyro", "acc"))
+    sensors = tuple(with_default_scale(Sensor(position, kind)) for position in ("int", "2") for kind in ("gyro", "acc"))
     shape = built.inputs().model_copy(update={"sensors": sensors})
     features = [
         Feature(kind="median", signals=("int.gyro.x",)),

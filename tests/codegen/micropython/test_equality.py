@@ -7,7 +7,7 @@ import pytest
 
 import imuforge
 from imuforge import Sensor
-from imuforge.recordings.counts import scaled
+from imuforge.recordings.counts import with_default_scale
 from imuforge_codegen import reference
 from imuforge_codegen.features import KINDS, Feature
 from imuforge_codegen.heads import CentroidHead, LinearHead, TreeHead
@@ -110,7 +110,9 @@ def test_the_most_features_and_classes_with_registers_beyond_a_byte(tmp_path):
 
 
 def test_features_that_relate_two_sensors_or_are_listed_twice(tmp_path):
-    sensors = tuple(scaled(Sensor(position, kind)) for position in ("idle", "leg") for kind in ("gyro", "acc"))
+    sensors = tuple(
+        with_default_scale(Sensor(position, kind)) for position in ("idle", "leg") for kind in ("gyro", "acc")
+    )
     shape = built.inputs(8, 4).model_copy(update={"sensors": sensors})
     pairs = [("leg.gyro.x", "leg.acc.x"), ("leg.acc.norm", "leg.gyro.norm"), ("leg.gyro.x", "leg.acc.x")]
     features = [Feature(kind="correlation", signals=pair) for pair in pairs]

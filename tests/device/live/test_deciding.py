@@ -11,7 +11,7 @@ import imuforge
 from imuforge import ImuforgeError, Recording, Sensor
 from imuforge.device.live.deciding import Decider
 from imuforge.device.live.sources import replay
-from imuforge.device.live.sources.clock import Clock
+from imuforge.device.live.sources.clock import SteadyClock
 from imuforge.recordings.counts import counts_per_si
 from imuforge.recordings.recording import Piece
 from support import made_up, phones, refined
@@ -37,7 +37,7 @@ def in_pieces(recording, sizes):
     ("rate_hz", "head"), [(25, "linear"), (25.02, "trees"), (100, "stages"), (421.37, "linear"), (12.5, "linear")]
 )
 def test_it_gives_predicts_decisions_with_resampling_smoothing_and_the_unknown(rate_hz, head):
-    model = refined.model(head, lessons=True, unknown=True, smooth=True)
+    model = refined.model(head, enrolled=True, unknown=True, smooth=True)
     runs = [shaken(model, rate_hz, 3.0), shaken(model, rate_hz, 100.0)]
     sizes = np.random.default_rng(0).integers(1, rate_hz, 1000)
     expected = plain(imuforge.predict(model, runs))
@@ -68,7 +68,7 @@ def test_another_position_stands_in_and_another_kind_does_not():
 
 
 def test_a_long_run_keeps_no_more_than_a_short_one():
-    clock, decider, rows = Clock("phone"), Decider(phones.model(), Listener()), phones.moving(50, 30)
+    clock, decider, rows = SteadyClock("phone"), Decider(phones.model(), Listener()), phones.moving(50, 30)
 
     def held_after(minutes):
         for start_s in range(60 * minutes[0], 60 * minutes[1], 30):

@@ -5,14 +5,14 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError
-from imuforge.device.building.image import make_firmware
+from imuforge.device.building.image import build_firmware
 from imuforge.device.building.recorder import recorder_frames
 from imuforge.device.serial import streaming
 from imuforge.device.serial.protocol import Request
 from imuforge.emulation.virtual_board import boot
 from imuforge.hardware.boards import load_board
 from imuforge.recordings.units import GRAVITY
-from support import fake_device, made_up, worlds
+from support import fake_device, made_up, scenarios
 from support.fake_device import HANG_UP, Listener, device, samples
 
 START = (Request.STREAM, b"\1")
@@ -38,7 +38,7 @@ def test_the_recorder_writes_a_tree_that_holds_what_the_sensor_felt(tmp_path, na
     motion = imuforge.Recording(
         "felt", None, None, 25.0, tuple(imuforge.Sensor("imu", k) for k in ("acc", "gyro")), felt
     )
-    with boot(board, make_firmware(frames, board).files, worlds.from_recording(board, frames, motion)) as port:
+    with boot(board, build_firmware(frames, board).files, scenarios.from_recording(board, frames, motion)) as port:
         record(tmp_path, port, ["läuft", "sit"], seconds=1, positions=["wrist"])
 
     found = imuforge.read_recordings(tmp_path)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from imuforge.emulation.i2c import Bus
-from imuforge.emulation.world import Fault, World
+from imuforge.emulation.scenario import Fault, Scenario
 from support.driver_rig import ABSENT, BUS_ERROR, ENGINES, OK, board_of, build, frames_of, imu_of
-from support.worlds import from_counts
+from support.scenarios import from_counts
 
 MPU = ("mpu6050", 0x68)
 
@@ -28,7 +28,7 @@ def boot(request, tmp_path_factory):
     return build(tmp_path_factory.mktemp("faults"), request.param, FRAMES, board_of(*IMUS, engine=request.param))
 
 
-def world(*faults, without=None):
+def scenario(*faults, without=None):
     whole = from_counts(board_of(*IMUS), FRAMES, COUNTS, faults=faults)
     # from_counts leaves out a part that repeats a kind, but here the FXOS8700 is to give what the LSM303AGR cannot.
     (fxos,) = from_counts(
@@ -44,14 +44,14 @@ def assert_works(driver):
 
 
 def test_each_sensor_comes_from_the_first_part_that_has_it_whatever_was_left_open(boot):
-    with boot(Bus(world())) as driver:
+    with boot(Bus(scenario())) as driver:
         for multiplexer in 0x70, 0x71, 0x72:
             assert driver.transfer(multiplexer, b"\xff", 0) == b"\0"
         assert_works(driver)
 
 
 def test_an_imu_that_the_frame_does_not_need_may_be_absent(boot):
-    with boot(Bus(world(without=lambda part: part.multiplexer and part.multiplexer.address == 0x72))) as driver:
+    with boot(Bus(scenario(without=lambda part: part.multiplexer and part.multiplexer.address == 0x72))) as driver:
         assert_works(driver)
 
 
@@ -66,7 +66,7 @@ def test_an_imu_that_the_frame_does_not_need_may_be_absent(boot):
     ids=["all", "a kind", "a channel's", "a multiplexer"],
 )
 def test_an_absent_sensor_is_reported_at_once(boot, without):
-    with boot(Bus(world(without=without))) as driver:
+    with boot(Bus(scenario(without=without))) as driver:
         assert driver.read() == driver.start() == driver.read() == ABSENT
         driver.now_us = LATER_US
         assert driver.start() == ABSENT
@@ -75,16 +75,18 @@ def test_an_absent_sensor_is_reported_at_once(boot, without):
 
 def test_a_part_with_another_id_is_absent_and_is_not_written_to(boot):
     strangers = [
-        part.model_copy(update={"part": "mpu6886", "revision": None}) for part in world().parts if part.address == 0x68
+        part.model_copy(update={"part": "mpu6886", "revision": None})
+        for part in scenario().parts
+        if part.address == 0x68
     ]
-    with boot(Bus(World(parts=tuple(strangers)))) as driver:
+    with boot(Bus(Scenario(parts=tuple(strangers)))) as driver:
         assert driver.start() == ABSENT
         assert {out for address, out, _ in driver.transfers if address == 0x68} == {b"\x75"}
 
 
 @pytest.mark.parametrize(("kind", "restart"), [("unplugged", ABSENT), ("deaf", ABSENT), ("stuck", BUS_ERROR)])
 def test_a_fault_is_reported_and_starting_again_mends_it(boot, kind, restart):
-    with boot(Bus(world(Fault(kind=kind, start_us=LATER_US, end_us=2 * LATER_US)))) as driver:
+    with boot(Bus(scenario(Fault(kind=kind, start_us=LATER_US, end_us=2 * LATER_US)))) as driver:
         assert_works(driver)
         driver.now_us = LATER_US
         assert driver.read() == BUS_ERROR
@@ -98,7 +100,7 @@ def test_a_fault_is_reported_and_starting_again_mends_it(boot, kind, restart):
 @pytest.mark.parametrize("address", [0x68, 0x19, 0x1E])
 def test_a_loss_of_power_between_two_reads_is_noticed(boot, address):
     blink = Fault(kind="unplugged", start_us=LATER_US, end_us=LATER_US + 1000, address=address)
-    with boot(Bus(world(blink))) as driver:
+    with boot(Bus(scenario(blink))) as driver:
         assert_works(driver)
         driver.now_us = 2 * LATER_US
         assert driver.read() == BUS_ERROR
@@ -106,13 +108,13 @@ def test_a_loss_of_power_between_two_reads_is_noticed(boot, address):
 
 
 def test_a_loss_of_power_at_any_moment_of_a_start_is_noticed(boot):
-    with boot(Bus(world())) as driver:
+    with boot(Bus(scenario())) as driver:
         began_us = driver.now_us
         assert_works(driver)
         ended_us = driver.now_us
     noticed = 0
     for at_us in np.linspace(began_us, ended_us - 50_000, 12, dtype=int).tolist():
-        with boot(Bus(world(Fault(kind="unplugged", start_us=at_us, end_us=at_us + 100, address=0x68)))) as driver:
+        with boot(Bus(scenario(Fault(kind="unplugged", start_us=at_us, end_us=at_us + 100, address=0x68)))) as driver:
             if driver.start() == OK and driver.read() == OK:
                 np.testing.assert_allclose(driver.frame, COUNTS[0], atol=13)
             else:

@@ -5,10 +5,10 @@ import ast
 import pytest
 
 from imuforge.device.sensors.drivers import (
+    available_sensors,
     c_driver,
     highest_rate_hz,
     micropython_driver,
-    offered,
     sensor_warnings,
 )
 from imuforge.device.sensors.parts import PARTS
@@ -23,7 +23,7 @@ MPU, OTHER_MPU, LSM = ("mpu6050", 0x68), ("mpu6050", 0x69), ("lsm6ds3", 0x6A)
 
 
 def names(board):
-    return [sensor.name for sensor in offered(board)]
+    return [sensor.name for sensor in available_sensors(board)]
 
 
 def test_each_board_offers_what_any_of_its_revisions_has():
@@ -82,7 +82,13 @@ def test_a_frame_that_the_board_cannot_feed_is_for_replay_only(board, sensors, r
     ],
 )
 def test_a_part_that_cannot_be_driven_is_refused_in_a_line(imus, problem):
-    for ask in (why_replay_only, sensor_warnings, c_driver, micropython_driver, lambda _, board: offered(board)):
+    for ask in (
+        why_replay_only,
+        sensor_warnings,
+        c_driver,
+        micropython_driver,
+        lambda _, board: available_sensors(board),
+    ):
         with pytest.raises(ImuforgeError, match=f"^mine: .*{problem}.*$"):
             ask(frames_of({"RL.linacc": 16}), board_of(*imus))
 

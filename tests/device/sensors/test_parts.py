@@ -5,13 +5,13 @@ from itertools import cycle, product
 import numpy as np
 import pytest
 
-from imuforge.device.sensors.drivers import offered
+from imuforge.device.sensors.drivers import available_sensors
 from imuforge.device.sensors.parts import PARTS
 from imuforge.emulation.i2c import Bus
-from imuforge.emulation.world import Fault
+from imuforge.emulation.scenario import Fault
 from imuforge.hardware.boards import boards, load_board
 from support.driver_rig import BUS_ERROR, ENGINES, OK, board_of, build, frames_of, imu_of
-from support.worlds import from_counts
+from support.scenarios import from_counts
 
 ADDRESSES = {
     "mma8653": 0x1D,
@@ -107,7 +107,9 @@ def test_at_every_rate_of_a_part_each_sample_is_new(tmp_path, name):
 @pytest.mark.parametrize("name", [board.name for board in boards()])
 def test_each_revision_of_a_board_is_told_by_its_id(tmp_path, name):
     board = load_board(name)
-    frames = frames_of({each.name: {"acc": 16, "gyro": 2000, "mag": 1024}[each.kind] for each in offered(board)})
+    frames = frames_of(
+        {each.name: {"acc": 16, "gyro": 2000, "mag": 1024}[each.kind] for each in available_sensors(board)}
+    )
     boot = build(tmp_path, "c" if board.runtime == "bare-metal" else "micropython", frames, board)
     counts = np.random.default_rng(0).integers(-16000, 16000, (8, frames.channels))
     for fitted in REVISIONS.get(name, BREAKOUTS):

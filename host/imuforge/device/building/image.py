@@ -60,7 +60,7 @@ def build(
 
     A model that the board cannot hold is refused. With None for a model, it builds the recorder, at `rate_hz`.
     """
-    firmware = firmware_for(model, load_board(board), rate_hz, reporter)
+    firmware = build_with_warnings(model, load_board(board), rate_hz, reporter)
     paths = {name: Path(folder, name) for name in firmware.files}
     write_files({paths[name]: content for name, content in firmware.files.items()})
     if firmware.replay_only:
@@ -71,11 +71,11 @@ def build(
     )
 
 
-def firmware_for(model: Model | None, board: Board, rate_hz: float | None, reporter: Reporter) -> Firmware:
+def build_with_warnings(model: Model | None, board: Board, rate_hz: float | None, reporter: Reporter) -> Firmware:
     """A model's firmware or else the recorder's, with a warning wherever the board's sensors fall short of it."""
     if model and rate_hz is not None:
         raise ImuforgeError("a model keeps the rate that it was trained at; give --rate only with --recorder")
-    firmware = make_firmware(model or recorder_frames(board, rate_hz), board)
+    firmware = build_firmware(model or recorder_frames(board, rate_hz), board)
     for warning in [] if firmware.replay_only else sensor_warnings(firmware.frames, board):
         reporter.warn(warning)
     if board.ram and firmware.ram > board.ram.size:  # a bare-metal image would have been refused
@@ -86,7 +86,7 @@ def firmware_for(model: Model | None, board: Board, rate_hz: float | None, repor
     return firmware
 
 
-def make_firmware(model_or_frames: Model | FrameFormat, board: Board) -> Firmware:
+def build_firmware(model_or_frames: Model | FrameFormat, board: Board) -> Firmware:
     """A model's firmware or, given only a frame, the recorder's."""
     if board.runtime == "micropython":
         from .micropython import micropython_files

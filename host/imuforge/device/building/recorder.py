@@ -3,9 +3,9 @@
 from imuforge_codegen.errors import ImuforgeError
 
 from ...hardware.description import Board
-from ...recordings.counts import scaled
+from ...recordings.counts import with_default_scale
 from ..frames import FrameFormat
-from ..sensors.drivers import highest_rate_hz, offered
+from ..sensors.drivers import available_sensors, highest_rate_hz
 from ..serial.protocol import BAUD, FRAME_OVERHEAD
 
 DEFAULT_RATE_HZ = 50.0
@@ -16,7 +16,7 @@ _LINE_SHARE = 0.85
 
 def recorder_frames(board: Board, rate_hz: float | None) -> FrameFormat:
     """All of the board's sensors, at the scale that models give them."""
-    sensors = tuple(map(scaled, offered(board)))
+    sensors = tuple(map(with_default_scale, available_sensors(board)))
     if not sensors:
         raise ImuforgeError(f"{board.name} has no sensor to record; add an [[imu]] table to its file")
     line_hz = _LINE_SHARE * BAUD / 10 / (FRAME_OVERHEAD + 4 + 6 * len(sensors))

@@ -13,7 +13,7 @@ from ...hardware.boards import load_board
 from ...hardware.description import Board
 from ...hardware.errors import LinkError
 from ...reporter import DEFAULT_REPORTER, Reporter
-from ..building.image import Firmware, firmware_for
+from ..building.image import Firmware, build_with_warnings
 from ..enrolment.matching import match_general_model
 from ..serial.link import open_link
 from ..serial.ports import find_port
@@ -70,7 +70,7 @@ def flash(
     target = load_board(board)
     if drive is not None and target.programmer.route != "drive":
         raise ImuforgeError(f"{target.name} is written by {target.programmer.route}; leave out --drive")
-    firmware = firmware_for(model, target, rate_hz, reporter)
+    firmware = build_with_warnings(model, target, rate_hz, reporter)
     if firmware.replay_only and not replay_only:
         raise ImuforgeError(
             f"{firmware.replay_only}; train with --sensors that it has, or flash with --replay-only for `validate`"

@@ -21,7 +21,7 @@ DeviceDecide = Callable[[Counts, bool], Iterable[tuple[int, int]]]
 
 
 @dataclass(frozen=True)
-class Decision:
+class WindowDecision:
     """The decision on one window, whose times are on its source's clock."""
 
     start_s: float
@@ -39,7 +39,7 @@ class Decider:
         self._sensors: tuple[Sensor, ...] = ()
         self._columns: list[int] = []
 
-    def push(self, pieces: Iterable[Piece]) -> list[Decision]:
+    def push(self, pieces: Iterable[Piece]) -> list[WindowDecision]:
         """Add samples, and return the decisions that no later sample can change."""
         decisions = []
         for piece in pieces:
@@ -50,7 +50,7 @@ class Decider:
             self._run.add(piece.recording)
         return decisions + (self._run.decide(ended=False) if self._run else [])
 
-    def follow(self, flow: Iterable[list[Piece]]) -> Iterator[Decision]:
+    def follow(self, flow: Iterable[list[Piece]]) -> Iterator[WindowDecision]:
         """Every decision on a flow. The last of them come even before an error."""
         try:
             for pieces in flow:
@@ -61,12 +61,12 @@ class Decider:
             raise
         yield from self.finish()
 
-    def finish(self) -> list[Decision]:
+    def finish(self) -> list[WindowDecision]:
         """End the run, and decide the windows that were waiting for the samples after them."""
         run, self._run = self._run, None
         return run.decide(ended=True) if run else []
 
-    def foresee(self) -> Decision | None:
+    def foresee(self) -> WindowDecision | None:
         """A provisional decision, once for each window that is whole but must wait: what `finish` would give it now.
 
         Resampling looks 20 samples ahead, which at 25 Hz is too long for someone who is watching.
@@ -119,7 +119,7 @@ class _RunDecider:
     def add(self, piece: Recording) -> None:
         self._samples = np.vstack([self._samples, piece.samples[:, self._columns]])
 
-    def decide(self, ended: bool) -> list[Decision]:
+    def decide(self, ended: bool) -> list[WindowDecision]:
         if (windows := self._count_windows(ended)) <= self._decided:
             return []
         counts = self._counts(windows)
@@ -133,7 +133,7 @@ class _RunDecider:
         self._samples, self._dropped = self._samples[first - self._dropped :], first
         return decisions
 
-    def foresee(self) -> Decision | None:
+    def foresee(self) -> WindowDecision | None:
         if (windows := self._count_windows(ended=True)) <= max(self._decided, self._foreseen):
             return None
         self._foreseen = windows
@@ -159,10 +159,10 @@ class _RunDecider:
             model, reference.compute_features(model.inputs, model.features, [counts]), self._beliefs
         )
 
-    def _decision(self, number: int, index: int, confidence: int) -> Decision:
+    def _decision(self, number: int, index: int, confidence: int) -> WindowDecision:
         inputs, rate_hz = self._model.inputs, self._from_hz * self._up / self._down
         start_s, end_s = (round(self._start_s + (number * inputs.hop + at) / rate_hz, 3) for at in (0, inputs.window))
-        return Decision(start_s, end_s, self._model.label(index), confidence)
+        return WindowDecision(start_s, end_s, self._model.label(index), confidence)
 
 
 def _answers(made: reference.Decisions) -> list[tuple[int, int]]:

@@ -37,7 +37,7 @@ class LiveDecision:
     end_s: float = 0.0
 
 
-class _Windows:
+class _WindowTimer:
     """Works out when each decision's window was. A line arrives too unevenly for its own time to do."""
 
     def __init__(self, hello: Hello) -> None:
@@ -122,7 +122,7 @@ def _monitor_device(
         if status and status.sensor == SensorState.NONE:
             raise ImuforgeError(f"the device on {link.name} decides nothing by itself: {status.trouble}")
         link.ask(Request.RELEASE)  # a replay that was cut off would keep the model from the sensor
-        windows = _Windows(hello)
+        windows = _WindowTimer(hello)
         reporter.tell(
             f"{hello.board} on {link.name}, model {hello.model_hash:08x}; a decision takes {windows.window_s:g} s"
         )

@@ -8,7 +8,7 @@ from ...files import PathLike, require_writable
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..serial.protocol import BAUD
 from .board_takes import record_from_board
-from .takes import Take, home_of
+from .takes import Take, take_folder
 
 _LONGEST_S = 24 * 3600
 
@@ -41,7 +41,7 @@ def record(
         )
     if not activities or isinstance(activities, str):
         raise ImuforgeError("nothing to record; give a list of activities")
-    folders = [home_of(folder, subject, activity) for activity in activities]
+    folders = [take_folder(folder, subject, activity) for activity in activities]
     for each in folders:
         require_writable(each)  # now, and not after someone has done the exercise
 

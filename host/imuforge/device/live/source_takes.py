@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from ...files import write_files
-from ...recordings.recording import Piece, joined
+from ...recordings.recording import Piece, join_pieces
 from ...recordings.tables.csv_writing import timed_csv
 from ...reporter import Reporter, counted
 from .sources.source import Source
 from .takes import Take, next_file, rename_positions
 
 
-class Taking:
+class TakeBuffer:
     """Collects one take's samples. It lasts `seconds` of samples, so a pause does not shorten it."""
 
     def __init__(self, source: Source, folder: Path, seconds: float, positions: Sequence[str] = ()) -> None:
@@ -38,7 +38,7 @@ class Taking:
     def save(self, reporter: Reporter) -> list[Take]:
         """Write one file, or more if the sensors changed, with the very samples that any decisions were made on."""
         takes, filled = [], self._source.filled - self._filled_before
-        for sensors, group in groupby(joined(self._pieces), lambda run: run.sensors):
+        for sensors, group in groupby(join_pieces(self._pieces), lambda run: run.sensors):
             runs = list(group)
             time_s = np.concatenate([run.start_s + np.arange(len(run.samples)) / run.rate_hz for run in runs])
             if len(time_s) < 2:
@@ -72,7 +72,7 @@ def record_from_source(
         if ready:
             ready(folder.name)
         _count_down(source, countdown_s, reporter)
-        take = Taking(source, folder, seconds, positions)
+        take = TakeBuffer(source, folder, seconds, positions)
         try:
             for second in reporter.track(range(1, int(seconds) + 2), "Recording"):
                 while take.taken_s < second and not (take.is_whole or source.ended):

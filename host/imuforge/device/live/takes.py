@@ -30,7 +30,7 @@ class Take:
     duration_s: float
 
 
-def home_of(folder: PathLike, subject: str, activity: str) -> Path:
+def take_folder(folder: PathLike, subject: str, activity: str) -> Path:
     return Path(folder, _folder_name(subject), _folder_name(activity))
 
 

@@ -9,7 +9,7 @@ from imuforge_codegen.templating import comment
 
 from ...files import shipped
 from ...hardware.description import Board
-from ...recordings.counts import scaled
+from ...recordings.counts import with_default_scale
 from ...recordings.recording import Sensor
 from ..frames import FrameFormat
 from . import shortfalls
@@ -18,7 +18,7 @@ from .shortfalls import why_replay_only
 from .wiring import drivable_parts, kinds_of, multiplexers, named_imus
 
 
-def offered(board: Board) -> list[Sensor]:
+def available_sensors(board: Board) -> list[Sensor]:
     """Every sensor that the board's file says it may have. IMUs with no position are `imu`, `imu2` and so on."""
     return [
         Sensor(name, kind) for name, imu in named_imus(board).items() for kind in kinds_of(drivable_parts(imu, board))
@@ -44,7 +44,7 @@ def highest_rate_hz(board: Board) -> float:
 
     Magnetometers are slow by nature and may repeat. The processor's speed and the serial port's are not counted.
     """
-    plans = plan_parts(FrameFormat(tuple(map(scaled, offered(board))), rate_millihz=1), board)
+    plans = plan_parts(FrameFormat(tuple(map(with_default_scale, available_sensors(board))), rate_millihz=1), board)
     inertial = [plan for plan in plans if set(plan.config.ranges) != {"mag"}] or plans
     if not inertial:
         return 0.0

@@ -1,4 +1,4 @@
-"""The bytes of the serial protocol. `docs/protocol.md` is its specification."""
+"""The bytes of the serial protocol. `docs/reference/protocol.md` is its specification."""
 
 import struct
 import zlib

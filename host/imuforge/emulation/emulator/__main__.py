@@ -10,7 +10,7 @@ from typing import Any
 
 from unicorn import UcError
 
-from ..serial_line import Line
+from ..serial_line import SerialLine
 from .cost_meter import measure_cost
 from .errors import HaltError
 from .scripted_run import run_script
@@ -44,7 +44,7 @@ def main() -> None:
         connection, _ = server.accept()
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     try:
-        chip.make(job, Line(connection, job["world"]["speed"])).run()
+        chip.make(job, SerialLine(connection, job["scenario"]["speed"])).run()
     except (HaltError, UcError) as error:
         # Said before the line closes, so that it is there when the host asks why.
         sys.stderr.write(f"{error}\n")

@@ -13,12 +13,12 @@ class PowerCutError(Exception):
 
 
 class Flash:
-    """Flash memory, as words by their address. All are erased at first, unless the world's storage has kept some."""
+    """Flash memory, as words by their address. All are erased at first, unless the scenario's storage has kept some."""
 
-    def __init__(self, world: dict[str, Any], page: int) -> None:
+    def __init__(self, scenario: dict[str, Any], page: int) -> None:
         self.page = page
-        self._file = Path(world["storage"], "flash.txt") if world["storage"] else None
-        self._cuts = deque(world["power_cuts"])
+        self._file = Path(scenario["storage"], "flash.txt") if scenario["storage"] else None
+        self._cuts = deque(scenario["power_cuts"])
         self._operations = 0
         self._random = random.Random(0)
         self._words: dict[int, int] = {}

@@ -32,7 +32,7 @@ def _count_offset() -> int | None:
     return next((index * ctypes.sizeof(ctypes.c_size_t) for index in found), None)
 
 
-class Counter:
+class InstructionCounter:
     """Runs any engine, and counts its instructions. `done` is the present or last run's, for callbacks too."""
 
     def __init__(self, engine: Any) -> None:

@@ -5,11 +5,11 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from ..serial_line import Line
+from ..serial_line import SerialLine
 from .errors import HaltError
 
 
-class _UnconnectedLine(Line):
+class _UnconnectedLine(SerialLine):
     """A serial line with nobody at the other end, where sleep takes no real time."""
 
     def exchange(self, wait_s: float = 0.0) -> bool:
@@ -19,7 +19,7 @@ class _UnconnectedLine(Line):
         self.now_us = max(self.now_us, until_us)
 
 
-def run_script(make: Callable[[dict[str, Any], Line], Any], job: dict[str, Any]) -> dict[str, Any]:
+def run_script(make: Callable[[dict[str, Any], SerialLine], Any], job: dict[str, Any]) -> dict[str, Any]:
     """Run the script, and return each step's instructions and output, or else the fault.
 
     `make` is a chip's: what it returns has `run(until_us)` and `cpu.instructions`.

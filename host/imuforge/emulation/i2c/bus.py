@@ -1,6 +1,6 @@
 """The I2C bus: which part answers an address, and the faults that keep it from answering."""
 
-from ..world import World
+from ..scenario import Scenario
 from .parts import simulate
 from .parts.tca9548a import Tca9548a
 from .target import Target
@@ -10,18 +10,18 @@ _CLOCKS_TO_FREE = 7
 
 
 class Bus:
-    """A world's I2C bus, as its controller sees it. Times are the board's, and never go back."""
+    """A scenario's I2C bus, as its controller sees it. Times are the board's, and never go back."""
 
-    def __init__(self, world: World) -> None:
-        switches = {part.multiplexer.address: Tca9548a() for part in world.parts if part.multiplexer}
+    def __init__(self, scenario: Scenario) -> None:
+        switches = {part.multiplexer.address: Tca9548a() for part in scenario.parts if part.multiplexer}
         self._wiring: list[tuple[int, Target, Tca9548a | None, int]] = [
             (address, switch, None, 0) for address, switch in switches.items()
         ]
-        for part in world.parts:
+        for part in scenario.parts:
             via = part.multiplexer
             switch, channel = (switches[via.address], via.channel) if via else (None, 0)
-            self._wiring.append((part.address, simulate(part, world), switch, channel))
-        self._faults = sorted(world.faults, key=lambda fault: fault.end_us)
+            self._wiring.append((part.address, simulate(part, scenario), switch, channel))
+        self._faults = sorted(scenario.faults, key=lambda fault: fault.end_us)
         self._powered = True
         self._clocks = 0
         self._selected: list[Target] = []

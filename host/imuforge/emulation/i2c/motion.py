@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ..world import AttachedPart, World
+from ..scenario import AttachedPart, Scenario
 
 STANDARD_GRAVITY = 9.80665
 DEGREE = math.pi / 180
@@ -15,16 +15,16 @@ class Motion:
     """What one sensor feels, along its own axes.
 
     Each row lasts from half a period before its time to half a period after, and row 0 is timed by the last read that
-    falls in it. So a reader at the world's rate gets every row once, with up to half a period of jitter, and one at
+    falls in it. So a reader at the scenario's rate gets every row once, with up to half a period of jitter, and one at
     any other rate does not.
     """
 
-    def __init__(self, part: AttachedPart, kind: str, world: World) -> None:
+    def __init__(self, part: AttachedPart, kind: str, scenario: Scenario) -> None:
         self._rows: Sequence[Sequence[float]] = part.motion.get(kind) or [(0.0, 0.0, 0.0)]
         own = {axis[-1]: (index, -1 if axis[0] == "-" else 1) for index, axis in enumerate(part.axes.split(","))}
         self._axes = [own[axis] for axis in "xyz"]
-        self._rate_hz = world.rate_hz
-        self._repeat = world.repeat
+        self._rate_hz = scenario.rate_hz
+        self._repeat = scenario.repeat
         self._origin_us: float | None = None
 
     def read(self, now_us: float, output_rate_hz: float) -> list[float]:

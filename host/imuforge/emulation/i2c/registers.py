@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ..world import AttachedPart, World
+from ..scenario import AttachedPart, Scenario
 from .motion import Motion
 from .output import Mode, Output
 from .target import Target
@@ -26,8 +26,8 @@ class Registers(Target):
 
     OUTPUT: ClassVar[type[Output]] = Output
 
-    def __init__(self, part: AttachedPart, world: World) -> None:
-        self.outputs = {kind: self.OUTPUT(Motion(part, kind, world)) for kind in self.OUTPUTS}
+    def __init__(self, part: AttachedPart, scenario: Scenario) -> None:
+        self.outputs = {kind: self.OUTPUT(Motion(part, kind, scenario)) for kind in self.OUTPUTS}
         self._samples_at = {first + i: (kind, i) for kind, first in self.OUTPUTS.items() for i in range(6)}
         self._latched: dict[str, bytes] = {}
         self._addressing = False

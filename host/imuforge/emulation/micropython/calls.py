@@ -4,7 +4,7 @@ import struct
 from enum import IntEnum
 from typing import IO
 
-from ..serial_line import Line
+from ..serial_line import SerialLine
 from .wires import Drive, Wires
 
 _CALL = struct.Struct("<5i")
@@ -29,7 +29,7 @@ class Call(IntEnum):
 class Calls:
     """The host's end of the interpreter's pipes. `unread` holds the bytes from the host that no program has taken."""
 
-    def __init__(self, calls: IO[bytes], answers: IO[bytes], line: Line, wires: Wires) -> None:
+    def __init__(self, calls: IO[bytes], answers: IO[bytes], line: SerialLine, wires: Wires) -> None:
         self.unread = bytearray()
         self._calls, self._answers, self._line, self._wires = calls, answers, line, wires
         self._now_us = 0

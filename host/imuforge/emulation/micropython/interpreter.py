@@ -23,8 +23,8 @@ from ...files import shipped
 from ...hardware.description import Board
 from ...hardware.errors import LinkError
 from ...hardware.micropython import frozen_modules, port_of
-from ..serial_line import Line
-from ..world import World
+from ..scenario import Scenario
+from ..serial_line import SerialLine
 from .calls import Call, Calls
 from .wires import Wires
 
@@ -42,8 +42,8 @@ def find_interpreter() -> str:
 
 
 @contextmanager
-def virtual_micropython(
-    board: Board, files: Mapping[str, bytes], world: World, command: Sequence[str] = ()
+def boot_micropython(
+    board: Board, files: Mapping[str, bytes], scenario: Scenario, command: Sequence[str] = ()
 ) -> Iterator[str]:
     """Yield the pyserial URL of a board, on loopback, that runs main.py when the port is opened.
 
@@ -51,17 +51,17 @@ def virtual_micropython(
     """
     faults: list[Exception] = []
     with ExitStack() as stack:
-        folder = Path(world.storage or stack.enter_context(tempfile.TemporaryDirectory(prefix="imuforge-")))
+        folder = Path(scenario.storage or stack.enter_context(tempfile.TemporaryDirectory(prefix="imuforge-")))
         for name, content in files.items():
             (folder / name).write_bytes(content)
         log = stack.enter_context(tempfile.TemporaryFile())
         server = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
         interpreter = stack.enter_context(Interpreter(board, folder, subprocess.DEVNULL, log, command=command))
-        wires, ending = Wires(board, world), threading.Event()
+        wires, ending = Wires(board, scenario), threading.Event()
 
         def serve() -> None:
             try:
-                _serve(server, interpreter, wires, world.speed, ending)
+                _serve(server, interpreter, wires, scenario.speed, ending)
             except Exception as error:
                 faults.append(error)
 
@@ -91,7 +91,7 @@ def _serve(
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             # Shutting the line down ends a sleep, or a write that the host does not take.
             threading.Thread(target=_hang_up, args=(connection, ending), daemon=True).start()
-            line = Line(connection, speed)
+            line = SerialLine(connection, speed)
             calls = Calls(interpreter.calls, interpreter.answers, line, wires)
             with suppress(BrokenPipeError):
                 while line.connected and calls.answer_one() not in (None, Call.END, Call.RESET):

@@ -5,7 +5,7 @@ from enum import IntEnum
 from ...hardware.chips import CHIPS
 from ...hardware.description import Board
 from ..i2c import Bus
-from ..world import World
+from ..scenario import Scenario
 
 _EIO, _ENODEV, _ETIMEDOUT = 5, 19, 110  # MicroPython's own numbers, whatever this system's are
 
@@ -20,11 +20,11 @@ class Drive(IntEnum):
 class Wires:
     """What `machine.Pin` and `machine.I2C` act on. Times are the board's."""
 
-    def __init__(self, board: Board, world: World) -> None:
+    def __init__(self, board: Board, scenario: Scenario) -> None:
         self._i2c = board.i2c
         self._chip = CHIPS.get(board.chip)
         self._keeps_pins_on_error = board.chip == "nrf52840"
-        self._bus = Bus(world)
+        self._bus = Bus(scenario)
         self._drives: dict[int, Drive] = {}
         self._attached: set[int] = set()  # the controllers that have the bus's pins
         self._pins_kept = False  # an nRF's controller stays enabled after a failure, and the pins then ignore GPIO

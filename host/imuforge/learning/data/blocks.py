@@ -20,7 +20,7 @@ _FEW_PEOPLE = 2
 class Blocks:
     """Groups of rows that can be held out in turn.
 
-    `tests` has, for each block that is worth holding out, its rows of the classes that the others can teach.
+    `tests` has, for each block that is worth holding out, its rows of the classes that the others also have.
     `gaps` are the rows between blocks in time, which only the final fit uses.
     """
 
@@ -61,8 +61,8 @@ def _tests(index: WindowIndex, blocks: list[Ints]) -> dict[int, Ints]:
     counts = np.array([np.bincount(index.classes[block], minlength=len(index.labels)) for block in blocks])
     tests = {}
     for number, block in enumerate(blocks):
-        taught = counts.sum(axis=0) > counts[number]
-        if taught.sum() > 1 and len(test := block[taught[index.classes[block]]]):
+        elsewhere = counts.sum(axis=0) > counts[number]
+        if elsewhere.sum() > 1 and len(test := block[elsewhere[index.classes[block]]]):
             tests[number] = test
     return tests if sum(map(len, tests.values())) >= _LEAST_WINDOWS else {}
 

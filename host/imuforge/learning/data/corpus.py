@@ -16,7 +16,7 @@ from imuforge_codegen.reference import compute_features
 
 from ...recordings.counts import each_run
 from ...recordings.reading import Data, spool_recordings
-from ...recordings.spool import Recorded, Spool, Spooled
+from ...recordings.spool import AnyRecording, Spool, Spooled
 from ...reporter import Reporter, some
 from ..options import TrainOptions
 from ..workers import Workers, threads
@@ -106,7 +106,7 @@ class _Pieces(Sequence[_Piece]):
         return counts, starts
 
 
-def read_labelled(data: Data, options: TrainOptions, reporter: Reporter) -> list[Recorded]:
+def read_labelled(data: Data, options: TrainOptions, reporter: Reporter) -> list[AnyRecording]:
     """Read the recordings, and keep those that have a label."""
     recordings = spool_recordings(data, options.subjects, reporter, threads(options))
     labelled = [recording for recording in recordings if recording.label]
@@ -119,7 +119,7 @@ def read_labelled(data: Data, options: TrainOptions, reporter: Reporter) -> list
     return labelled
 
 
-def to_corpus(recordings: Sequence[Recorded], options: TrainOptions, reporter: Reporter) -> Corpus:
+def to_corpus(recordings: Sequence[AnyRecording], options: TrainOptions, reporter: Reporter) -> Corpus:
     """Bring recordings to the model's rate and counts, and index their windows."""
     inputs = choose_inputs(recordings, options, reporter)
     spool = Spool()

@@ -5,22 +5,22 @@ from collections.abc import Sequence
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import MAX_SENSORS, MAX_WINDOW, MIN_WINDOW, Inputs
 
-from ...recordings.counts import scaled
+from ...recordings.counts import with_default_scale
 from ...recordings.recording import Sensor
-from ...recordings.spool import Recorded, has_any
+from ...recordings.spool import AnyRecording, has_any_sensor
 from ...reporter import Reporter, some
 from ..options import TrainOptions
 
 
-def choose_sensors(recordings: Sequence[Recorded], options: TrainOptions, reporter: Reporter) -> list[Sensor]:
+def choose_sensors(recordings: Sequence[AnyRecording], options: TrainOptions, reporter: Reporter) -> list[Sensor]:
     return _named(recordings, options.sensors) if options.sensors else _shared(recordings, reporter)
 
 
-def choose_inputs(recordings: Sequence[Recorded], options: TrainOptions, reporter: Reporter) -> Inputs:
+def choose_inputs(recordings: Sequence[AnyRecording], options: TrainOptions, reporter: Reporter) -> Inputs:
     sensors = choose_sensors(recordings, options, reporter)
     if len(sensors) > MAX_SENSORS:
         raise ImuforgeError(f"a model takes at most {MAX_SENSORS} sensors, not {len(sensors)}; choose with --sensors")
-    relevant = [recording for recording in recordings if has_any(recording, sensors)]
+    relevant = [recording for recording in recordings if has_any_sensor(recording, sensors)]
     rate_hz = options.rate_hz or _lowest_rate(relevant, options.window_s)
     hop = round(options.hop_s * rate_hz)
     window = hop * options.hops
@@ -35,14 +35,16 @@ def choose_inputs(recordings: Sequence[Recorded], options: TrainOptions, reporte
             f"a hop is a whole number of samples, so at {rate_hz:g} Hz the hop is {hop / rate_hz:.3g} s "
             f"and the window {window / rate_hz:.3g} s"
         )
-    return Inputs(sensors=tuple(map(scaled, sensors)), rate_millihz=round(rate_hz * 1000), window=window, hop=hop)
+    return Inputs(
+        sensors=tuple(map(with_default_scale, sensors)), rate_millihz=round(rate_hz * 1000), window=window, hop=hop
+    )
 
 
-def _all_sensors(recordings: Sequence[Recorded]) -> list[Sensor]:
+def _all_sensors(recordings: Sequence[AnyRecording]) -> list[Sensor]:
     return list(dict.fromkeys(sensor for recording in recordings for sensor in recording.sensors))
 
 
-def _named(recordings: Sequence[Recorded], names: Sequence[str]) -> list[Sensor]:
+def _named(recordings: Sequence[AnyRecording], names: Sequence[str]) -> list[Sensor]:
     available = _all_sensors(recordings)
     chosen: list[Sensor] = []
     for name in names:
@@ -54,7 +56,7 @@ def _named(recordings: Sequence[Recorded], names: Sequence[str]) -> list[Sensor]
     return list(dict.fromkeys(chosen))
 
 
-def _shared(recordings: Sequence[Recorded], reporter: Reporter) -> list[Sensor]:
+def _shared(recordings: Sequence[AnyRecording], reporter: Reporter) -> list[Sensor]:
     available = _all_sensors(recordings)
     shared = [sensor for sensor in available if all(sensor in recording.sensors for recording in recordings)]
     if not shared:
@@ -72,7 +74,7 @@ def _shared(recordings: Sequence[Recorded], reporter: Reporter) -> list[Sensor]:
     return shared
 
 
-def _lowest_rate(recordings: Sequence[Recorded], window_s: float) -> float:
+def _lowest_rate(recordings: Sequence[AnyRecording], window_s: float) -> float:
     """The lowest rate among the recordings that hold a window, to the whole or half hertz within 1%."""
     usable = [recording for recording in recordings if recording.duration_s >= window_s] or recordings
     lowest = min(recording.rate_hz for recording in usable)

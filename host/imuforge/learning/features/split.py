@@ -65,7 +65,7 @@ class TrainingSplit:
         """The estimated cost of all of a model but its features."""
         labels = [self.examples.index.labels[number] for number in np.unique(self.examples.index.classes[self.rows])]
         head = config.cost(len(labels))
-        return HeadCost(Cost(*np.add(head.fixed, costs.of_frame(self.examples.inputs, labels))), head.each)
+        return HeadCost(Cost(*np.add(head.fixed, costs.fixed_cost(self.examples.inputs, labels))), head.each)
 
     def rank_features(self, family: str, config: HeadConfig, budget: CostBudget, most: int) -> FeatureRanking:
         """Features chosen on all the windows, as columns of the examples."""

@@ -9,7 +9,7 @@ import numpy as np
 from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
-from ...recordings.spool import Recorded
+from ...recordings.spool import AnyRecording
 from ...reporter import Reporter, counted, some
 from ..data.corpus import Corpus, to_corpus
 from ..features.examples import to_examples
@@ -40,7 +40,7 @@ class SensorScorer:
 
     @classmethod
     def of(
-        cls, recordings: Sequence[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter
+        cls, recordings: Sequence[AnyRecording], options: TrainOptions, workers: Workers, reporter: Reporter
     ) -> "SensorScorer":
         corpus = to_corpus(recordings, options, reporter)
         examples = to_examples(corpus, workers)

@@ -11,7 +11,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import Inputs
 
 from ...recordings.reading import Data
-from ...recordings.spool import Recorded
+from ...recordings.spool import AnyRecording
 from ...reporter import DEFAULT_REPORTER, Collector, Reporter
 from ..data.blocks import warn_of_thin_data
 from ..data.corpus import read_labelled
@@ -87,7 +87,9 @@ def _wearing(options: TrainOptions, rules: SensorRules) -> TrainOptions:
     return replace(options, sensors=[sensor.name for sensor in rules.sensors])
 
 
-def _distinct(recordings: Sequence[Recorded], first: TrainOptions, others: list[TrainOptions]) -> list[TrainOptions]:
+def _distinct(
+    recordings: Sequence[AnyRecording], first: TrainOptions, others: list[TrainOptions]
+) -> list[TrainOptions]:
     """Those of the other rates and windows that differ. Any that cannot be had fails now, before the search."""
     by_inputs: dict[Inputs, TrainOptions] = {}
     for options in (first, *others):
@@ -111,7 +113,11 @@ def _search(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[
 
 
 def _try_again(
-    front: list[ScoredSet], recordings: Sequence[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter
+    front: list[ScoredSet],
+    recordings: Sequence[AnyRecording],
+    options: TrainOptions,
+    workers: Workers,
+    reporter: Reporter,
 ) -> list[ResultRow]:
     """The sets on the front, at another rate or window."""
     needed = {sensor.name for scored in front for sensor in scored.worn}

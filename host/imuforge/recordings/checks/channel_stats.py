@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..counts import counts_per_si, scaled
+from ..counts import counts_per_si, with_default_scale
 from ..recording import Floats, Recording, Samples
 from ..units import GRAVITY
 
@@ -42,7 +42,7 @@ class ChannelStats:
     def __init__(self, start: Recording) -> None:
         sensors = start.sensors
         width = 3 * len(sensors)
-        self.scales = list(map(scaled, sensors))
+        self.scales = list(map(with_default_scale, sensors))
         self.step = np.repeat([1 / counts_per_si(scale) for scale in self.scales], 3)
         self._narrowest = np.repeat([_NARROWEST_RANGE[sensor.kind] for sensor in sensors], 3)
         self.rows = 0

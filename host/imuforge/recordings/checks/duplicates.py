@@ -20,7 +20,7 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)
 Owner = TypeVar("Owner", bound=Hashable)
 
 
-class Copies(Generic[Owner]):
+class DuplicateFinder(Generic[Owner]):
     """Fingerprints rows in a model's counts, so that a copy that was saved in other units mostly still matches.
 
     A row's own values decide whether a fingerprint starts there, so where a copy was cut makes no difference.

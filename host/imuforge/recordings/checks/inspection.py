@@ -11,7 +11,7 @@ from ..reading import Data
 from ..recording import Recording, Samples
 from ..streaming import ProgressCollector, each_recording, in_blocks
 from .channel_stats import ChannelStats
-from .duplicates import Copies
+from .duplicates import DuplicateFinder
 from .faults import ChannelFaults, copy_faults, set_faults
 from .summaries import Group, RecordingSummary, SensorSummary, grouped
 
@@ -30,7 +30,7 @@ def inspect(data: Data, *, reporter: Reporter = DEFAULT_REPORTER) -> Inspection:
 
     Warnings come back in the result, not through `reporter`.
     """
-    collector, faults, copies = ProgressCollector(reporter), ChannelFaults(), Copies[tuple[str, str | None]]()
+    collector, faults, copies = ProgressCollector(reporter), ChannelFaults(), DuplicateFinder[tuple[str, str | None]]()
     summaries = []
     with closing(each_recording(data, collector)) as recordings:
         for start, parts in recordings:

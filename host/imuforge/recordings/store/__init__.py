@@ -1,1 +1,1 @@
-"""The HDF5 store. `docs/store.md` gives its layout."""
+"""The HDF5 store. `docs/reference/store.md` gives its layout."""

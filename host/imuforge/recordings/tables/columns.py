@@ -83,7 +83,7 @@ class Columns:
 
     @property
     def sensors(self) -> tuple[Sensor, ...]:
-        return self.order or tuple(in_order({channel.sensor for channel in self.channels}))
+        return self.order or tuple(sorted_sensors({channel.sensor for channel in self.channels}))
 
     def at(self, position: str) -> "Columns":
         moved = [replace(channel, sensor=Sensor(position, channel.sensor.kind)) for channel in self.channels]
@@ -100,7 +100,7 @@ class Table:
     has_dates: bool = False
 
 
-def in_order(sensors: Iterable[Sensor]) -> list[Sensor]:
+def sorted_sensors(sensors: Iterable[Sensor]) -> list[Sensor]:
     """Sort by position and then kind, so that the order of a file's columns never matters."""
     return sorted(sensors, key=lambda sensor: (sensor.position, list(TO_SI).index(sensor.kind)))
 

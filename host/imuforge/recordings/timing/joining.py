@@ -11,7 +11,7 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..recording import Floats, Samples
 from ..spool import Spooled
-from ..tables.columns import in_order
+from ..tables.columns import sorted_sensors
 from .steady_clock import CHUNK_VALUES
 from .time_column import usual_step
 from .track import Chunk, Tags, Track
@@ -39,7 +39,7 @@ def join_sensors(tracks: Sequence[Track], steady: Sequence[Iterator[Chunk]]) -> 
     lead = tracks[int((steps <= steps.min() * (1 + _SAME_RATE)).argmax())]
     followers = [_Follower(track, chunks) for track, chunks in zip(tracks, steady, strict=True) if track is not lead]
     unordered = [sensor for track in (lead, *(follower.track for follower in followers)) for sensor in track.sensors]
-    sensors = tuple(in_order(unordered))
+    sensors = tuple(sorted_sensors(unordered))
     order = [3 * unordered.index(sensor) + axis for sensor in sensors for axis in range(3)]
     step = max(2, CHUNK_VALUES // len(order))
     for chunk in steady[tracks.index(lead)]:

@@ -15,7 +15,7 @@ from ...learning.data.corpus import Corpus
 from ...learning.fitting.one_stage import FittedModel
 from ...learning.workers import Workers
 from ...recordings.counts import each_run
-from ...recordings.spool import Recorded
+from ...recordings.spool import AnyRecording
 from ...reporter import Reporter
 from .cross_validation import CrossValidation
 
@@ -112,7 +112,7 @@ class OutOfFold:
         return Decisions(pd.DataFrame(columns), corpus.inputs.hop / corpus.inputs.rate_hz)
 
 
-def decide_all(model: Model, recordings: Sequence[Recorded], reporter: Reporter) -> tuple[Decisions, FeatureSample]:
+def decide_all(model: Model, recordings: Sequence[AnyRecording], reporter: Reporter) -> tuple[Decisions, FeatureSample]:
     """Run a model on every window, labelled or not. Features go by true label, or by decision if there are none."""
     inputs, tables, rows = model.inputs, [], []
     runs = list(each_run(recordings, inputs, reporter))

@@ -8,12 +8,12 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ...learning.data.corpus import read_labelled, to_corpus
-from ...learning.scoring.metrics import Evaluation, score_decisions
 from ...learning.options import TrainOptions
+from ...learning.scoring.metrics import Evaluation, score_decisions
 from ...learning.workers import Workers, start_workers, threads
 from ...recordings.reading import Data, spool_recordings
 from ...recordings.recording import Sensor
-from ...recordings.spool import Recorded
+from ...recordings.spool import AnyRecording
 from ...reporter import Collector, Reporter, T
 from ...toolchain.footprint import Footprint, footprint
 from .cross_validation import CrossValidation, fit_folds
@@ -46,7 +46,7 @@ class Findings:
     `recordings` are those that have all the model's sensors. `cv` is None if nothing can be trained on the data.
     """
 
-    recordings: list[Recorded]
+    recordings: list[AnyRecording]
     options: TrainOptions
     model: Model
     decisions: Decisions
@@ -126,7 +126,7 @@ def analyse_model(data: Data, model: Model, options: TrainOptions, reporter: Rep
 
 
 def _try_cross_validation(
-    labelled: list[Recorded], options: TrainOptions, workers: Workers, reporter: Reporter
+    labelled: list[AnyRecording], options: TrainOptions, workers: Workers, reporter: Reporter
 ) -> CrossValidation | None:
     """Folds to compare sensors on, or None: data that a given model can run on may be too little for that."""
     quiet = Collector()
@@ -142,6 +142,6 @@ def _sensors(model: Model) -> tuple[Sensor, ...]:
     return tuple(Sensor(sensor.position, sensor.kind) for sensor in model.inputs.sensors)
 
 
-def _usable_by(model: Model, recordings: Sequence[Recorded]) -> list[Recorded]:
+def _usable_by(model: Model, recordings: Sequence[AnyRecording]) -> list[AnyRecording]:
     needed = set(_sensors(model))
     return [recording for recording in recordings if needed.issubset(recording.sensors)]

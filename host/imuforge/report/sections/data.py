@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...recordings.recording import Floats, Samples, Sensor
-from ...recordings.spool import Recorded
+from ...recordings.spool import AnyRecording
 from ...recordings.units import TO_SI
 from ...reporter import counted
 from .. import charts, page, style
@@ -27,7 +27,7 @@ _MOST_BOXED_PER_RECORDING = 2000
 
 
 def section(found: Findings) -> page.Section:
-    by_label: dict[str, list[Recorded]] = {}
+    by_label: dict[str, list[AnyRecording]] = {}
     for recording in sorted(found.recordings, key=lambda recording: recording.label or ""):
         by_label.setdefault(recording.label or NO_LABEL, []).append(recording)
     by_name = {sensor.name: sensor for sensor in found.sensors}
@@ -50,7 +50,7 @@ def _unit(sensor: Sensor) -> str:
     return next(iter(TO_SI[sensor.kind]))
 
 
-def _amounts(recordings: list[Recorded]) -> list[page.Block]:
+def _amounts(recordings: list[AnyRecording]) -> list[page.Block]:
     rows = [(r.label or NO_LABEL, r.subject or NO_SUBJECT, r.duration_s) for r in recordings]
     seconds = pd.DataFrame(rows, columns=["label", "subject", "s"]).groupby(["label", "subject"]).s.sum().unstack()
     unit, scale = time_unit(seconds.max(axis=None))
@@ -75,12 +75,12 @@ def _amounts(recordings: list[Recorded]) -> list[page.Block]:
     ]
 
 
-def _middle(recording: Recorded, sensor: Sensor, seconds: float) -> Samples:
+def _middle(recording: AnyRecording, sensor: Sensor, seconds: float) -> Samples:
     samples, length = recording.axes(sensor), max(4, round(seconds * recording.rate_hz))
     return samples[max(0, (len(samples) - length) // 2) :][:length]
 
 
-def _examples(by_label: dict[str, list[Recorded]], sensor: Sensor) -> list[page.Block]:
+def _examples(by_label: dict[str, list[AnyRecording]], sensor: Sensor) -> list[page.Block]:
     longest = {label: max(own, key=lambda recording: recording.duration_s) for label, own in by_label.items()}
     longest = dict([(label, own) for label, own in longest.items() if own.duration_s * own.rate_hz >= 4][:_MOST_PANELS])
     omitted = f" Only {len(longest)} activities are shown." if len(longest) < len(by_label) else ""
@@ -118,7 +118,7 @@ def _panels(figure: Figure, titles: list[str], vertical: str) -> list[Axes]:
     return panels
 
 
-def _signals(recordings: dict[str, Recorded], sensor: Sensor, figure: Figure) -> None:
+def _signals(recordings: dict[str, AnyRecording], sensor: Sensor, figure: Figure) -> None:
     panels = _panels(figure, list(recordings), f"{KINDS[sensor.kind].capitalize()}, {_unit(sensor)}")
     excerpts = [_middle(recording, sensor, _SIGNAL_S) for recording in recordings.values()]
     low, high = np.percentile(np.concatenate(excerpts), (0, 100))
@@ -132,7 +132,7 @@ def _signals(recordings: dict[str, Recorded], sensor: Sensor, figure: Figure) ->
     figure.legend(handles=panels[0].lines, loc="upper right", ncols=3)
 
 
-def _spectrograms(recordings: dict[str, Recorded], sensor: Sensor, figure: Figure) -> None:
+def _spectrograms(recordings: dict[str, AnyRecording], sensor: Sensor, figure: Figure) -> None:
     panels = _panels(figure, list(recordings), "Frequency, Hz")
     magnitudes = [np.linalg.norm(_middle(own, sensor, _SPECTROGRAM_S), axis=1) for own in recordings.values()]
     max_db = 10 * np.log10(max(float(magnitude.var()) for magnitude in magnitudes) + 1e-6)
@@ -147,8 +147,8 @@ def _spectrograms(recordings: dict[str, Recorded], sensor: Sensor, figure: Figur
     bar.set_ylabel(f"Power density, dB re 1 ({_unit(sensor)})²/Hz", rotation=0, ha="right", va="center")
 
 
-def _boxes(by_label: dict[str, list[Recorded]], sensors: list[Sensor]) -> page.Block:
-    def magnitudes(recording: Recorded, sensor: Sensor) -> Floats:
+def _boxes(by_label: dict[str, list[AnyRecording]], sensors: list[Sensor]) -> page.Block:
+    def magnitudes(recording: AnyRecording, sensor: Sensor) -> Floats:
         samples = recording.axes(sensor)
         return np.asarray(np.linalg.norm(samples[:: len(samples) // _MOST_BOXED_PER_RECORDING + 1], axis=1))
 

@@ -1,4 +1,4 @@
-"""The studies' methods, for any labelled recordings. `docs/studies.md` shows them at work."""
+"""The studies' methods, for any labelled recordings. `docs/guides/studies.md` shows them at work."""
 
 from .balancing import balanced_logistic
 from .classifiers import contenders, stack, tune

@@ -10,7 +10,7 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...learning.data.folds import Fold
 from ...learning.evaluation import make_folds
-from ...recordings.checks.duplicates import Copies
+from ...recordings.checks.duplicates import DuplicateFinder
 from ...reporter import DEFAULT_REPORTER, Reporter
 from .windows import Names, Windows
 
@@ -22,7 +22,7 @@ def by_person(windows: Windows, *, reporter: Reporter = DEFAULT_REPORTER) -> lis
     if len(np.unique(windows.subjects)) < 2:
         raise ImuforgeError("leaving a person out takes two people or more; add another's <subject>/<label>/ folders")
     folds = make_folds(windows.corpus, "subject", 0, reporter)
-    copies = Copies[tuple[str, str]]()
+    copies = DuplicateFinder[tuple[str, str]]()
     for recording in windows.recordings:
         copies.add((recording.source, str(recording.subject)), recording.samples, _SAME_VALUE)
     duplicates = [pair for pair in copies.pairs() if pair[0][1] != pair[1][1]]

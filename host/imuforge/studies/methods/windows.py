@@ -18,7 +18,7 @@ from ...learning.data.inputs import choose_inputs
 from ...learning.options import TrainOptions
 from ...recordings.reading import Data, as_recordings
 from ...recordings.recording import Floats, Recording, Samples, Sensor
-from ...recordings.spool import has_any
+from ...recordings.spool import has_any_sensor
 from ...recordings.timing.resampling import resample
 from ...reporter import DEFAULT_REPORTER, Reporter, counted
 
@@ -129,7 +129,7 @@ def cut_windows(
     )
     rate_hz, least, step = inputs.rate_hz, inputs.window, max(1, round(step_s * inputs.rate_hz))
     chosen = tuple(Sensor(sensor.position, sensor.kind) for sensor in inputs.sensors)
-    long = [each for each in labelled if has_any(each, chosen) and each.duration_s >= least / rate_hz / 2]
+    long = [each for each in labelled if has_any_sensor(each, chosen) and each.duration_s >= least / rate_hz / 2]
     kept = [each for each in (_conform(each, chosen, rate_hz) for each in long) if len(each.samples) >= least]
     if not kept:
         raise ImuforgeError(f"every recording is shorter than the {least_s:g} s window; record for longer")

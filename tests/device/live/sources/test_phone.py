@@ -12,7 +12,7 @@ from imuforge import ImuforgeError
 from imuforge.cli.main import main
 from imuforge.device.live.sources import phone as client
 from imuforge.device.live.sources.opening import open_source
-from imuforge.recordings.recording import joined
+from imuforge.recordings.recording import join_pieces
 from support import phones
 from support.fake_device import Listener
 from support.phones import moving, plain
@@ -29,7 +29,7 @@ def read(phone, gets=45):
     """The runs that the client makes of this many requests, and what it said."""
     listener = Listener()
     with open_source(phyphox=phone.url, reporter=listener) as source:
-        runs = list(joined(piece for pieces in source.flow(lambda: phone.gets >= gets) for piece in pieces))
+        runs = list(join_pieces(piece for pieces in source.flow(lambda: phone.gets >= gets) for piece in pieces))
     return runs, " ".join(listener.told)
 
 
@@ -106,7 +106,7 @@ def test_monitor_gives_what_predict_gives_on_the_apps_export(phone_with, tmp_pat
     phone.script = {40: lambda: phone.faults.extend(["hang up"] * 9)}
     live = []
     with pytest.MonkeyPatch.context() as patch, pytest.raises(ImuforgeError, match="cannot reach a phone"):
-        patch.setattr(client, "PATIENCE_S", -1)
+        patch.setattr(client, "RECONNECT_TIMEOUT_S", -1)
         live.extend(imuforge.monitor(phones.model(), phyphox=phone.url, reporter=Listener()))
     expected = imuforge.predict(phones.model(), phones.export(tmp_path / "Raw Data.csv", rows))
     assert [each[2:] for each in plain(live)] == [each[2:] for each in plain(expected)] and len(live) > 15
@@ -137,7 +137,7 @@ def test_a_change_of_rate_starts_a_new_run(phone_with):
 
 
 def test_record_writes_the_phones_very_samples_and_keeps_them_when_it_goes(phone_with, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(client, "PATIENCE_S", -1)
+    monkeypatch.setattr(client, "RECONNECT_TIMEOUT_S", -1)
     rows = moving()
     phone = phone_with(accelerometer=rows)
     phone.script = {17: lambda: phone.faults.extend(["hang up"] * 9)}

@@ -24,7 +24,7 @@ def gap_s(period_s: float) -> float:
     return max(0.1, 2.5 * period_s)
 
 
-class Clock:
+class SteadyClock:
     """Turns samples with rising stamps into pieces. It changes none, fills short holes, and ends a run at a gap."""
 
     def __init__(self, name: str, rate_hz: float | None = None) -> None:

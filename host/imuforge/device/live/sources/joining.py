@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ....recordings.recording import Floats, Samples, Sensor
-from ....recordings.tables.columns import in_order
+from ....recordings.tables.columns import sorted_sensors
 from ....reporter import Reporter, some
 from .clock import gap_s
 
@@ -19,7 +19,7 @@ class Joiner:
     """Joins each sensor's rows of rising time, x, y and z into frames. One that is silent at first is left out."""
 
     def __init__(self, sensors: Iterable[Sensor], reporter: Reporter) -> None:
-        self.sensors = tuple(in_order(sensors))
+        self.sensors = tuple(sorted_sensors(sensors))
         self._reporter = reporter
         self._held: dict[Sensor, Floats] = {sensor: np.empty((0, 4)) for sensor in self.sensors}
         self._periods_s: dict[Sensor, float] = {}

@@ -13,7 +13,7 @@ from .phyphox import Cursor, Remote, Reply, Unreachable
 from .source import Source
 
 POLL_S = 0.1
-PATIENCE_S = 60.0
+RECONNECT_TIMEOUT_S = 60.0
 """How long a phone may be out of reach. It goes on measuring meanwhile, so nothing is lost."""
 
 
@@ -55,8 +55,8 @@ class PhoneSource(Source):
         except Unreachable:
             if not self._lost:
                 self._lost, self._lost_at = True, self._polled_at
-                self._reporter.tell(f"lost {self.name}; trying again for {PATIENCE_S:g} s")
-            if time.monotonic() - self._lost_at > PATIENCE_S:
+                self._reporter.tell(f"lost {self.name}; trying again for {RECONNECT_TIMEOUT_S:g} s")
+            if time.monotonic() - self._lost_at > RECONNECT_TIMEOUT_S:
                 raise
             return []
         if self._lost:

@@ -10,7 +10,7 @@ from imuforge_codegen.model import Model
 from ....recordings.recording import Piece
 from ....reporter import Reporter
 from ..deciding import Decider
-from .clock import Clock
+from .clock import SteadyClock
 
 
 class Source(ABC):
@@ -20,7 +20,7 @@ class Source(ABC):
         self.name = name
         self.ended = False
         self._reporter = reporter
-        self._clock = Clock(name, rate_hz)
+        self._clock = SteadyClock(name, rate_hz)
 
     @abstractmethod
     def read(self) -> list[Piece]:

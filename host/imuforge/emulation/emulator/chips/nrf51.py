@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...serial_line import Line
+from ...serial_line import SerialLine
 from .nrf.chip import Nrf51
 
 
-def make(job: dict[str, Any], line: Line) -> Nrf51:
+def make(job: dict[str, Any], line: SerialLine) -> Nrf51:
     return Nrf51(job, line)

@@ -4,7 +4,7 @@ from typing import Any
 
 from unicorn import UC_ARCH_ARM, UC_MODE_THUMB, UC_PROT_EXEC, UC_PROT_READ, Uc, arm_const
 
-from ..instruction_counter import Counter
+from ..instruction_counter import InstructionCounter
 
 _MODELS = {"cortex-m0": arm_const.UC_CPU_ARM_CORTEX_M0, "cortex-m4": arm_const.UC_CPU_ARM_CORTEX_M4}
 _ARGUMENTS = (arm_const.UC_ARM_REG_R0, arm_const.UC_ARM_REG_R1)
@@ -26,7 +26,7 @@ class Core:
         self.engine.mem_map(ram["origin"], ram["size"])
         for address, content in job["contents"]:
             self.engine.mem_write(address, bytes.fromhex(content))
-        self.counter = Counter(self.engine)
+        self.counter = InstructionCounter(self.engine)
 
     @property
     def program_counter(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from unicorn import UC_ERR_INSN_INVALID, UC_PROT_EXEC, UcError, arm_const
 
-from ...serial_line import Line
+from ...serial_line import SerialLine
 from ..errors import HaltError
 from . import nvic
 from .core import Core
@@ -36,7 +36,7 @@ class Processor:
     `instructions` counts all that have run. `asleep` names the instruction that the core waits in, if any.
     """
 
-    def __init__(self, core: Core, line: Line, mhz: int, restart: Callable[[], None]) -> None:
+    def __init__(self, core: Core, line: SerialLine, mhz: int, restart: Callable[[], None]) -> None:
         self.core, self.line = core, line
         self.nvic = nvic.Nvic(self._end_run, lambda: self.between_runs(restart), self.halt)
         self.timed: list[Timed] = []

@@ -2,7 +2,7 @@
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...world import AttachedPart, World
+from ...scenario import AttachedPart, Scenario
 from ..registers import Registers
 from .axp192 import Axp192
 from .bmi270 import Bmi270
@@ -33,9 +33,9 @@ PARTS: dict[str, type[Registers]] = {
 }
 
 
-def simulate(part: AttachedPart, world: World) -> Registers:
+def simulate(part: AttachedPart, scenario: Scenario) -> Registers:
     """A simulation of the part, in its revision."""
     name = part.revision or part.part
     if name not in PARTS:
         raise ImuforgeError(f"there is no simulated part called {name!r}; choose from {', '.join(PARTS)}")
-    return PARTS[name](part, world)
+    return PARTS[name](part, scenario)

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from ....i2c import Bus
-from ....serial_line import Line
-from ....world import World
+from ....scenario import Scenario
+from ....serial_line import SerialLine
 from ...flash import Flash, PowerCutError
 from . import rom
 from .core import Core
@@ -20,12 +20,12 @@ from .watchdogs import ResetError, Rtc, TimerGroup0, TimerGroup1
 
 
 class Esp32c3:
-    def __init__(self, job: dict[str, Any], line: Line) -> None:
+    def __init__(self, job: dict[str, Any], line: SerialLine) -> None:
         self._job, self._line = job, line
-        self._bus = Bus(World.model_validate(job["world"], strict=False))
+        self._bus = Bus(Scenario.model_validate(job["scenario"], strict=False))
         image = bytes.fromhex(job["files"]["firmware.bin"])
         self._program = rom.load(image)
-        self._flash = Flash(job["world"], SECTOR)
+        self._flash = Flash(job["scenario"], SECTOR)
         self._free = range(len(image) + -len(image) % SECTOR, job["flash"]["size"])
         self._reset(0)
 

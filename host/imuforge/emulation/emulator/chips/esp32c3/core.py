@@ -8,9 +8,9 @@ from typing import Any
 from unicorn import UC_ARCH_RISCV, UC_HOOK_INTR, UC_MODE_RISCV32, UC_PROT_ALL, UC_PROT_READ, UC_PROT_WRITE, Uc, UcError
 from unicorn import riscv_const as riscv
 
-from ....serial_line import Line
+from ....serial_line import SerialLine
 from ...errors import HaltError
-from ...instruction_counter import Counter
+from ...instruction_counter import InstructionCounter
 from .rom import DRAM, IRAM, RAM_SIZE, ROM_STACK, Program
 
 _PAGE = 0x1000
@@ -26,7 +26,7 @@ _BUSY_WAIT_US, _LONGEST_SKIP_US = 10, 250
 class Core:
     """The core. `instructions` were run before this reset. `routines` stand for the ROM's, by address, and succeed."""
 
-    def __init__(self, program: Program, line: Line, instructions: int) -> None:
+    def __init__(self, program: Program, line: SerialLine, instructions: int) -> None:
         self.instructions = instructions
         self.asleep = False
         self.mhz = 1.0
@@ -41,7 +41,7 @@ class Core:
             self._engine.mem_write(DRAM + offset, content)
         self._engine.reg_write(riscv.UC_RISCV_REG_SP, ROM_STACK)
         self._engine.hook_add(UC_HOOK_INTR, self._fault)
-        self._counter = Counter(self._engine)
+        self._counter = InstructionCounter(self._engine)
         self._next = program.entry
         self._counted = 0
         self._due_us = math.inf

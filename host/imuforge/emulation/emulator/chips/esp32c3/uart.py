@@ -4,7 +4,7 @@ import math
 from collections import deque
 from typing import Any, ClassVar
 
-from ....serial_line import Line
+from ....serial_line import SerialLine
 from .core import Core
 from .peripheral import CRYSTAL_MHZ, Peripheral, field
 from .pins import UART0_SIGNAL, Pins
@@ -31,7 +31,7 @@ class Uart(Peripheral):
         CLK_CONF: 0x0370_1000,
     }
 
-    def __init__(self, core: Core, line: Line | None, pins: Pins, wiring: dict[str, Any]) -> None:
+    def __init__(self, core: Core, line: SerialLine | None, pins: Pins, wiring: dict[str, Any]) -> None:
         super().__init__(core)
         self._line, self._pins, self._wiring = line, pins, wiring
         self._arrival_us = math.inf

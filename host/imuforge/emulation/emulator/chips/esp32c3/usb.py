@@ -4,7 +4,7 @@ import math
 from collections import deque
 from typing import ClassVar
 
-from ....serial_line import Line
+from ....serial_line import SerialLine
 from .core import Core
 from .peripheral import Peripheral
 
@@ -19,7 +19,7 @@ class UsbSerial(Peripheral):
     BASE, GATE, SOURCE = 0x6004_3000, 23, 26
     AT_RESET: ClassVar = {INT_RAW: 8, INT_ENA: 0, CONF0: 0x4200}
 
-    def __init__(self, core: Core, line: Line | None) -> None:
+    def __init__(self, core: Core, line: SerialLine | None) -> None:
         super().__init__(core)
         self._line = line
 
@@ -70,7 +70,7 @@ class UsbSerial(Peripheral):
     def receiving(self) -> bool:
         return self._arrival_us < math.inf
 
-    def _host(self) -> Line | None:
+    def _host(self) -> SerialLine | None:
         return self._line if self.running and self.field(self.CONF0, 14) else None  # USB_PAD_ENABLE
 
     def _is_free(self) -> bool:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ....serial_line import Line
+from ....serial_line import SerialLine
 from ...cortex_m.core import Core
 from ...cortex_m.processor import Processor
 from .gpio import Gpio
@@ -24,11 +24,11 @@ _ICACHECNF = 0x540
 class Nrf:
     """What both families share. With no part on the bus nothing depends on the serial line's time, so it takes none."""
 
-    def __init__(self, job: dict[str, Any], line: Line, mhz: int, pins: int) -> None:
+    def __init__(self, job: dict[str, Any], line: SerialLine, mhz: int, pins: int) -> None:
         self.cpu = cpu = Processor(Core(job), line, mhz, self.reset)
-        self.bus = bus_for(job["world"])
+        self.bus = bus_for(job["scenario"])
         self.gpio = Gpio(cpu, pins, self.bus, job["i2c"])
-        self._uart = Uart(cpu, self.gpio, job["serial"], paced=bool(job["world"]["parts"]))
+        self._uart = Uart(cpu, self.gpio, job["serial"], paced=bool(job["scenario"]["parts"]))
         self.peripherals = [self.gpio, self._uart, Timer(cpu, _TIMER0, 32), Watchdog(cpu, self.reset)]
 
     def reset(self) -> None:
@@ -51,7 +51,7 @@ class Nrf:
 
 
 class Nrf51(Nrf):
-    def __init__(self, job: dict[str, Any], line: Line) -> None:
+    def __init__(self, job: dict[str, Any], line: SerialLine) -> None:
         super().__init__(job, line, mhz=16, pins=32)
         self.peripherals += [
             ClockAndPower(self.cpu, {_RAMON: 0b11, _RAMONB: 0b11}, {}),
@@ -65,7 +65,7 @@ class Nrf51(Nrf):
 class Nrf52(Nrf):
     """An nRF52. `sections` gives how many each block of RAM has."""
 
-    def __init__(self, job: dict[str, Any], line: Line, pins: int, sections: list[int], revision: int) -> None:
+    def __init__(self, job: dict[str, Any], line: SerialLine, pins: int, sections: list[int], revision: int) -> None:
         super().__init__(job, line, mhz=64, pins=pins)
         switches = {_RAM_POWERSET + 0x10 * block: (1 << count) - 1 for block, count in enumerate(sections)}
         nvmc = Nvmc(self.cpu, job, 4096, {_ICACHECNF: 0}, self.power_on)

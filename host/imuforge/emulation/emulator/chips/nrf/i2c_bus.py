@@ -29,11 +29,11 @@ class _EmptyBus:
 AnyBus: TypeAlias = "Bus | _EmptyBus"
 
 
-def bus_for(world: dict[str, Any]) -> AnyBus:
-    """The world's bus, or an empty one if it has neither parts nor faults."""
-    if not (world["parts"] or world["faults"]):
+def bus_for(scenario: dict[str, Any]) -> AnyBus:
+    """The scenario's bus, or an empty one if it has neither parts nor faults."""
+    if not (scenario["parts"] or scenario["faults"]):
         return _EmptyBus()
     from ....i2c import Bus
-    from ....world import World
+    from ....scenario import Scenario
 
-    return Bus(World.model_validate(world, strict=False))
+    return Bus(Scenario.model_validate(scenario, strict=False))

@@ -20,7 +20,7 @@ class Nvmc(Peripheral):
         self, cpu: Processor, job: dict[str, Any], page: int, settings: dict[int, int], power_on: Callable[[], None]
     ) -> None:
         super().__init__(cpu, self._BASE, {self._READY: 1, self._CONFIG: 0} | settings)
-        self._flash, self._power_on = Flash(job["world"], page), power_on
+        self._flash, self._power_on = Flash(job["scenario"], page), power_on
         self.on_write[self._ERASEPAGE] = self._erase
         core = cpu.core
         ends = [at + len(part) // 2 for at, part in job["contents"] if core.flash_origin <= at < core.flash_end]

@@ -1,4 +1,4 @@
-"""A virtual board's world: the parts on its I2C bus, how they move, and what goes wrong."""
+"""A virtual board's scenario: the parts on its I2C bus, how they move, and what goes wrong."""
 
 from typing import Literal
 
@@ -42,7 +42,7 @@ class PowerCut(Schema):
     done: float = 0.0
 
 
-class World(Schema):
+class Scenario(Schema):
     """All that happens around a virtual board. The default has nothing on the bus, and no faults.
 
     A part's motion starts when its samples are first read, moves on at `rate_hz`, and then holds its last row, or with

@@ -1,36 +1,36 @@
-"""Worlds for virtual boards: a board's own parts, moving as a recording did."""
+"""Scenarios for virtual boards: a board's own parts, moving as a recording did."""
 
 import numpy as np
 
 from imuforge.device.frames import FrameFormat
 from imuforge.emulation.i2c.parts import PARTS
-from imuforge.emulation.world import AttachedPart, World
+from imuforge.emulation.scenario import AttachedPart, Scenario
 from imuforge.recordings.counts import counts_per_si
 from imuforge.recordings.recording import Sensor
 
 
 def from_counts(board, task, counts, fitted=None, **settings):
-    """A world in which an ideal sensor would give a model, or a FrameFormat, these counts.
+    """A scenario in which an ideal sensor would give a model, or a FrameFormat, these counts.
 
     `fitted` names the parts and revisions to put on the board, such as `("lsm6ds3tr-c",)` or `("mpu6050@69",)`.
-    Without it, each kind of sensor comes from the first of the board's parts that has it. `settings` go to World.
+    Without it, each kind of sensor comes from the first of the board's parts that has it. `settings` go to Scenario.
     """
     frames = FrameFormat.of(task)
     motions = {
         (sensor.position, sensor.kind): np.asarray(counts)[:, 3 * index : 3 * index + 3] / counts_per_si(sensor)
         for index, sensor in enumerate(frames.sensors)
     }
-    return _world(board, motions, fitted, {"rate_hz": frames.rate_hz} | settings)
+    return _scenario(board, motions, fitted, {"rate_hz": frames.rate_hz} | settings)
 
 
 def from_recording(board, task, recording, fitted=None, **settings):
     """As `from_counts`, but the parts feel the recording itself, at its own rate."""
     sensors = FrameFormat.of(task).sensors
     motions = {(s.position, s.kind): recording.axes(Sensor(s.position, s.kind)) for s in sensors}
-    return _world(board, motions, fitted, {"rate_hz": recording.rate_hz} | settings)
+    return _scenario(board, motions, fitted, {"rate_hz": recording.rate_hz} | settings)
 
 
-def _world(board, motions, fitted, settings):
+def _scenario(board, motions, fitted, settings):
     named = {imu.position for imu in board.imu}
     unnamed = iter(dict.fromkeys(position for position, _ in motions if position not in named))
     parts = []
@@ -40,7 +40,7 @@ def _world(board, motions, fitted, settings):
         for part, chip in _chosen(imu.parts, fitted):
             motion = {kind: rows for kind, rows in felt.items() if kind in PARTS[chip].OUTPUTS}
             parts.append(AttachedPart(**part.model_dump(), multiplexer=imu.multiplexer, revision=chip, motion=motion))
-    return World(parts=tuple(parts), **settings)
+    return Scenario(parts=tuple(parts), **settings)
 
 
 def _chosen(candidates, fitted):
