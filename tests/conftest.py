@@ -1,5 +1,8 @@
+"""The fixtures and settings of all the tests."""
+
 import os
 import shutil
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -7,10 +10,10 @@ import pytest
 from hypothesis import settings
 from serial.tools import list_ports
 
-import imuforge
 from imuforge.device.flashing import drive
 from imuforge.recordings.formats import watch
-from support import made_up
+from imuforge.toolchain import compiler
+from support import made_up, shared
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
@@ -27,6 +30,22 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"skipping is not allowed here: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shared_builds(tmp_path_factory):
+    """Has every build reuse the objects and images of earlier ones. Each xdist worker's folder is in the run's."""
+    base = tmp_path_factory.getbasetemp()
+    shared.folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "shared"
+    shared.folder.mkdir(exist_ok=True)
+    compiler._zig = partial(shared.once, compiler._zig)
+
+
+@pytest.fixture
+def fresh_builds(monkeypatch):
+    """For a test of the compiler itself, which must really run."""
+    monkeypatch.setattr(compiler, "_zig", compiler._zig.args[0])
+    compiler._compile.cache_clear()
 
 
 @pytest.fixture(autouse=True)
@@ -77,4 +96,4 @@ def recordings():
 
 @pytest.fixture(scope="session")
 def model(recordings):
-    return imuforge.train(recordings)
+    return shared.trained(recordings)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import imuforge
-from imuforge import ImuforgeError, TrainOptions
+from imuforge import ImuforgeError
 from imuforge.device.building.bare_metal import compile_firmware, firmware_sources, read_image
 from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import BAUD, REPLY, Frame, Request, Splitter
@@ -21,7 +21,7 @@ from imuforge.hardware.image_files import image_files
 from imuforge.learning.heads import METHODS
 from imuforge.toolchain.elf import Elf
 from imuforge_codegen.features import Feature
-from support import built, made_up, rigs, scenarios
+from support import built, made_up, rigs, scenarios, shared
 
 BOARD = load_board("esp32-c3")
 USB_ONLY = BOARD.model_copy(update={"serial": SerialPort(usb=True)})
@@ -102,7 +102,7 @@ def test_the_emulated_rom_refuses_a_changed_image(monkeypatch, place, fault):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_head_decides_as_the_reference_does(recordings, method):
-    model = imuforge.train(recordings, TrainOptions(model=method))
+    model = shared.trained(recordings, model=method)
     one_of_each = list({recording.label: recording for recording in recordings}.values())
     validation = imuforge.validate(model, one_of_each, emulate="esp32-c3")
     assert validation.windows > 0

@@ -1,3 +1,5 @@
+"""`evaluate`: its folds, its scores, and that nothing leaks into them."""
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""`train` from end to end: seeds, labels, sensors, rates and windows."""
+
 from dataclasses import replace
 
 import numpy as np

@@ -5,7 +5,7 @@ from imuforge.toolchain.compiler import compile_program
 from imuforge.toolchain.elf import Elf
 
 
-def test_a_kept_object_is_not_used_once_a_header_of_a_header_changes():
+def test_a_kept_object_is_not_used_once_a_header_of_a_header_changes(fresh_builds):
     def constant(value):
         sources = {
             "a.c": '#include "outer.h"\nconst char constant[4] = {VALUE};\n',

@@ -11,7 +11,7 @@ from imuforge.toolchain.elf import Elf
 from support import built, rigs
 
 
-def test_a_build_is_reproducible_and_its_hex_is_its_elf(tmp_path, model):
+def test_a_build_is_reproducible_and_its_hex_is_its_elf(tmp_path, model, fresh_builds):
     first = imuforge.build(model, "microbit", tmp_path / "a")
     compiler._compile.cache_clear()
     second = imuforge.build(model, "microbit", tmp_path / "b")

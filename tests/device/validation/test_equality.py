@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 import imuforge
-from imuforge import Reporter, TrainOptions
+from imuforge import Reporter
 from imuforge.learning.heads import METHODS
 from imuforge.recordings.counts import to_runs
-from support import built, host_c, made_up, rigs
+from support import built, host_c, made_up, rigs, shared
 
 
 @pytest.fixture(scope="module", params=METHODS)
 def case(request, smartwatch):
     """A head trained on real recordings; an unseen person's, one of each class; and hard input."""
     people = [f"person{number:02d}" for number in range(2, 6)]
-    model = imuforge.train(smartwatch, TrainOptions(model=request.param, subjects=people))
+    model = shared.trained(smartwatch, model=request.param, subjects=people)
     real = [run.counts[:500] for run in to_runs(smartwatch[:14:2], model.inputs, Reporter())]
     return model, [*real, made_up.hard_counts(model.inputs.window, 6)]
 

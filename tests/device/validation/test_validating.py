@@ -14,7 +14,7 @@ from imuforge import DataWarning, ImuforgeError
 from imuforge.device.serial import link
 from imuforge.device.serial.protocol import REFUSAL, REPLY, Frame, Request
 from imuforge_codegen.c import emit_c
-from support import rigs
+from support import rigs, shared
 
 BOOT_TEXT = b"ets Jun  8 2016\r\n\x1b[0;32mI (31) boot: starting\x1b[0m\r\n"
 
@@ -47,7 +47,7 @@ def through(model, data, elf, **tampering):
 
 
 def test_another_models_image_fails_at_the_handshake(tmp_path, model, data, recordings):
-    other = imuforge.train(recordings, imuforge.TrainOptions(rate_hz=20))
+    other = shared.trained(recordings, rate_hz=20)
     found = on_image(tmp_path, model, data, rigs.firmware(other))
     assert (found.windows, found.mismatches) == (0, 1)
     assert f"hash {other.hash:08x}, not {model.hash:08x}; rate 20.0 Hz, not 25.0 Hz" in found.first_mismatch

@@ -1,3 +1,5 @@
+"""Budgets of flash and RAM, checked by compiling."""
+
 from dataclasses import replace
 
 import pytest
