@@ -1,15 +1,16 @@
 """Where the work runs: in this thread, on joblib's threads, or on a Dask cluster. All give equal results."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from importlib.metadata import version
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from imuforge_codegen.errors import ImuforgeError
 
@@ -91,8 +92,14 @@ class _Cluster(Workers):
 
 def _task(function: Callable[..., Result], item: object, shared: object) -> Result:
     # One thread adds floats in one order. Lifting the limit afterwards would lift it under other tasks too.
-    threadpool_limits(1)
+    _thread_pools(len(sys.modules)).limit(limits=1)
     return function(shared, item)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """The loaded BLAS and OpenMP libraries. Finding them is slow, and only an import can add one."""
+    return ThreadpoolController()
 
 
 @contextmanager
