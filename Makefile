@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint figures bench costs clean
+.PHONY: demo test check lint docs figures bench costs clean
 
 demo: $(VENV)/installed
 	@$(BIN)/imuforge demo
@@ -10,11 +10,20 @@ demo: $(VENV)/installed
 test: $(VENV)/installed-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
+# Lints, and runs the tests that are not marked slow.
+check: lint
+	$(BIN)/python -m pytest -n 2 --dist loadfile -q -m "not slow"
+
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# Writes the command reference from the parser, and builds the manual into site/. A broken link fails it.
+docs: $(VENV)/installed-test
+	$(BIN)/python tools/command_reference.py
+	$(BIN)/mkdocs build
 
 # Measures the figures in docs/, other than those of `make bench`. Needs IMUFORGE_DATA.
 figures: $(VENV)/installed-test
@@ -40,7 +49,7 @@ costs: $(VENV)/installed-test
 	$(BIN)/python -m benchmarks.peers.guard
 
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) build dist site
 
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "imuforge needs Python 3.11 or later; name one, as in: make PYTHON=python3.12")'

@@ -1,6 +1,5 @@
-"""The package as installed: its wheel, its public names and the direction of its imports."""
+"""The package as installed: its wheel, its public names and its manual."""
 
-import ast
 import os
 import re
 import shlex
@@ -60,34 +59,12 @@ def test_the_api_pages_example_runs(tmp_path, monkeypatch, recordings, capsys):
     assert capsys.readouterr().out.splitlines()[-1] == "51 windows, 0 mismatches"
 
 
-def imports(path):
-    """The first part of each name that a file imports from outside its own subpackage."""
-    depth = len(path.relative_to(ROOT).parts) - 2
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.level in (0, depth):
-            yield from (name.split(".")[0] for name in ([node.module] if node.module else [a.name for a in node.names]))
-
-
-@pytest.mark.parametrize(
-    ("folder", "forbidden"),
-    [
-        ("codegen/imuforge_codegen", {"imuforge"}),
-        ("host/imuforge/recordings", {"toolchain", "learning", "device", "report", "studies", "cli"}),
-        ("host/imuforge/toolchain", {"recordings", "learning", "device", "report", "cli"}),
-        ("host/imuforge/learning", {"device", "report", "studies", "cli"}),
-        ("host/imuforge/device", {"learning", "report", "cli"}),
-        ("host/imuforge/report", {"studies", "web", "cli"}),
-        ("host/imuforge/studies", {"cli"}),
-        ("host/imuforge/web", {"cli"}),
-    ],
-)
-def test_imports_point_one_way(folder, forbidden):
-    imported = {name for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
-    assert imported and not imported & forbidden
-
-
 def test_unicorn_stays_out_of_the_callers_process(model, recordings):
     assert imuforge.validate(model, recordings[:1], emulate="microbit").instructions > 0
     assert "unicorn" not in sys.modules
+
+
+def test_the_manual_builds_with_no_broken_link(tmp_path):
+    pytest.importorskip("mkdocs", reason="needs the docs extra")
+    subprocess.run([sys.executable, "-m", "mkdocs", "build", "--site-dir", tmp_path], cwd=ROOT, check=True)
+    assert (tmp_path / "tutorial.html").is_file()
