@@ -14,6 +14,8 @@ from imuforge.cli.main import main
 from support import made_up
 from support.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_demo_runs_from_the_wheel_outside_the_checkout(tmp_path, smartwatch, monkeypatch, capsys):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)

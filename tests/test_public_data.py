@@ -8,6 +8,8 @@ import pytest
 import imuforge
 from imuforge import ImuforgeError, TrainOptions
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def dsa(public_data):

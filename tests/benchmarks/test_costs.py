@@ -42,6 +42,7 @@ def edit_c(monkeypatch, edit):
     monkeypatch.setattr(ours, "emit_c", edited)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("core", CORES)
 @pytest.mark.parametrize("file", guard.MODELS)
 def test_costs_have_not_grown(file, core):
@@ -49,6 +50,7 @@ def test_costs_have_not_grown(file, core):
     assert not grown, f"{'; '.join(grown)}. If that is meant, run `make costs`."
 
 
+@pytest.mark.slow
 def test_the_guard_notices_each_cost_growing(monkeypatch):
     before = guard.measure(SMALL, "cortex-m0")
     edit_c(monkeypatch, lambda code: code.replace("int har_push(", "static int real_push(") + WASTE)
@@ -70,6 +72,7 @@ def test_a_function_of_known_cost_is_measured_exactly():
     assert (found.returned.tolist(), found.cost.flash, found.cost.ram, found.cost.instructions) == ([7], 16, 8, 26)
 
 
+@pytest.mark.slow
 def test_the_parts_agree_with_the_whole_and_the_whole_with_a_budget():
     model = imuforge.load_model(ROOT / "tests/fixtures" / SMALL)
     stretches = [made_up.hard_counts(100, 9)[-250:]]

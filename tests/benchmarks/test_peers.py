@@ -18,6 +18,8 @@ from imuforge.recordings.counts import with_default_scale
 from imuforge_codegen.inputs import Inputs
 from support import made_up
 
+pytestmark = pytest.mark.slow
+
 INPUTS = Inputs(sensors=tuple(map(with_default_scale, made_up.WRIST)), rate_millihz=25_000, window=100, hop=25)
 FOREST = Forest(4, depth=3)
 

@@ -119,6 +119,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", CASES)
 def test_one_line_status_2_and_nothing_changed(cluttered, run, line):
     before = snapshot(cluttered)

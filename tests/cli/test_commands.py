@@ -8,6 +8,8 @@ import pytest
 
 from support import host_c, made_up, rigs
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("line", "keys", "words"),

@@ -65,6 +65,7 @@ def test_each_flag_reaches_the_library(run, monkeypatch, command):
         assert reached.value.args == (imuforge.DataPath(Path("data"), OPTIONS),)
 
 
+@pytest.mark.slow
 def test_a_saved_mapping_is_replaced_but_a_folders_own_is_added_to(run):
     for file, units in (("saved.json", {}), ("data/imuforge-mapping.json", {"mag": "gauss"})):
         for flags in ("--units mag=gauss", "--dates dmy"):
@@ -81,6 +82,7 @@ def untimed(project, recordings):
 
 
 @pytest.mark.usefixtures("untimed")
+@pytest.mark.slow
 class TestFilesWithNoTime:
     TRAIN = "train untimed --model lda -o new.json"
 

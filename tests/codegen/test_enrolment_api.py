@@ -138,6 +138,7 @@ def test_saves_take_turns_in_the_slots_and_the_newest_is_loaded(device):
     assert said == bytes([NOTHING_STORED, *[OK] * 6]) + records + bytes([OK]) + enrolment_bytes(two)
 
 
+@pytest.mark.slow
 def test_a_power_cut_at_each_step_of_a_save_leaves_the_old_or_the_new(device):
     older, old = enrolled(4, (30, 40)), enrolled(3, (50, 60))
     new, outcomes = enrolled(1, (0, 9), model=old), []

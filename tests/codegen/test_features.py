@@ -145,6 +145,7 @@ def check_against_scipy(kind, shape, counts):
     assert max(compared) > 0.2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("window", "hop"), [(4, 1), (100, 25), (128, 128), (4096, 512)])
 def test_agrees_with_scipy_on_random_and_full_scale_input(kind, window, hop):

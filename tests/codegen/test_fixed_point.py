@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 
 from imuforge_codegen import fixed_point
 from imuforge_codegen.c import emit_c
@@ -32,6 +33,7 @@ def test_square_root_is_exact():
     assert fixed_point.square_root(RADICANDS).tolist() == [math.isqrt(value) for value in RADICANDS.tolist()]
 
 
+@pytest.mark.slow
 def test_c_primitives_give_the_same_bits(tmp_path):
     driver = """
     #include <stdio.h>

@@ -31,11 +31,13 @@ def case(name):
     return model, refined.counts(model.inputs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_c_gives_the_references_bits(tmp_path, name):
     host_c.assert_c_equals_reference(tmp_path, *case(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_micropython_gives_the_references_bits(tmp_path, name):
     forms = [(64, "viper"), (32, "plain")] if name in ("all on stages", "all on trees") else [(64, "viper")]

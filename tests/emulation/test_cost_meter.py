@@ -3,6 +3,7 @@
 import subprocess
 
 import numpy as np
+import pytest
 
 from imuforge.emulation import emulator_client
 from imuforge.recordings.counts import Run
@@ -10,6 +11,8 @@ from imuforge.toolchain import footprint
 from imuforge.toolchain.elf import Elf
 from imuforge_codegen.c import emit_c
 from support import built, made_up, refined
+
+pytestmark = pytest.mark.slow
 
 
 def cost(model):

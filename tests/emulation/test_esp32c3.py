@@ -23,6 +23,8 @@ from imuforge.toolchain.elf import Elf
 from imuforge_codegen.features import Feature
 from support import built, made_up, rigs, scenarios, shared
 
+pytestmark = pytest.mark.slow
+
 BOARD = load_board("esp32-c3")
 USB_ONLY = BOARD.model_copy(update={"serial": SerialPort(usb=True)})
 UART_ONLY = BOARD.model_copy(update={"serial": SerialPort(tx_pin=21, rx_pin=20)})

@@ -15,6 +15,8 @@ from imuforge_codegen.features import Feature
 from imuforge_codegen.inputs import Inputs
 from support import built, rigs, scenarios
 
+pytestmark = pytest.mark.slow
+
 MICROBIT, MICROBIT_V2 = rigs.MICROBIT, load_board("microbit-v2")
 FAMILIES = pytest.mark.parametrize("board", [MICROBIT, MICROBIT_V2], ids=["nRF51", "nRF52"])
 HELLO = Frame(Request.HELLO, 1, b"").encode()

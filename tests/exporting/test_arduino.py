@@ -48,6 +48,7 @@ def example(folder, model, name="har"):
     return folder / "libraries" / name / "examples/Classify/Classify.ino"
 
 
+@pytest.mark.slow
 def test_the_example_validates_on_an_uno_with_more_weights_than_ram(tmp_path, build):
     shape = built.inputs(8, 4)
     features = [feature for feature in built.every_feature(shape) if feature.kind in ("min", "max", "mean", "range")]
@@ -58,6 +59,7 @@ def test_the_example_validates_on_an_uno_with_more_weights_than_ram(tmp_path, bu
     assert 1_000 < result.decision_us < 30_000
 
 
+@pytest.mark.slow
 def test_every_kind_of_feature_is_exact_where_int_has_16_bits(tmp_path, build):
     shape = built.inputs(24, 12)
     features = [next(f for f in reversed(built.every_feature(shape)) if f.kind == kind) for kind in KINDS]
@@ -67,6 +69,7 @@ def test_every_kind_of_feature_is_exact_where_int_has_16_bits(tmp_path, build):
     exported.assert_validates(command, model, made_up.hard_counts(24, 3))
 
 
+@pytest.mark.slow
 def test_a_slow_sketch_with_a_sensor_and_a_second_model_prints_and_validates(tmp_path, build):
     shape = built.inputs(32, 32)
     features = built.every_feature(shape)[:4]
@@ -91,6 +94,7 @@ def test_a_slow_sketch_with_a_sensor_and_a_second_model_prints_and_validates(tmp
     exported.assert_validates(command, model, made_up.hard_counts(32, 3)[-96:])
 
 
+@pytest.mark.slow
 def test_a_sketch_with_two_stages_and_every_refinement_validates_and_enrols(tmp_path, build):
     model = refined.model("stages", **refined.ALL)
     sketch = example(tmp_path, model)

@@ -134,6 +134,7 @@ def test_thresholds_and_ties_go_as_in_the_integer_model_even_beyond_a_float32(tm
     np.testing.assert_allclose(scores * 510, expected.scores)
 
 
+@pytest.mark.slow
 def test_the_deepest_tree_and_the_widest_sum_need_no_more_recursion(tmp_path):
     deep, table = built.ladder(MAX_DEPTH, MAX_DEPTH), np.arange(-16001, -15900, dtype=np.int32)[:, None]
     expected = reference.decide(deep, table).scores

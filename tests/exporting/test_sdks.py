@@ -7,6 +7,8 @@ import pytest
 import imuforge
 from support import built, enrolling, exported, host_c, made_up
 
+pytestmark = pytest.mark.slow
+
 UART = "CONFIG_ESP_CONSOLE_UART;CONFIG_ESP_CONSOLE_UART_NUM=0"
 UART_AND_USB = f"{UART};CONFIG_ESP_CONSOLE_SECONDARY_USB_SERIAL_JTAG"
 USB = "CONFIG_ESP_CONSOLE_USB_SERIAL_JTAG"

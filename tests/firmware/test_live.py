@@ -10,6 +10,8 @@ from imuforge.hardware.boards import boards, load_board
 from imuforge.recordings.counts import to_runs
 from support import live, scenarios
 
+pytestmark = pytest.mark.slow
+
 REVISIONS = [
     ("microbit", "acc mag", 25, "mma8653 mag3110"),
     ("microbit", "acc mag", 25, "lsm303agr-acc lsm303agr-mag"),

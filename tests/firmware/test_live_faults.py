@@ -11,6 +11,8 @@ from imuforge.emulation.scenario import Fault, Scenario
 from imuforge.hardware.boards import load_board
 from support import live, scenarios
 
+pytestmark = pytest.mark.slow
+
 ABSENT, BUS_ERROR, BACK = "no sensor answers", "error on the sensor's bus", "the sensor is back"
 DROPPED = "samples dropped: "
 FOR_EVER = 1e6

@@ -95,6 +95,7 @@ def assert_decides_the_window(reply, hello):
     assert (decision.sample, list(decision.features)) == (7, expected.features[0].tolist())
 
 
+@pytest.mark.slow
 def test_left_alone_it_prints_a_line_for_each_decision(device):
     assert device(sensed(COUNTS)).decode().splitlines() == ["imuforge on microbit", *lines(COUNTS)]
     assert len({line[-3:] for line in lines(COUNTS)}) > 3

@@ -34,6 +34,7 @@ def first_line(board, main):
     return None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_each_board_validates_in_emulation_and_claims_no_time(name):
     require_interpreter()
@@ -101,6 +102,7 @@ def test_without_an_interpreter_it_says_what_to_do(monkeypatch, platform, remedy
         pass
 
 
+@pytest.mark.slow
 def test_stock_mpremote_gets_past_the_running_firmware_and_starts_it_again(tmp_path):
     mpremote = micropython.program("mpremote", "PyPI's mpremote")
     for name, content in micropython_files(MODEL, ESP32)[0].items():

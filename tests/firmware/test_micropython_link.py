@@ -83,6 +83,7 @@ def random_request(rng, sequence):
     return bytes(frame) * rng.choice([1, 1, 1, 2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [64, 32])
 def test_it_answers_random_requests_as_the_c_firmware_does(device, tmp_path_factory, bits):
     rng = random.Random(1)

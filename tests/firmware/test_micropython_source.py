@@ -36,6 +36,7 @@ def write(folder, task, board):
     return list(files), used
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("board", "architecture"), [("esp32", "xtensawin"), ("nano33ble", "armv7emsp")])
 def test_mpy_cross_takes_every_file(tmp_path, board, architecture):
     mpy_cross = micropython.program("mpy-cross", "PyPI's mpy-cross")
@@ -44,6 +45,7 @@ def test_mpy_cross_takes_every_file(tmp_path, board, architecture):
         assert (tmp_path / name).with_suffix(".mpy").read_bytes().startswith(b"M")
 
 
+@pytest.mark.slow
 def test_it_passes_a_strict_type_check_against_micropython_stubs(tmp_path):
     names, _ = write(tmp_path, FrameFormat.of(MODEL), "esp32")
     (tmp_path / "nrf.py").write_bytes((shipped("firmware") / "micropython/ports/nrf/imuforge_port.py").read_bytes())

@@ -46,6 +46,7 @@ def without_sensors(name, *change):
 READ = enrolling.frames([enrol(Action.READ)], 99)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("board", ["microbit", "microbit-v2", "esp32-c3"])
 def test_a_power_cut_before_during_or_after_each_write_leaves_the_old_enrolment_or_the_new(board, tmp_path):
     board, elf = without_sensors(board)
@@ -83,6 +84,7 @@ def test_virtual_flash_only_clears_bits_erases_one_page_and_can_stop_half_way():
     assert 0 < flash.read(0) < ERASED
 
 
+@pytest.mark.slow
 def test_the_slots_lie_clear_of_the_image_and_of_bootloaders():
     places = {
         name: slots_of(load_board(name), MODEL) for name in ("microbit", "microbit-v2", "nrf52840-dk", "esp32-c3")
@@ -138,6 +140,7 @@ def test_a_file_cut_off_at_any_byte_leaves_the_old_enrolment(interpreter):
     assert interpreter(CUT_FILES).decode().splitlines() == ["0 2"] * 4 * class_means.record_words(MODEL) + ["0 3"]
 
 
+@pytest.mark.slow
 def test_both_links_answer_random_requests_alike(interpreter):
     rng, requests = random.Random(0), []
     for _ in range(300):

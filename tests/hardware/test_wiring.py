@@ -70,6 +70,7 @@ def test_a_picture_is_not_stale(name):
     assert DRAW["stamp"](source) in (WIRING / f"{name}.svg").read_text("utf-8"), remedy
 
 
+@pytest.mark.slow
 def test_a_users_own_board_is_drawn(tmp_path):
     require("dot")
     (tmp_path / "mine.toml").write_text(

@@ -13,6 +13,7 @@ from imuforge.learning.heads import METHODS
 from support import made_up
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("head", METHODS)
 def test_quantising_costs_at_most_half_a_point_on_real_recordings(smartwatch, head):
     scores = imuforge.evaluate(smartwatch, TrainOptions(model=head, subjects=[f"person0{n}" for n in range(1, 7)]))
@@ -20,6 +21,7 @@ def test_quantising_costs_at_most_half_a_point_on_real_recordings(smartwatch, he
     assert scores.float_accuracy - scores.accuracy <= 0.005
 
 
+@pytest.mark.slow
 def test_a_persons_score_is_that_of_a_model_trained_without_them(smartwatch):
     people = ["person01", "person02", "person03"]
     scores = imuforge.evaluate(smartwatch, TrainOptions(subjects=people))
@@ -29,6 +31,7 @@ def test_a_persons_score_is_that_of_a_model_trained_without_them(smartwatch):
     assert scores.per_subject[people[0]] == right < 1
 
 
+@pytest.mark.slow
 def test_shuffled_labels_score_at_chance_on_unseen_people_but_not_on_a_random_split(smartwatch):
     labels = np.random.default_rng(0).permutation([recording.label for recording in smartwatch]).tolist()
     shuffled = [replace(recording, label=label) for recording, label in zip(smartwatch, labels, strict=True)]
@@ -37,6 +40,7 @@ def test_shuffled_labels_score_at_chance_on_unseen_people_but_not_on_a_random_sp
         assert imuforge.evaluate(shuffled, split="random").accuracy > 0.3
 
 
+@pytest.mark.slow
 def test_the_scores_follow_from_the_confusion_matrix():
     scores = imuforge.evaluate(made_up.body({"leg.acc": ["kick"]}))
     confusion = np.array(scores.confusion)

@@ -12,16 +12,19 @@ from imuforge_codegen import model_json
 from support import made_up
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("head", METHODS)
 def test_the_same_data_and_seed_give_the_same_bytes(recordings, head):
     first, second = (imuforge.train(recordings, TrainOptions(model=head, seed=3)) for _ in range(2))
     assert model_json.dumps(first) == model_json.dumps(second)
 
 
+@pytest.mark.slow
 def test_the_seed_matters_to_a_forest(recordings):
     assert len({imuforge.train(recordings, TrainOptions(model="forest", seed=seed)).hash for seed in (1, 2)}) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("head", METHODS)
 @pytest.mark.parametrize("labels", [("42", "7", "3"), ('é "x"', "b c")])
 def test_each_head_returns_the_labels_that_it_was_given(head, labels):

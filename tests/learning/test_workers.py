@@ -10,6 +10,8 @@ from imuforge import BudgetError, ImuforgeError, TrainOptions
 from imuforge.learning import workers
 from support import made_up
 
+pytestmark = pytest.mark.slow
+
 
 def start_cluster(count):
     distributed = pytest.importorskip("distributed", reason="needs the dask extra")

@@ -17,6 +17,8 @@ from imuforge.reporter import Collector
 from support.exports import ACC, DPS, EPOCH_S, EXPORTS, TIME, G, assert_true, dated, lines, put, read, triples, whole
 from support.made_up import HEADER
 
+pytestmark = pytest.mark.slow
+
 FUZZ_ROUNDS = int(os.environ.get("IMUFORGE_FUZZ_ROUNDS", 12))
 
 STAMPS = {

@@ -18,11 +18,13 @@ def little_memory(monkeypatch):
     monkeypatch.setattr(spool, "IN_MEMORY_BYTES", 1000)
 
 
+@pytest.mark.slow
 def test_training_from_files_on_disk_gives_the_model_that_memory_does(tmp_path, recordings):
     folder = made_up.write_tree(tmp_path, recordings)
     assert imuforge.train(folder) == imuforge.train(imuforge.read_recordings(folder))
 
 
+@pytest.mark.slow
 def test_spooled_samples_leave_memory_and_come_back_the_same(tmp_path):
     folder = made_up.write_tree(tmp_path, made_up.study(seconds=400))
     in_memory = imuforge.read_recordings(folder)

@@ -160,6 +160,7 @@ def check(tmp_path, monkeypatch, capsys, recordings, model):
     return check
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -185,6 +186,7 @@ def test_a_missed_budget_keeps_its_json_keys(check):
     check("train data -o new.json --flash 100", status=1, case="train over budget")
 
 
+@pytest.mark.slow
 def test_evaluate_keeps_the_keys_of_its_confusions(check, tmp_path):
     made_up.write_tree(tmp_path / "alike", made_up.body({"leg.acc": ["kick"]}))
     check("evaluate alike --model lda", case="evaluate with errors")
@@ -208,6 +210,7 @@ def test_fetch_keeps_its_json_keys(check, monkeypatch):
         check(f"fetch dsa -o cache --mirror {server.url}")
 
 
+@pytest.mark.slow
 def test_study_keeps_its_json_keys(check, tmp_path):
     imuforge.import_recordings(tmp_path / "dsa.h5", planted.like_dsa(["p5"]))
     check("study personal-kmeans dsa.h5 -o out --quick")
@@ -224,6 +227,7 @@ def test_enrol_keeps_its_json_keys(check, tmp_path):
     check("enrol model.json wearer -o mine.json")
 
 
+@pytest.mark.slow
 def test_the_serial_commands_keep_their_json_keys(check, monkeypatch):
     with device({(Request.STREAM, b"\1"): [samples(*range(25))]}) as port:
         check(f"record -o takes --subject p9 --activities hop --seconds 1 --countdown 0 --port {port}")

@@ -10,6 +10,8 @@ import pytest
 import imuforge
 from support import made_up
 
+pytestmark = pytest.mark.slow
+
 SCRIPT, MARKUP, FORMULA = "<script>alert(1)</script>", '"><img src=x onerror=f()>', "_$\\nope$ é\x01"
 
 

@@ -174,6 +174,7 @@ def test_what_no_device_can_run_is_refused(windows):
         methods.to_device(KMEANS, windows, ["mean(wrist.acc.x)"])
 
 
+@pytest.mark.slow
 def test_kmeans_reaches_its_published_figure_on_dsa(public_data):
     windows = methods.cut_windows(imuforge.read_recordings(public_data("dsa"), subjects=["p5"]), 4, 1, sensors=["T"])
     table = methods.describe(windows, ["mean", "std"])

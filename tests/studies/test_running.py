@@ -50,6 +50,7 @@ class Tasks(imuforge.Reporter):
         return items
 
 
+@pytest.mark.slow
 def test_personal_kmeans_keeps_the_one_telling_sensor_and_its_model_runs_on_a_board(tmp_path):
     recordings, tasks = planted.like_dsa(["p5"]), Tasks()
     done = imuforge.study("personal-kmeans", recordings, tmp_path, quick=True, reporter=tasks)
@@ -64,6 +65,7 @@ def test_personal_kmeans_keeps_the_one_telling_sensor_and_its_model_runs_on_a_bo
     assert checked.windows > 80 and checked.mismatches == 0
 
 
+@pytest.mark.slow
 def test_dsa_classifiers_all_find_the_planted_activities_and_their_sensor(tmp_path):
     recordings = planted.like_dsa(["p1", "p2"], dsa.ACTIVITIES[::2], seconds=30)
     with pytest.raises(imuforge.ImuforgeError, match="too few people"):
@@ -75,6 +77,7 @@ def test_dsa_classifiers_all_find_the_planted_activities_and_their_sensor(tmp_pa
     assert imuforge.load_model(tmp_path / "logistic.json").method == "logistic"
 
 
+@pytest.mark.slow
 def test_pamap2_clusters_recovers_what_was_planted_and_does_not_call_it_pamap2(tmp_path, like_pamap2):
     done = imuforge.study("pamap2-clusters", like_pamap2, tmp_path, quick=True)
     assert rows(done)["coefficient"].measured == pytest.approx(planted.LYING_Z, abs=0.05)
@@ -88,6 +91,7 @@ def test_pamap2_clusters_recovers_what_was_planted_and_does_not_call_it_pamap2(t
     assert len(table) == len(done.results) and all("no PAMAP2 results" in row["caveats"] for row in table)
 
 
+@pytest.mark.slow
 def test_pamap2_two_stage_recovers_the_planted_activities_and_heart_rate(tmp_path, like_pamap2):
     done = imuforge.study("pamap2-two-stage", like_pamap2, tmp_path, quick=True)
     assert all(result.measured > 0.85 for result in done.results) and rows(done)["R²"].measured > 0.99
@@ -96,6 +100,7 @@ def test_pamap2_two_stage_recovers_the_planted_activities_and_heart_rate(tmp_pat
     assert "linear SVM, then kNN" in page and "no PAMAP2 results" in page and "have 6: add Optional/" in page
 
 
+@pytest.mark.slow
 def test_walk_jump_beats_its_published_figure_on_real_phones_and_says_whose_they_are(run, tmp_path, public_data):
     done = run("walk-jump", public_data("phyphox") / "without-g", "--quick", "--json")
     printed = json.loads(done.out)

@@ -12,6 +12,8 @@ from benchmarks import mock_phone
 from imuforge.web import live
 from support import made_up, phones
 
+pytestmark = pytest.mark.slow
+
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright, from the test extra").expect
 expect.set_options(timeout=120_000)
 

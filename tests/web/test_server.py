@@ -135,6 +135,7 @@ def test_files_that_join_are_dropped_together_and_an_unclear_one_is_read_with_op
         assert client.get(SHEET)["stretches"] == [[0, 25, 75]]
 
 
+@pytest.mark.slow
 def test_a_boards_samples_get_predicts_decisions_until_its_cable_is_pulled(serving, tmp_path):
     script = {(Request.STREAM, b"\1"): [fake_device.samples(*range(60)), fake_device.HANG_UP]}
     with serving(phones.model()) as client, fake_device.device(script) as port:
@@ -147,6 +148,7 @@ def test_a_boards_samples_get_predicts_decisions_until_its_cable_is_pulled(servi
     assert decided == phones.plain(expected) and decided and "lost the link" in state["live"]["error"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["the phone goes", "the server ends"])
 def test_a_take_is_kept_however_it_ends(serving, monkeypatch, ending):
     monkeypatch.setattr(phone_client, "RECONNECT_TIMEOUT_S", -1)
@@ -160,6 +162,7 @@ def test_a_take_is_kept_however_it_ends(serving, monkeypatch, ending):
     assert (take.source, take.duration_s > 1) == ("p1/walk/1.csv", True)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGHUP")
 def test_a_take_is_kept_when_the_commands_terminal_is_closed(tmp_path, client_of):
     command = [sys.executable, "-m", "imuforge", "serve", "--no-browser", "--http-port", "0", "-o", tmp_path]
@@ -176,6 +179,7 @@ def test_a_take_is_kept_when_the_commands_terminal_is_closed(tmp_path, client_of
     assert (written(tmp_path), phone.commands) == (["recordings/p1/walk/1.csv"], ["start", "stop"])
 
 
+@pytest.mark.slow
 def test_a_paused_phone_has_no_current_activity(serving, monkeypatch):
     monkeypatch.setattr(live, "SILENCE_S", 0.2)
     phone = mock_phone.MockPhone({"accelerometer": phones.moving(25, 900)}, 1)
@@ -186,6 +190,7 @@ def test_a_paused_phone_has_no_current_activity(serving, monkeypatch):
     assert (state["live"]["phase"], state["live"]["take"]["label"]) == ("waiting", "walk")
 
 
+@pytest.mark.slow
 def test_a_build_outlasts_the_server_but_not_its_model(serving):
     with serving(phones.model()) as client:
         assert "build it first" in client.get("/api/firmware.zip")["error"]
@@ -205,6 +210,7 @@ def test_a_damaged_model_in_the_project_is_refused_with_a_way_to_start(tmp_path,
     assert "move it away" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_work_that_fails_says_why_and_leaves_the_model(serving):
     with serving(phones.model()) as client:
         assert "data set is empty" in client.post("/api/jobs", kind="train")["error"]
@@ -222,6 +228,7 @@ def test_the_command_refuses_a_port_or_a_project_that_is_in_use(serving, tmp_pat
     assert [line.split()[1] for line in capsys.readouterr().err.splitlines()] == ["another", "cannot"]
 
 
+@pytest.mark.slow
 def test_other_commands_do_not_import_the_server():
     code = "import sys, imuforge.cli.main as m; m.main(['boards']); sys.exit('fastapi' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)

@@ -53,12 +53,14 @@ def test_monitor_shows_each_decision_as_text_until_ctrl_c(run, monkeypatch):
     assert done.status == 0 and done.out.endswith(" s   72% #######...  wa\\x1blk\n")
 
 
+@pytest.mark.slow
 def test_monitor_stops_by_itself_and_gives_json(run):
     with device({(Request.RELEASE, b""): [b"walk 72%\r\n"]}, hello(7)) as port:
         (decision,) = json.loads(run(f"monitor --port {port} --seconds 1.5 --json").out)["decisions"]
     assert (decision["label"], decision["confidence"]) == ("walk", 72)
 
 
+@pytest.mark.slow
 def test_doctor_runs_the_tools_and_passes_with_no_board(run):
     done = run("doctor --json")
     found = verdicts(done)

@@ -20,6 +20,7 @@ def project(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_the_host_a_device_and_reading_back_write_the_same_file(run, project):
     result = json.loads(run("enrol model.json data -o host.json --json").out)
     assert (result["enrolled"], result["hash"]) == (["a", "c"], f"{imuforge.enrol(MODEL, RECORDINGS).hash:08x}")
@@ -33,6 +34,7 @@ def test_the_host_a_device_and_reading_back_write_the_same_file(run, project):
         assert json.loads(run(f"enrol read.json --port {port} --reset --json").out)["hash"] == f"{MODEL.hash:08x}"
 
 
+@pytest.mark.slow
 def test_it_prompts_for_each_activity(run, project):
     with enrolling.board("esp32", project / "board", scenario=live.shaken("esp32", MODEL, speed=10)) as port:
         done = run(f"enrol model.json --port {port} --labels c --new swim --seconds 1 --countdown 0")

@@ -17,6 +17,7 @@ def test_import_extends_a_store_and_takes_each_file_once(run, project):
     assert [counts(data) for data in ("data", "data more", "more data")] == [(9, 0, 9), (3, 9, 12), (0, 12, 12)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["inspect {}", "predict model.json {}", "train {} --model lda -o new.json"])
 def test_a_store_gives_the_same_result_as_its_files(run, line):
     run("import data -o data.h5")

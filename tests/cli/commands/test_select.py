@@ -11,6 +11,8 @@ import imuforge
 from imuforge.cli.main import main
 from support import made_up
 
+pytestmark = pytest.mark.slow
+
 BODY = made_up.body({"leg.acc": ["kick"], "leg.gyro": [], "arm.acc": ["wave"]})
 
 

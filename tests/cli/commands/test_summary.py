@@ -53,12 +53,14 @@ def test_predict_accounts_for_all_of_each_recording(run, project):
 SAID = b"walk 9%\r\n" * 3 + b"imuforge: samples dropped: 3\r\nwalk 9%\r\nunknown 0%\r\n"
 
 
+@pytest.mark.slow
 def test_monitor_times_by_the_devices_hops_and_gives_unknown_a_row(run):
     with device({RELEASE: [SAID]}, hello(7)) as port:  # a window of 0.8 s every 0.4 s
         summary = json.loads(run(f"monitor --port {port} --seconds 0.3 --json").out)["summary"]
     assert [(row["label"], row["bouts"], row["total_s"]) for row in summary] == [("walk", 2, 2.2), ("unknown", 1, 0.6)]
 
 
+@pytest.mark.slow
 def test_monitor_gives_the_times_even_if_the_cable_is_pulled(run):
     with device({RELEASE: [SAID], (Request.HELLO, b""): [b"", HANG_UP]}, hello(7)) as port:
         done = run(f"monitor --port {port}")

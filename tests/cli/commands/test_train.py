@@ -2,11 +2,14 @@
 
 import json
 
+import pytest
+
 import imuforge
 from imuforge.cli.commands import train
 from support import built
 
 
+@pytest.mark.slow
 def test_train_passes_on_every_option(run, project):
     flags = "--sensors wrist.gyro --model forest --window 2 --hop 0.5 --rate 20 --subjects p1,p3 --seed 7"
     assert run(f"train data -o new.json {flags}").status == 0
@@ -25,6 +28,7 @@ def test_a_budget_that_nothing_fits_exits_1_and_names_one_that_does(run, project
     assert json.loads(run(f"train data -o new.json --flash {flash} --ram 4096 --json").out)["flash"] <= flash
 
 
+@pytest.mark.slow
 def test_the_board_that_train_suggests_has_room_for_the_model(run):
     imuforge.save_model(large := built.model(shape := built.inputs(2000, 2000), built.every_feature(shape)), "big.json")
     assert run("build big.json --board microbit -o out").status == 2

@@ -17,6 +17,7 @@ def on_m4(model):
     return found.cost.instructions
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("window", "hop"), [(4, 1), (8, 2), (12, 6), (15, 5), (511, 511), (512, 256)])
 def test_each_loop_on_odd_and_even_hops_at_full_scale(window, hop):
     shape = built.inputs(window, hop)
@@ -32,6 +33,7 @@ def test_rows_of_any_length_and_width(count, largest):
     on_m4(built.model(shape, built.every_feature(shape)[:count], head, "abcde"))
 
 
+@pytest.mark.slow
 def test_the_path_is_taken_and_one_flag_turns_it_off(monkeypatch):
     model = built.model(features=[Feature(kind="rms", signals=(built.X,))])
     dual = on_m4(model)

@@ -29,6 +29,7 @@ def head_in_both(folder, head, features):
     return expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("window", "hop"), [(4, 1), (8, 8), (12, 6), (15, 5), (100, 25), (130, 2), (4096, 1024), (4096, 4096)]
 )
@@ -37,6 +38,7 @@ def test_every_feature_at_every_shape_of_window(tmp_path, window, hop):
     host_c.assert_c_equals_reference(tmp_path, model, made_up.hard_counts(window, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_feature_alone_generates_just_what_it_needs(tmp_path, kind):
     # Unused functions, tables and variables are errors here.
@@ -45,6 +47,7 @@ def test_each_feature_alone_generates_just_what_it_needs(tmp_path, kind):
     host_c.assert_c_equals_reference(tmp_path, built.model(shape, [feature]), made_up.hard_counts(100, 6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [127, 128, 255])
 def test_feature_counts_around_the_limits_of_a_byte(tmp_path, count):
     shape = built.inputs(positions="abcd")
@@ -60,6 +63,7 @@ def test_one_feature_more_is_refused():
         built.model(shape, built.every_feature(shape)[:256])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("splits", "leaves", "link"),
     [(128, 128, "int8_t"), (129, 2, "int16_t"), (128, 129, "int16_t"), (32767, 32767, "int16_t")],

@@ -14,6 +14,7 @@ from support.paths import ROOT
 AWKWARD_LABELS = ["3", "7", "42", 'say "hi"', "Gehen über Öl", "走る1", "*/ x /*", "back\\", "??/", "%s\n\t{{ x }}"]
 
 
+@pytest.mark.slow
 def test_labels_and_positions_stay_text(tmp_path):
     shape = built.inputs(positions=("*/ Knöchel\\", "2nd wrist", "2ND-wrist", "左"))
     model = built.model(shape, built.every_feature(shape)[::3], labels=AWKWARD_LABELS)
@@ -28,6 +29,7 @@ def test_labels_and_positions_stay_text(tmp_path):
     assert printed.split("|") == ["", *AWKWARD_LABELS, "", ""]
 
 
+@pytest.mark.slow
 def test_two_models_link_into_one_program_and_interleave(tmp_path):
     models = {"gait": built.model(built.inputs(12, 3)), "Wrist_2": built.model(built.inputs(8, 4))}
     driver = """
@@ -107,6 +109,7 @@ def test_it_links_with_no_library_at_all(tmp_path, target, cpu):
     assert Elf((tmp_path / "har.elf").read_bytes()).flash_bytes() > 1000
 
 
+@pytest.mark.slow
 def test_it_compiles_for_avr_where_int_has_16_bits(tmp_path, model):
     flags = ["-target", "avr-freestanding", "-mcpu=atmega2560", "-mmcu=atmega2560", "-Os", "-g0", *host_c.WARNINGS]
     for candidate in (built.model(), built.ladder(200), model):

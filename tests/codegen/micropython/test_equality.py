@@ -60,6 +60,7 @@ def each_kind_once(shape):
     return list({feature.kind: feature for feature in reversed(built.every_feature(shape))}.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("window", "hop"), [(4, 2), (8, 8), (15, 5)])
 def test_every_feature_at_several_shapes_of_window(tmp_path, window, hop):
     assert_equals_reference(tmp_path, built.model(built.inputs(window, hop)), made_up.hard_counts(window, 3))
@@ -72,6 +73,7 @@ def test_lags_across_hops_that_are_very_short_or_summed_in_parts(tmp_path, windo
     assert_equals_reference(tmp_path, built.model(shape, features), made_up.hard_counts(window, 3))
 
 
+@pytest.mark.slow
 def test_the_longest_window_at_full_scale_stays_within_small_integers(tmp_path):
     shape = built.inputs(4096, 4096)
     features = [f.model_copy(update={"band": (1, 2)}) if f.band else f for f in each_kind_once(shape)]
@@ -102,6 +104,7 @@ def test_stored_models(tmp_path, version, head):
     assert_equals_reference(tmp_path, model, np.array(counts, dtype=np.int16).reshape(-1, 3))
 
 
+@pytest.mark.slow
 def test_the_most_features_and_classes_with_registers_beyond_a_byte(tmp_path):
     shape = built.inputs(8, 8, positions="abcd")
     model = built.model(shape, built.every_feature(shape)[::2][:255], labels=[str(c) for c in range(255)])
@@ -119,6 +122,7 @@ def test_features_that_relate_two_sensors_or_are_listed_twice(tmp_path):
     assert_equals_reference(tmp_path, built.model(shape, features), made_up.hard_counts(8, 12))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("splits", "leaves"), [(128, 128), (128, 129), (32767, 32767)])
 def test_links_widen_with_the_tree_and_the_deepest_imports(tmp_path, splits, leaves):
     edges = np.array([0, 1, 126, 127, 128, 129, splits - 2, splits - 1, splits]) - 16000

@@ -181,6 +181,7 @@ print(turns)
     assert int(micropython.run(tmp_path, script)) >= running_sums + len(one_leg.labels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("architecture", [None, "armv6m", "armv7emsp", "xtensawin", "rv32imc"])
 def test_mpy_cross_accepts_the_modules_and_their_kernels(tmp_path, every_kernel, architecture):
     compiler = [
@@ -205,6 +206,7 @@ def test_the_module_runs_from_an_mpy_file(tmp_path):
         np.testing.assert_array_equal(np.frombuffer(said, "<i4"), expected_rows(model, counts).ravel())
 
 
+@pytest.mark.slow
 def test_the_modules_and_their_kernels_type_check_against_the_stubs(tmp_path, every_kernel):
     use = "import gc, har1\ngc.threshold(har1.HOP)\nprint(har1.LABELS[har1.Model().push([0] * har1.CHANNELS)])\n"
     sources = every_kernel | {"use.py": use, "misuse.py": "import har1\nhar1.LABELS[0] + har1.HOP\n"}

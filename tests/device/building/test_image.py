@@ -11,6 +11,7 @@ from imuforge.toolchain.elf import Elf
 from support import built, rigs
 
 
+@pytest.mark.slow
 def test_a_build_is_reproducible_and_its_hex_is_its_elf(tmp_path, model, fresh_builds):
     first = imuforge.build(model, "microbit", tmp_path / "a")
     compiler._compile.cache_clear()
@@ -24,6 +25,7 @@ def test_a_build_is_reproducible_and_its_hex_is_its_elf(tmp_path, model, fresh_b
     assert int.from_bytes(written.gets(0, 4), "little") == 0x2000_4000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "memory", "available"),
     [(built.model(built.inputs(4096, 1024)), "RAM", "16,384"), (built.ladder(32767, 32767), "flash", "262,144")],

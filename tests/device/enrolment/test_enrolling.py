@@ -21,6 +21,8 @@ from support import built, enrolling, live, refined, rigs, scenarios
 from support.enrolling import MODEL, RECORDINGS, recording
 from support.fake_device import Listener
 
+pytestmark = pytest.mark.slow
+
 MINE = imuforge.enrol(MODEL, RECORDINGS)
 BOTH_RUNTIMES = pytest.mark.parametrize("board", ["esp32-c3", "esp32"])
 

@@ -71,6 +71,7 @@ def test_a_board_that_keeps_its_old_model_fails_with_what_its_drive_says(tmp_pat
     assert f"hash 00000007, not {MODEL.hash:08x} (FAIL.TXT says: error: The transfer timed out." in done.problem
 
 
+@pytest.mark.slow
 def test_a_board_that_is_silent_afterwards_is_an_error(tmp_path, impatient):
     with (
         rigs.serving(lambda connection: list(rigs.frames(connection))) as port,
@@ -99,6 +100,7 @@ def test_esptool_takes_the_command_line_and_gets_as_far_as_the_port(tmp_path):
         imuforge.flash(MODEL, "esp32-c3", port=str(tmp_path / "no port"))
 
 
+@pytest.mark.slow
 def test_pyocds_own_parser_takes_the_command_line(tmp_path, usb):
     require_module("pyocd")
     plug_in(usb, tmp_path / "port", load_board("nrf52840-dk").programmer.usb_ids[0], "000683123456")
@@ -121,6 +123,7 @@ def test_a_missing_programmer_is_named_before_anything_is_written(monkeypatch):
         imuforge.flash(MODEL, "nrf52840-dk", port="unused")
 
 
+@pytest.mark.slow
 def test_mpremote_saves_the_users_main_then_flashes_a_real_micropython_twice(tmp_path):
     board, listener = tmp_path / "board", Listener()
     theirs = made_up.write(board / "main.py", "import time\nwhile True:\n    time.sleep(0.05)  # läuft\n").read_bytes()
@@ -137,6 +140,7 @@ def test_mpremote_saves_the_users_main_then_flashes_a_real_micropython_twice(tmp
     assert "main.py on the board" in listener.told[0] and "no sensor answers" in listener.warned[-1]
 
 
+@pytest.mark.slow
 def test_nothing_is_overwritten_if_the_users_main_cannot_be_saved(tmp_path):
     made_up.write(tmp_path / "board/main.py", "precious = 1\n")
     with (

@@ -33,6 +33,7 @@ def in_pieces(recording, sizes):
         yield [Piece(replace(recording, samples=recording.samples[first:end], start_s=start_s), first > 0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rate_hz", "head"), [(25, "linear"), (25.02, "trees"), (100, "stages"), (421.37, "linear"), (12.5, "linear")]
 )
@@ -67,6 +68,7 @@ def test_another_position_stands_in_and_another_kind_does_not():
         Decider(phones.model(), listener).push([Piece(replace(worn, sensors=(Sensor("phone", "linacc"),)))])
 
 
+@pytest.mark.slow
 def test_a_long_run_keeps_no_more_than_a_short_one():
     clock, decider, rows = SteadyClock("phone"), Decider(phones.model(), Listener()), phones.moving(50, 30)
 
@@ -84,6 +86,7 @@ def test_a_long_run_keeps_no_more_than_a_short_one():
     assert late - early < 8 * 60 * 50 * 12 / 4  # a quarter of the samples' own size
 
 
+@pytest.mark.slow
 def test_a_virtual_board_that_replays_a_file_gives_predicts_decisions(tmp_path, monkeypatch):
     monkeypatch.setattr(replay, "SPEED", 1000)
     rows, listener = phones.moving(50, 18), Listener()

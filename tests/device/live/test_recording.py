@@ -30,6 +30,7 @@ def ticks(file):
     return np.rint(table[:, 1] * 16 / GRAVITY).astype(int).tolist(), table[:, 0].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["nrf52840-dk", "esp32"])
 def test_the_recorder_writes_a_tree_that_holds_what_the_sensor_felt(tmp_path, name):
     board = load_board(name)
@@ -85,6 +86,7 @@ def test_dropped_samples_are_counted_and_leave_holes_in_time(tmp_path):
     assert "lacks 14 of 20 samples" in listener.warned[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("then", "message"), [(HANG_UP, "lost the link"), (samples(0), "restarted"), (b"", "stopped sending samples")]
 )

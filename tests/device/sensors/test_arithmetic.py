@@ -103,6 +103,7 @@ def bmm150(tmp_path_factory):
     return lambda chips: [np.array(list(run(boot, chips))) for boot in boots]
 
 
+@pytest.mark.slow
 def test_the_bmm150_is_compensated_as_bosch_does(bmm150):
     rng, chips, expected = np.random.default_rng(1), [], []
     least = [-9, -9, -200, 15, 15, 500, 22000, 6000, -2000, -8, 20]

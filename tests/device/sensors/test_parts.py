@@ -63,6 +63,7 @@ def assert_close(got, counts, tolerances, frames):
     assert [(each.name, each.full_scale) for each, bad in zip(frames.sensors, wrong, strict=True) if bad] == []
 
 
+@pytest.mark.slow
 def test_every_range_of_every_part_gives_true_values_and_the_same_in_both_engines(tmp_path):
     # Each kind alone in each range, so that none leans on the other's set-up. Parts that C lacks come last.
     parts = sorted(usable("micropython"), key=lambda part: bool(part.module))
@@ -90,6 +91,7 @@ def test_every_range_of_every_part_gives_true_values_and_the_same_in_both_engine
     np.testing.assert_array_equal(in_c, in_python[:, : in_c.shape[1]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [part.name for part in usable("micropython")])
 def test_at_every_rate_of_a_part_each_sample_is_new(tmp_path, name):
     part = PARTS[name]

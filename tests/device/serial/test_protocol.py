@@ -2,12 +2,14 @@
 
 from itertools import pairwise
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from imuforge.device.serial.protocol import Frame, Splitter
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(0, 200), max_size=12))
 def test_text_and_frames_are_parted_wherever_the_reads_fall(cuts):
     frame = Frame(0xC0, 0, b"fake 99%\r\n\0x")

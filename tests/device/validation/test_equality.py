@@ -9,6 +9,8 @@ from imuforge.learning.heads import METHODS
 from imuforge.recordings.counts import to_runs
 from support import built, host_c, made_up, rigs, shared
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", params=METHODS)
 def case(request, smartwatch):

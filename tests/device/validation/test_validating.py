@@ -16,6 +16,8 @@ from imuforge.device.serial.protocol import REFUSAL, REPLY, Frame, Request
 from imuforge_codegen.c import emit_c
 from support import rigs, shared
 
+pytestmark = pytest.mark.slow
+
 BOOT_TEXT = b"ets Jun  8 2016\r\n\x1b[0;32mI (31) boot: starting\x1b[0m\r\n"
 
 

@@ -47,6 +47,7 @@ def test_a_dear_feature_is_taken_only_when_it_is_much_better():
     assert chosen({"median": telling(0, 300, seed=0), "mean": telling(0, 30, seed=1)}, most=1) == ["median"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "more", [{}, {"rate_hz": 25, "flash": 3000}, {"window_s": 2, "ram": 1500}], ids=["default", "flash", "RAM"]
 )

@@ -10,6 +10,8 @@ from imuforge import BudgetError, TrainOptions
 from imuforge.learning.options import MODELS
 from support import made_up
 
+pytestmark = pytest.mark.slow
+
 THREE = TrainOptions(subjects=["person01", "person02", "person03"], rate_hz=25)
 
 

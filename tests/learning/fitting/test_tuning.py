@@ -20,6 +20,7 @@ from imuforge.learning.workers import INLINE
 from support import made_up
 
 
+@pytest.mark.slow
 def test_a_head_that_is_not_linear_wins_where_no_line_parts_the_classes():
     def leaning(rng, label):
         return rng.normal([4 * rng.integers(3) + 2 * (label == "odd"), 0, 9], 0.3, (150, 3))
@@ -49,6 +50,7 @@ def test_a_default_stands_against_a_lead_from_one_block_but_not_against_a_steady
     assert shrinkage_chosen([20, 21, 19, 22, 18]) == 2
 
 
+@pytest.mark.slow
 def test_nothing_of_a_held_out_person_shapes_the_model(smartwatch):
     def model_without_the_first(recordings):
         examples = to_examples(to_corpus(recordings, TrainOptions(), Reporter()), INLINE)

@@ -95,6 +95,7 @@ def test_a_model_from_before_enrolment_says_to_train_again():
         imuforge.enrol(imuforge.load_model(FIXTURES / "model-v2-linear.json"), askew())
 
 
+@pytest.mark.slow
 def test_the_unknown_is_rejected_and_the_known_at_about_the_rate_asked():
     many, others = people([f"p{n}" for n in range(10)]), people([f"q{n}" for n in range(10)], seed=6)
     for rate in (0.05, 0.3):
@@ -117,6 +118,7 @@ def test_a_wearers_own_lesson_is_not_unknown():
     assert mean_recall(model, askew()[:2]) < 0.2 and mean_recall(imuforge.enrol(model, askew()), askew()[:2]) > 0.8
 
 
+@pytest.mark.slow
 def test_evaluate_scores_rejection_and_smoothing_apart_from_the_headline():
     plain = imuforge.evaluate(people(), TrainOptions(model="lda"))
     scores = imuforge.evaluate(people(), TrainOptions(model="lda", unknown=True, smooth=True))
@@ -126,6 +128,7 @@ def test_evaluate_scores_rejection_and_smoothing_apart_from_the_headline():
     assert 1 <= before.delay_s < after.delay_s < before.delay_s + 2.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("groups", [GROUPS, "auto"], ids=["given", "auto"])
 def test_two_stages_find_the_planted_classes(groups):
     options = TrainOptions(groups=groups)
@@ -136,6 +139,7 @@ def test_two_stages_find_the_planted_classes(groups):
     assert scores.accuracy > 0.95 and abs(scores.accuracy - scores.float_accuracy) < 0.01
 
 
+@pytest.mark.slow
 def test_a_budget_counts_every_refinement():
     options = TrainOptions(groups=GROUPS, unknown=True, smooth=True, enrol=True)
     whole = imuforge.footprint(imuforge.train(people(), options)).flash

@@ -194,6 +194,7 @@ def test_only_known_sets_and_web_addresses_are_taken(mirror, cache):
         address(PAMAP2, "my/folder")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DATA_SETS)
 def test_the_checksums_are_those_of_the_real_files(public_data, name):
     data_set = DATA_SETS[name]

@@ -206,6 +206,7 @@ imuforge.import_recordings(sys.argv[1], sys.argv[2], reporter=Killer())
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", ["Writing", "just before the swap"])
 def test_a_kill_leaves_the_old_store_whole_and_the_next_import_tidies_up(store, tree, moment):
     import_recordings(store, IN_VERSION_1)
@@ -230,6 +231,7 @@ for room in sys.argv[3:]:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs a limit on the size of files")
 def test_a_disk_that_fills_at_any_point_leaves_the_old_store_whole(store, tree, tmp_path):
     import_recordings(store, IN_VERSION_1)

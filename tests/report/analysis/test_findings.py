@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 
+import pytest
+
 import imuforge
 from imuforge.report.analysis import cross_validation
 from imuforge.report.analysis.findings import analyse_training
 from imuforge.reporter import Collector
 from support import made_up
+
+pytestmark = pytest.mark.slow
 
 LDA = imuforge.TrainOptions(model="lda", jobs=1)
 

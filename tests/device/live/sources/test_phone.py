@@ -152,6 +152,7 @@ def test_record_writes_the_phones_very_samples_and_keeps_them_when_it_goes(phone
         assert_whole([take], rows[first : first + len(take.samples)])
 
 
+@pytest.mark.slow
 def test_the_monitor_command_stops_by_itself_and_sums_up(tmp_path, capsys):
     imuforge.save_model(phones.model(), tmp_path / "model.json")
     with serving(MockPhone({"accelerometer": moving(25, 9, ["run"])}, 10)) as phone:
