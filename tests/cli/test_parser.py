@@ -19,4 +19,4 @@ def test_help_imports_nothing_heavy():
 
 def test_every_commands_file_is_in_the_table():
     files = {module.name.removesuffix("_") for module in pkgutil.iter_modules(commands.__path__)}
-    assert files == commands.COMMANDS.keys()
+    assert files == commands.COMMANDS.keys(), "COMMANDS in cli/commands/__init__.py needs one line for each file there"

@@ -1,8 +1,17 @@
-"""The table of commands. To add one, write a file here with its name, and give it a line in `COMMANDS`.
+"""The table of commands.
 
-The file has `add_flags(command)`, and `run(arguments, reporter)`, which calls the API and returns an `Outcome`.
+To add one (`test_parser.py` and `test_reference.py` in `tests/cli` name any of steps 2 to 4 that is missing):
+1. Write a file here with its name. It has `add_flags(command)`, and `run(arguments, reporter)`, which calls the API and
+   returns an `Outcome`. `doctor.py` is a short example. `--json` comes unasked, and `cli/flags.py` has MODEL and DATA.
+2. Give it a line in `COMMANDS`.
+3. Run `make docs`, which rewrites `docs/reference/commands.md`.
+4. Give its JSON keys a row in `docs/reference/output.md`.
+5. Test it in `tests/cli/commands`. The `run` fixture takes a command line, in a folder with `data` and `model.json`.
+6. When it is released, add it to `test_a_command_keeps_its_json_keys` in `tests/released/test_surface.py`, and pin its
+   keys as that file says.
+
 `--help` imports every such file, so none imports anything heavy at its top. It calls the API as `imuforge.train(...)`,
-which loads on first use, and imports the types of results under `TYPE_CHECKING`. `doctor.py` is a short example.
+which loads on first use, and imports the types of results under `TYPE_CHECKING`.
 """
 
 COMMANDS = {
