@@ -4,7 +4,7 @@ Nodes compare by content, so a sum that several features need is one node and is
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -18,11 +18,18 @@ Argument: TypeAlias = "Node | str | int"
 
 @dataclass(frozen=True)
 class Node:
-    """An operation applied to its arguments, which gives one value per window."""
+    """An operation applied to its arguments, which gives one value per window.
+
+    `name` is what generated code calls the value, if not by its signals and operation.
+    """
 
     operation: Operation
     arguments: tuple[Argument, ...]
     range: Range = field(compare=False)
+    name: str = field(default="", compare=False)
+
+    def named(self, name: str) -> "Node":
+        return replace(self, name=name)
 
     def __hash__(self) -> int:
         return self._hash
@@ -42,7 +49,7 @@ class Node:
 
     @property
     def last_constant(self) -> int:
-        """The last argument, where that is a lag or a count of bins."""
+        """The last argument, where that is a lag, or a count of bins or samples."""
         constant = self.arguments[-1]
         assert isinstance(constant, int), f"the last argument of {self.operation.name} must be a constant"
         return constant
@@ -80,6 +87,12 @@ class NodeBuilder:
 
     def log_spread(self, signal: str) -> Node:
         return self(ops.log2_q12, self.spread(signal))
+
+    def twice_covariance(self, x: str, y: str) -> Node:
+        """Twice the covariance, scaled as a spread. It is var(x) + var(y) - var(x - y), which needs no new kernel."""
+        apart = self(ops.subtract, self(ops.total, x), self(ops.total, y))
+        of_difference = self(ops.spread, self(ops.differences, x, y, 0), apart)
+        return self(ops.subtract, self(ops.add, self.spread(x), self.spread(y)), of_difference)
 
 
 def _range_of(argument: Argument) -> Range:

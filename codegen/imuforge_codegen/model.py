@@ -41,7 +41,7 @@ class Model(Schema):
         require(len(set(self.labels)) == len(self.labels), "a label is listed twice")
         signals = set(self.inputs.signals)
         for feature in self.features:
-            require(signals.issuperset(feature.signals), f"{feature.name} reads a signal that no sensor gives")
+            require(signals >= feature.reads, f"{feature.name} reads a signal that no sensor gives")
             require(feature.fits_window(self.inputs.window), f"{feature.name} reaches outside the window")
         if self.enrolment:
             self.enrolment.check(self.always_computed, len(self.labels))

@@ -8,8 +8,11 @@ from .errors import ImuforgeError
 from .model import Model
 
 FORMAT = "imuforge-model"
-VERSION = 3
-"""Versions only add, so an older file needs no migration: 2 has more kinds of feature, 3 stages and refinements."""
+VERSION = 4
+"""Versions only add, so an older file needs no migration.
+
+2 has more kinds of feature, 3 stages and refinements, and 4 features of whole sensors and of spans.
+"""
 
 
 def dumps(model: Model) -> str:

@@ -80,7 +80,7 @@ def compute_features(
     """The features of every whole window of each unbroken run, in order, or of those at each run's `starts`."""
     starts = [inputs.window_starts(len(run)) for run in runs] if starts is None else starts
     steps, output_slots = _plan(inputs.window, tuple(features))
-    all_signals, used_signals = inputs.signals, {signal for feature in features for signal in feature.signals}
+    all_signals, used_signals = inputs.signals, {signal for feature in features for signal in feature.reads}
 
     table = np.empty((sum(map(len, starts)), len(features)), dtype=np.int32)
     row = 0

@@ -6,15 +6,17 @@ from importlib import import_module
 import pytest
 
 from imuforge.learning.features.candidates import candidates
+from imuforge.recordings.counts import with_default_scale
 from imuforge_codegen import operations as ops
 from imuforge_codegen.c import costs, feature_code, runtime_functions
 from imuforge_codegen.features import KINDS
 from imuforge_codegen.graph import topological_order
 from imuforge_codegen.micropython import kernels, register_program
-from support import built
+from support import built, made_up
 from support.paths import ROOT
 
 SHAPE = built.inputs()
+BOTH = SHAPE.model_copy(update={"sensors": tuple(map(with_default_scale, made_up.WRIST))})
 FEATURES = built.every_feature(SHAPE)
 NODES = topological_order(feature.node(SHAPE.window) for feature in FEATURES)
 MODULES = [import_module(f"{ops.__name__}.{found.name}") for found in pkgutil.iter_modules(ops.__path__)]
@@ -23,7 +25,7 @@ OPERATIONS = {each.name: each for module in MODULES for each in vars(module).val
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_kind_is_offered_and_documented(kind):
-    offered = {feature.kind for feature in candidates(SHAPE)}
+    offered = {feature.kind for feature in candidates(BOTH, "strapped")}
     assert kind in offered, f"offer {kind} in host/imuforge/learning/features/candidates.py"
     lines = (line for page in (ROOT / "docs").rglob("*.md") for line in page.read_text("utf-8").splitlines())
     documented = any(f"`{kind}`" in line.split("|")[1] for line in lines if line.startswith("|"))

@@ -53,7 +53,7 @@ def test_stored_files_keep_their_hash_and_their_decisions(version, head):
         (b"[" * 100_000, "not JSON text"),
         (b"[1]", "not an imuforge model"),
         (b'{"name": "something else"}', "not an imuforge model"),
-        (edited(lambda m: m.update(version=4)), "version 4, newer .* upgrade imuforge"),
+        (edited(lambda m: m.update(version=5)), "version 5, newer .* upgrade imuforge"),
         (edited(lambda m: m.update(version="1")), "version is not"),
         (edited(lambda m: m.pop("head")), "head: Field required"),
         (edited(lambda m: m.update(surprise=1)), "surprise"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from imuforge import Model, Sensor
 from imuforge.recordings.counts import with_default_scale
-from imuforge_codegen.features import KINDS, Feature
+from imuforge_codegen.features import KINDS, SENSOR, SIGNAL, Feature
 from imuforge_codegen.heads import LinearHead, TreeHead
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.inputs import Inputs
@@ -30,10 +30,21 @@ def every_feature(shape):
         for sensor in shape.sensors
         for signals in [*combinations(sensor.signals, 1), *combinations(sensor.signals, 2), sensor.channels[::-1]]
         for name, kind in KINDS.items()
-        if kind.signals == len(signals)
+        if kind.takes == (SIGNAL,) * len(signals)
         for lag in (lags if kind.lagged else [0])
         for band in (bands if kind.banded else [None])
-    ]
+    ] + [feature for sensor in shape.sensors for feature in _of_a_sensor_or_span(sensor, shape)]
+
+
+def _of_a_sensor_or_span(sensor, shape):
+    spans = [(0, 0), (1, shape.window // 2), (shape.window - 1,) * 2]
+    for name, kind in KINDS.items():
+        signals = iter([sensor.signals[-1], sensor.channels[0]])
+        if SENSOR in kind.takes or kind.sliced:
+            taken = tuple(sensor.name if each == SENSOR else next(signals) for each in kind.takes)
+            for lag in [1, shape.window - 1] if kind.lagged else [0]:
+                for span in [None] * (SENSOR in kind.takes) + spans * kind.sliced:
+                    yield Feature(kind=name, signals=taken, lag=lag, span=span)
 
 
 def linear_head(count, classes, weight=127):

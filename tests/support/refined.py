@@ -61,7 +61,7 @@ def _head(kind, table, rng):
 
 def model(head="linear", window=12, hop=4, spare=None, enrolled=False, on_device=False, unknown=False, smooth=False):
     rng, shape = np.random.default_rng(3), built.inputs(window, hop, ("wrist", "ankle"))
-    offered = [feature for feature in built.every_feature(shape) if feature.kind in FIXED_KINDS]
+    offered = [feature for feature in built.every_feature(shape) if feature.kind in FIXED_KINDS and not feature.span]
     features = [offered[i] for i in rng.permutation(len(offered))[:29]]
     features.append(features[0])  # two stages may need the same feature
     table = reference.compute_features(shape, features, [counts(shape)])

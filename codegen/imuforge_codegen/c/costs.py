@@ -49,6 +49,11 @@ _PRICES = {
     ops.correlation: _Price(64, 130),
     ops.autocorrelation: _Price(64, 130),
     ops.tilt: _Price(174, 240, needs=("log2",)),
+    ops.dot: _Price(76, 42),
+    ops.minor_q12: _Price(0, 8),
+    ops.share_of: _Price(72, 130, needs=("log2",)),
+    ops.absolute: _Price(0, 4),
+    ops.slice_total: _Price(26, 14, 5),
     ops.moment: _Price(172, 200, 15),
     ops.crossings: _Price(60, 20, 12),
     ops.ranked: _Price(62, 100, 90, ("count",)),
@@ -115,7 +120,7 @@ def _of_node(node: Node, inputs: Inputs) -> Cost:
     if node.operation is ops.spectrum:
         count = node.last_constant
         return Cost(_CALL_BYTES + 8, 4 * count, price.call + count * (21 * inputs.window + 260))
-    if node.operation.memory == "window":
+    if node.operation.memory == "window" and node.operation is not ops.slice_total:
         return Cost(_CALL_BYTES + 8, 0, price.call + price.each * inputs.window)
     bins = node.last_constant if price.each else 0
     return Cost(_CALL_BYTES if price.call > 5 else 4, 0, price.call + price.each * bins)

@@ -133,7 +133,7 @@ def _plan_buffers(nodes: list[Node], inputs: Inputs) -> dict[str, Buffer]:
 
 def _paragraph_key(feature: Feature) -> object:
     """What the features of one paragraph have in common: their signal, or the sensors whose signals they relate."""
-    return feature.signals if len(feature.signals) == 1 else {signal.rpartition(".")[0] for signal in feature.signals}
+    return feature.signals if len(feature.reads) == 1 else feature.sensors
 
 
 def _local_name(signal: str) -> str:
@@ -145,7 +145,7 @@ def _name_nodes(nodes: list[Node]) -> dict[Node, str]:
     names: dict[Node, str] = {}
     taken: Counter[str] = Counter()
     for node in nodes:
-        name = _describe(node)
+        name = node.name or _describe(node)
         names[node] = name + "_again" * taken[name]
         taken[name] += 1
     return names

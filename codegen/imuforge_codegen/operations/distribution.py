@@ -62,3 +62,9 @@ def median_distance(windows: Windows, x: Ints, centre: Ints, extent: Ints) -> In
     distances = np.abs(windows.windowed(x).rows - centre.astype(np.int32)[:, None])
     distances.sort(axis=1)  # vectorised, so faster than a partition
     return np.asarray(distances[:, (windows.length - 1) // 2], dtype=np.int64)
+
+
+@operation(lambda n, x, first, count: Range(count.high * x.low, count.high * x.high), "window")
+def slice_total(windows: Windows, x: Ints, first: int, count: int) -> Ints:
+    """The sum of `count` samples of the window, from its `first`."""
+    return np.asarray(windows.windowed(x).rows[:, first : first + count].sum(axis=1, dtype=np.int64))

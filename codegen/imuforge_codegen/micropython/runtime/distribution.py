@@ -69,3 +69,12 @@ def _ranked(x: Words, signal: int, low: int, high: int, index: int) -> int:
 def _median_distance(x: Words, signal: int, centre: int, extent: int) -> int:
     """The lower median of |x - centre|."""
     return int(_distance(x, signal, centre, extent, (_WINDOW - 1) // 2))
+
+
+def _slice_total(x: ptr16, signal: int, first: int, count: int) -> int:
+    """The sum of `count` samples of the window, from its `first`."""
+    first += signal + _HOP - _WINDOW
+    total = -32768 * count
+    for t in range(first, first + count):
+        total += x[t]
+    return total

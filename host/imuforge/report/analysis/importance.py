@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge_codegen.arrays import Table
-from imuforge_codegen.features import Feature
 from imuforge_codegen.model import Model
 
 MOST_WINDOWS = 1000
@@ -42,17 +41,13 @@ def permutation_importance(model: Model, table: Table, seed: int) -> Importance:
         return float(np.mean(own - scores.max(axis=1))), float(changed)
 
     def by(groups_of: Callable[[str], str]) -> dict[str, float]:
-        reads = [set(map(groups_of, _sensors(feature))) for feature in model.features]
+        reads = [set(map(groups_of, feature.sensors)) for feature in model.features]
         groups = dict.fromkeys(groups_of(sensor.name) for sensor in model.inputs.sensors)
         return _ranked((g, shuffled([n for n, own in enumerate(reads) if g in own])[1]) for g in groups)
 
     lead = shuffled([])[0]
     lost = ((f.name, (lead - shuffled([n])[0]) / (lead or 1)) for n, f in enumerate(model.features))
     return Importance(_ranked(lost), by(str), by(lambda name: name.split(".")[1]), by(lambda name: name.split(".")[0]))
-
-
-def _sensors(feature: Feature) -> set[str]:
-    return {signal.rpartition(".")[0] for signal in feature.signals}
 
 
 def _ranked(shares: Iterable[tuple[str, float]]) -> dict[str, float]:

@@ -1,0 +1,10 @@
+/* The sum of `count` samples of the window, from its `first`. */
+SHARED int32_t slice_total(const int16_t *x, int first, int count)
+{
+    x += HOP - WINDOW + first;
+    int32_t total = 0;
+    for (int t = 0; t < count; t++) {
+        total += x[t];
+    }
+    return total;
+}
