@@ -19,7 +19,8 @@ from threadpoolctl import threadpool_limits
 
 import imuforge
 from imuforge import Model, TrainOptions
-from imuforge.learning.data.corpus import Corpus, read_labelled, to_corpus
+from imuforge.learning.data.corpus import Corpus, to_corpus
+from imuforge.learning.data.labelled import read_labelled
 from imuforge.learning.features.examples import Examples, to_examples
 from imuforge.learning.training import train_on
 from imuforge.learning.workers import INLINE
@@ -39,7 +40,7 @@ def recordings() -> list[imuforge.Recording]:
 def prepared(position: str) -> tuple[Corpus, Examples]:
     options, reporter = TrainOptions(sensors=(position,)), imuforge.Reporter()
     corpus = to_corpus(read_labelled(recordings(), options, reporter), options, reporter)
-    return corpus, to_examples(corpus, INLINE)
+    return corpus, to_examples(corpus, options, INLINE)
 
 
 def trained(options: TrainOptions, people_out: Sequence[int], class_out: int = -1) -> Model:

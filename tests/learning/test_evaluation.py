@@ -9,6 +9,7 @@ import imuforge
 from imuforge import DataWarning, ImuforgeError, Reporter, TrainOptions
 from imuforge.learning.data.corpus import to_corpus
 from imuforge.learning.data.folds import SPLITS
+from imuforge.learning.data.labelled import Labelled
 from imuforge.learning.heads import METHODS
 from support import made_up
 
@@ -66,7 +67,7 @@ def test_a_class_missing_from_a_fold_shifts_no_other_label():
 
 
 def test_a_split_in_time_leaves_a_whole_window_between_training_and_test():
-    corpus = to_corpus(made_up.study(subjects=["p1"], seconds=60), TrainOptions(), Reporter())
+    corpus = to_corpus(Labelled(made_up.study(subjects=["p1"], seconds=60)), TrainOptions(), Reporter())
     (fold,) = SPLITS["time"](corpus, 0, Reporter())
     for run in range(3):
         last_trained = fold.train[corpus.index.runs[fold.train] == run].max()

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ..learning.options import MODELS, TrainOptions
+from ..learning.options import MODELS, MOUNTINGS, TrainOptions
 from ..recordings.errors import UnknownRateError
 from ..reporter import Reporter
 from . import flags
@@ -18,7 +18,12 @@ def add_to(command: ArgumentParser) -> None:
     meaning = "positions or single sensors (default: all)"
     add("--sensors", metavar="RL,LA.acc", type=flags.names, default=[], help=meaning)
     add("--model", choices=MODELS, default=default.model, help="the classifier (default: auto, by validation)")
-    add("--window", metavar="S", type=float, default=default.window_s, help="seconds behind a decision (default: 4)")
+    meaning = "hold when worn up to 30 degrees askew (strapped, the default), any way up, or just as recorded"
+    add("--mounting", choices=MOUNTINGS, default=default.mounting, help=meaning)
+    meaning = "labels that stand for everything else, or `unlabelled`; they become the class `background`"
+    add("--background", metavar="A,B", type=flags.names, action="extend", default=[], help=meaning)
+    meaning = "seconds behind a decision (default: 4, or less if bouts are short)"
+    add("--window", metavar="S", type=float, default=default.window_s, help=meaning)
     add("--hop", metavar="S", type=float, default=default.hop_s, help="seconds between decisions (default: 1)")
     add("--rate", metavar="HZ", type=float, help="the model's sample rate (default: the lowest recorded)")
     flags.add_subjects(command)
@@ -55,6 +60,8 @@ def options(arguments: Namespace) -> TrainOptions:
         ram=arguments.ram,
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
+        mounting=arguments.mounting,
+        background=arguments.background,
     )
 
 

@@ -1,25 +1,38 @@
 """Cross-validated accuracy of the integer model."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imuforge_codegen import reference
 from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ..recordings.reading import Data
-from ..reporter import DEFAULT_REPORTER, Reporter
+from ..reporter import DEFAULT_REPORTER, Collector, Reporter
 from .data.blocks import warn_of_thin_data
-from .data.corpus import Corpus, read_labelled, to_corpus
+from .data.corpus import Corpus, to_corpus
 from .data.folds import SPLITS, Fold
+from .data.labelled import read_labelled
+from .data.window_lengths import candidate_windows
 from .features.examples import Examples, to_examples
 from .fitting.one_stage import FittedModel
+from .fitting.window_choice import shortened, validated_recall
 from .options import TrainOptions
 from .scoring.changes import score_changes
-from .scoring.metrics import Evaluation, score_decisions
+from .scoring.held_out import HeldOut, decide_held_out
+from .scoring.metrics import Evaluation, score_held_out
 from .training import train_on
 from .workers import INLINE, Workers, start_workers
+
+
+@dataclass(frozen=True)
+class Windowed:
+    """The recordings cut at one length of window, with their features and their folds."""
+
+    corpus: Corpus
+    examples: Examples
+    folds: list[Fold]
 
 
 def evaluate(
@@ -37,9 +50,33 @@ def evaluate(
         raise ImuforgeError(f"there is no split called {split!r}; choose from {', '.join(SPLITS)}")
     options = options or TrainOptions()
     with start_workers(options, reporter) as workers:
-        corpus = to_corpus(read_labelled(data, options, reporter), options, reporter)
-        folds = make_folds(corpus, split, options.seed, reporter)
-        return cross_validate(corpus, to_examples(corpus, workers), split, folds, options, workers)
+        labelled = read_labelled(data, options, reporter)
+        tried, lengths = candidate_windows(labelled, options), list[Windowed]()
+        for each in tried:
+            told = Collector() if lengths else reporter
+            corpus = to_corpus(labelled, each, told)
+            folds = make_folds(corpus, split, options.seed, told)
+            # A shorter window can bring in a person or a class, and the folds must be the same whichever is chosen.
+            if not lengths or _names(corpus) == _names(lengths[0].corpus):
+                lengths.append(Windowed(corpus, to_examples(corpus, each, workers), folds))
+            else:
+                break
+        trained = train_folds(lengths, options, workers)
+        if tried[0] is not options:
+            reporter.warn(shortened(options, [tried[length] for length, _ in trained], tried[: len(lengths)]))
+        folds_scored = [
+            (lengths[at].corpus, fitted, lengths[at].folds[n].test) for n, (at, fitted) in enumerate(trained)
+        ]
+        held = [decide_held_out(*fold, options, workers) for fold in folds_scored]
+        return replace(
+            score_held_out(split, lengths[0].corpus.index.labels, HeldOut.join(held), options),
+            at_changes=score_changes(folds_scored, held, options.seed) if options.smooth else None,
+            faults=list(labelled.faults),
+        )
+
+
+def _names(corpus: Corpus) -> tuple[list[str], list[str]]:
+    return corpus.index.labels, corpus.index.subjects
 
 
 def make_folds(corpus: Corpus, split: str, seed: int, reporter: Reporter) -> list[Fold]:
@@ -52,30 +89,21 @@ def make_folds(corpus: Corpus, split: str, seed: int, reporter: Reporter) -> lis
     return folds
 
 
-def cross_validate(
-    corpus: Corpus, examples: Examples, split: str, folds: list[Fold], options: TrainOptions, workers: Workers
-) -> Evaluation:
-    """Train in each fold, and score all the held-out windows."""
-    rows = [examples.rows_among(fold.train) for fold in folds]
-    if len(folds) == 1:
-        models = [train_on(examples, rows[0], options, workers)]
-    else:
-        models = list(workers.map(_fit_fold, (examples, options), rows, "Cross-validating"))
-    # Training thins overlapping windows, but every held-out window is scored.
-    decisions, rejected = [], 0
-    for fitted, fold in zip(models, folds, strict=True):
-        table = corpus.compute(fitted.selected, fold.test, workers, "Scoring")
-        decisions.append(fitted.decide(table))
-        if options.unknown:
-            unsmoothed = reference.decide(fitted.model.replace(smoothing=None), table[:, fitted.used])
-            rejected += int(np.count_nonzero(unsmoothed.classes < 0))
-    decided, in_float = map(np.concatenate, zip(*decisions, strict=True))
-    return replace(
-        score_decisions(split, corpus.index.take(np.concatenate([fold.test for fold in folds])), decided, in_float),
-        rejected=rejected / len(decided) if options.unknown else None,
-        at_changes=score_changes(corpus, models, folds, options.seed) if options.smooth else None,
-    )
+def train_folds(lengths: Sequence[Windowed], options: TrainOptions, workers: Workers) -> list[tuple[int, FittedModel]]:
+    """Each fold's model, after the number of the length of window that the fold chose for itself."""
+    tables = [each.examples for each in lengths]
+    by_fold = zip(*(each.folds for each in lengths), strict=False)
+    rows = [[table.rows_among(fold.train) for table, fold in zip(tables, own, strict=True)] for own in by_fold]
+    if len(rows) == 1:
+        return [_train_fold((tables, options), rows[0], workers)]
+    return list(workers.map(_train_fold, (tables, options), rows, "Cross-validating"))
 
 
-def _fit_fold(shared: tuple[Examples, TrainOptions], rows: Ints) -> FittedModel:
-    return train_on(shared[0], rows, shared[1], INLINE)
+def _train_fold(
+    shared: tuple[list[Examples], TrainOptions], rows: list[Ints], workers: Workers = INLINE
+) -> tuple[int, FittedModel]:
+    tables, options = shared
+    best = 0
+    if len(tables) > 1:
+        best = int(np.argmax([validated_recall(*each, options, workers) for each in zip(tables, rows, strict=True)]))
+    return best, train_on(tables[best], rows[best], options, workers)

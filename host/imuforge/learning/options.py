@@ -8,6 +8,14 @@ from typing import Literal
 from imuforge_codegen.errors import ImuforgeError
 
 MODELS = ("auto", "blend", "logistic", "lda", "kmeans", "tree", "forest")
+MOUNTINGS = ("strapped", "any", "fixed")
+
+UNLABELLED = "unlabelled"
+"""What `background` calls the time that has no label."""
+
+
+class _Default(float):
+    """A number that the user did not choose, and which training may therefore change."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +27,10 @@ class TrainOptions:
     `ram` are budgets in bytes. `jobs` is a number of threads, and `scheduler` the address of a Dask cluster to use
     in their place; neither changes a result.
 
+    `mounting` is what the model must hold up to: `strapped` (each position up to 30° from how it was recorded, facing
+    any way), `any` (any way up) or `fixed` (nothing moves). `background` lists labels, or "unlabelled", to merge into
+    one class for everything else. Unless `window_s` is given, a shorter one is chosen if bouts are too short for it.
+
     `enrol` lets the generated code learn its wearer, as does `spare`, a number of classes kept for new activities.
     `unknown` rejects strange windows, and with them about `reject_rate` of the known. `smooth` steadies decisions.
     `groups` asks for two stages: the labels of each group by its name, or "auto".
@@ -26,8 +38,8 @@ class TrainOptions:
 
     sensors: Sequence[str] = ()
     model: str = "auto"
-    window_s: float = 4.0
-    hop_s: float = 1.0
+    window_s: float = _Default(4)
+    hop_s: float = _Default(1)
     rate_hz: float | None = None
     subjects: Sequence[str] = ()
     seed: int = 0
@@ -41,10 +53,16 @@ class TrainOptions:
     reject_rate: float = 0.05
     smooth: bool = False
     groups: Mapping[str, Sequence[str]] | Literal["auto"] | None = None
+    mounting: str = "strapped"
+    background: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.sensors, str) or isinstance(self.subjects, str):
             raise ImuforgeError("sensors and subjects are lists of names; write ['RL'], not 'RL'")
+        if isinstance(self.background, str):
+            raise ImuforgeError("background is a list of labels; write ['other'], not 'other'")
+        if self.mounting not in MOUNTINGS:
+            raise ImuforgeError(f"there is no mounting called {self.mounting!r}; choose from {', '.join(MOUNTINGS)}")
         if self.model not in MODELS:
             raise ImuforgeError(f"there is no model called {self.model!r}; choose from {', '.join(MODELS)}")
         for flag, value in (("--window", self.window_s), ("--hop", self.hop_s), ("--rate", self.rate_hz)):
@@ -84,3 +102,8 @@ class TrainOptions:
     @property
     def hops(self) -> int:
         return round(self.window_s / self.hop_s)
+
+
+def is_default(seconds: float) -> bool:
+    """Whether a window or a hop was left to training."""
+    return isinstance(seconds, _Default)

@@ -12,7 +12,8 @@ from imuforge_codegen.model import Model
 from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter, some
 from .data.blocks import warn_of_thin_data
-from .data.corpus import read_labelled, to_corpus
+from .data.corpus import to_corpus
+from .data.labelled import read_labelled
 from .features.examples import Examples, to_examples
 from .features.prices import CostBudget
 from .features.split import TrainingSplit
@@ -20,6 +21,7 @@ from .fitting.budgets import fit_within_budget
 from .fitting.one_stage import FittedModel, fit_one_stage
 from .fitting.tuning import Hyperparameters, split_for_tuning, tune
 from .fitting.two_stages import fit_two_stages
+from .fitting.window_choice import with_best_window
 from .options import TrainOptions
 from .wearer.refining import refine
 from .workers import Workers, start_workers
@@ -35,11 +37,12 @@ def train(data: Data, options: TrainOptions | None = None, *, reporter: Reporter
     """
     options = options or TrainOptions()
     with start_workers(options, reporter) as workers:
-        recordings = read_labelled(data, options, reporter)
-        corpus = to_corpus(recordings, options, reporter)
+        labelled = read_labelled(data, options, reporter)
+        asked, options = options, with_best_window(labelled, options, workers, reporter)
+        corpus = to_corpus(labelled, options, reporter)
         warn_of_thin_data(corpus.index, corpus.inputs, reporter)
-        _warn_of_high_rate(corpus.inputs, options, reporter)
-        examples = to_examples(corpus, workers)
+        _warn_of_high_rate(corpus.inputs, asked, reporter)
+        examples = to_examples(corpus, options, workers)
         model = train_on(examples, np.arange(len(examples.index)), options, workers).model
     _warn_of_idle_sensors(model, reporter)
     return model
@@ -81,6 +84,6 @@ def _warn_of_high_rate(inputs: Inputs, options: TrainOptions, reporter: Reporter
 
 
 def _warn_of_idle_sensors(model: Model, reporter: Reporter) -> None:
-    used = {signal for feature in model.features for signal in feature.signals}
-    if idle := [sensor.name for sensor in model.inputs.sensors if not used.intersection(sensor.signals)]:
+    used = {sensor for feature in model.features for sensor in feature.sensors}
+    if idle := [sensor.name for sensor in model.inputs.sensors if sensor.name not in used]:
         reporter.warn(f"no chosen feature reads {some(idle)}; --sensors can leave that out of the frame")

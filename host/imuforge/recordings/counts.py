@@ -27,7 +27,10 @@ _MAX_DOWNSAMPLING = 1000
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A recording as a device would get it: the model's sensors, in its order, at its rate, in its counts."""
+    """A recording as a device would get it: the model's sensors, in its order, at its rate, in its counts.
+
+    `changes` has the sample at which the label changes from `label`, and the new label, for each time that it does.
+    """
 
     source: str
     subject: str | None
@@ -35,6 +38,13 @@ class Run:
     start_s: float
     rate_hz: float
     counts: Counts
+    changes: tuple[tuple[int, str | None], ...] = ()
+
+    def window_labels(self, inputs: Inputs) -> list[str | None]:
+        """The label at the centre of each window."""
+        labels, centres = [self.label], inputs.window_starts(len(self.counts)) + inputs.window // 2
+        labels += [label for _, label in self.changes]
+        return [labels[bout] for bout in np.searchsorted([at for at, _ in self.changes], centres, side="right")]
 
     def time_s(self, sample: int) -> float:
         return self.start_s + sample / self.rate_hz
@@ -53,23 +63,46 @@ def counts_per_si(sensor: ScaledSensor) -> float:
     return FULL_SCALE_COUNTS / (sensor.full_scale * TO_SI[sensor.kind][unit])
 
 
-def to_runs(recordings: Sequence[AnyRecording], inputs: Inputs, reporter: Reporter) -> list[Run]:
-    return list(each_run(recordings, inputs, reporter))
+def unbroken(recordings: Sequence[AnyRecording]) -> list[list[AnyRecording]]:
+    """The recordings in stretches of time that only changes of label part."""
+    stretches: list[list[AnyRecording]] = []
+    for recording in recordings:
+        if stretches and _runs_on(stretches[-1][-1], recording):
+            stretches[-1].append(recording)
+        else:
+            stretches.append([recording])
+    return stretches
 
 
-def each_run(recordings: Sequence[AnyRecording], inputs: Inputs, reporter: Reporter) -> Iterator[Run]:
-    """Convert every recording that holds a whole window, then warn. Counts round half to even, and saturate."""
+def _runs_on(last: AnyRecording, new: AnyRecording) -> bool:
+    alike = all(getattr(last, name) == getattr(new, name) for name in ("source", "subject", "sensors", "rate_hz"))
+    return alike and last.label != new.label and abs(new.start_s - last.start_s - last.duration_s) * new.rate_hz < 0.5
+
+
+def to_runs(recordings: Sequence[AnyRecording], inputs: Inputs, reporter: Reporter, *, cut: bool = False) -> list[Run]:
+    return list(each_run(recordings, inputs, reporter, cut=cut))
+
+
+def each_run(
+    recordings: Sequence[AnyRecording], inputs: Inputs, reporter: Reporter, *, cut: bool = False
+) -> Iterator[Run]:
+    """Convert every unbroken stretch that holds a whole window, then warn. Counts round half to even, and saturate.
+
+    A run goes on through a change of label, as on a device, unless `cut`.
+    """
     sensors = [Sensor(sensor.position, sensor.kind) for sensor in inputs.sensors]
     scale = np.repeat([counts_per_si(sensor) for sensor in inputs.sensors], 3)
     clipped: Counter[str] = Counter()
     extremes, resampled, short = [], [], []
     recordings = _with_sensors(recordings, sensors, reporter)
-    for recording in recordings:
-        if recording.duration_s * inputs.rate_hz < inputs.window / 2:  # too short even to have a sound rate
+    stretches = [[recording] for recording in recordings] if cut else unbroken(recordings)
+    for parts in stretches:
+        recording, duration_s = parts[0], _duration_s(parts)
+        if duration_s * inputs.rate_hz < inputs.window / 2:  # too short even to have a sound rate
             short.append(recording)
             continue
-        require_reachable_rate(recording, inputs.rate_hz, len(scale))
-        samples = np.hstack([recording.axes(sensor) for sensor in sensors])
+        require_reachable_rate(recording, inputs.rate_hz, len(scale), duration_s)
+        samples = np.block([[part.axes(sensor) for sensor in sensors] for part in parts])
         samples, rate_hz = resample(samples, recording.rate_hz, inputs.rate_hz)
         if len(samples) < inputs.window:
             short.append(recording)
@@ -80,14 +113,15 @@ def each_run(recordings: Sequence[AnyRecording], inputs: Inputs, reporter: Repor
         counts = np.clip(unbounded, SAMPLE.low, SAMPLE.high).astype(np.int16)
         clipped.update(dict(zip(inputs.channels, (counts != unbounded).sum(axis=0).tolist(), strict=True)))
         extremes += [counts.min(axis=0), counts.max(axis=0)]
-        yield Run(recording.source, recording.subject, recording.label, recording.start_s, rate_hz, counts)
+        changes = tuple((round((part.start_s - recording.start_s) * rate_hz), part.label) for part in parts[1:])
+        yield Run(recording.source, recording.subject, recording.label, recording.start_s, rate_hz, counts, changes)
 
     window_s = inputs.window / inputs.rate_hz
     if not extremes:
-        longest = max(recordings, key=lambda recording: recording.duration_s)
+        longest = max(stretches, key=_duration_s)
         raise ImuforgeError(
-            f"every recording is shorter than the {window_s:g} s window (the longest, in {longest.source}, lasts "
-            f"{longest.duration_s:.3g} s); record for longer, or train with a shorter --window"
+            f"every recording is shorter than the {window_s:g} s window (the longest, in {longest[0].source}, lasts "
+            f"{_duration_s(longest):.3g} s); record for longer, or train with a shorter --window"
         )
     if short:
         sources = some(recording.source for recording in short)
@@ -102,6 +136,10 @@ def each_run(recordings: Sequence[AnyRecording], inputs: Inputs, reporter: Repor
     varies = np.not_equal(extremes, extremes[0]).any(axis=0)
     if constant := [channel for channel, moves in zip(inputs.channels, varies, strict=True) if not moves]:
         reporter.warn(f"{some(constant, 9)}: constant once converted to counts; check the sensor and its unit")
+
+
+def _duration_s(parts: Sequence[AnyRecording]) -> float:
+    return sum(part.duration_s for part in parts)
 
 
 def _with_sensors(
@@ -120,14 +158,15 @@ def _with_sensors(
     return relevant
 
 
-def require_reachable_rate(recording: AnyRecording, rate_hz: float, channels: int) -> None:
+def require_reachable_rate(recording: AnyRecording, rate_hz: float, channels: int, duration_s: float = 0) -> None:
+    """Refuse a recording, or the stretch of `duration_s` that it begins, if it cannot be resampled to this rate."""
     """Refuse a recording that is too far from `rate_hz`, or too long, to resample."""
     if not 1 / _MAX_DOWNSAMPLING <= rate_hz / recording.rate_hz <= _MAX_UPSAMPLING:
         raise ImuforgeError(
             f"{recording.source} runs at {recording.rate_hz:.4g} Hz, too far from the model's {rate_hz:g} Hz to "
             "resample; check that its time is in seconds, or train with another --rate"
         )
-    values = recording.duration_s * rate_hz * channels
+    values = (duration_s or recording.duration_s) * rate_hz * channels
     if values > limits.RESAMPLED_VALUES and abs(recording.rate_hz / rate_hz - 1) > SAME_RATE:
         raise ImuforgeError(
             f"{recording.source} would have {values:,.0f} values at {rate_hz:g} Hz, and resampling makes at most "

@@ -38,8 +38,8 @@ class IntegerModels:
 
     def add_own(self, detail: str = "") -> Model:
         """Add the model that `imuforge train` makes of each fold's training windows."""
-        examples = to_examples(self.windows.corpus, self.job.workers)
-        options = TrainOptions(seed=self.job.seed, model="lda" if self.job.quick else "auto")
+        options = TrainOptions(seed=self.job.seed, model="lda" if self.job.quick else "auto", mounting="fixed")
+        examples = to_examples(self.windows.corpus, options, self.job.workers)
 
         def train(rows: Ints) -> Model:
             return train_on(examples, examples.rows_among(rows), options, INLINE).model

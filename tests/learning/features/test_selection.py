@@ -7,6 +7,7 @@ import imuforge
 from imuforge import Reporter, TrainOptions
 from imuforge.emulation.emulator_client import measure_cost
 from imuforge.learning.data.corpus import to_corpus
+from imuforge.learning.data.labelled import Labelled
 from imuforge.learning.features.examples import to_examples
 from imuforge.learning.features.prices import CostBudget, FeatureCosts
 from imuforge.learning.features.selection import select_features
@@ -54,7 +55,7 @@ def test_a_dear_feature_is_taken_only_when_it_is_much_better():
 def test_estimates_are_near_the_compiled_models_costs(smartwatch, more):
     options = TrainOptions(model="lda", **more)
     three = [recording for recording in smartwatch if recording.subject <= "person03"]
-    examples = to_examples(to_corpus(three, options, Reporter()), INLINE)
+    examples = to_examples(to_corpus(Labelled(three), options, Reporter()), options, INLINE)
     trained = train_on(examples, np.arange(len(examples.index)), options, INLINE)
     size = imuforge.footprint(trained.model)
     cost = measure_cost(trained.model, to_runs(three, trained.model.inputs, Reporter()))

@@ -11,6 +11,7 @@ import imuforge
 from imuforge import DataWarning, Reporter, TrainOptions
 from imuforge.learning.data.blocks import split_into_blocks
 from imuforge.learning.data.corpus import to_corpus
+from imuforge.learning.data.labelled import Labelled
 from imuforge.learning.features.examples import to_examples
 from imuforge.learning.features.trials import SIZES
 from imuforge.learning.fitting.tuning import best_features
@@ -53,7 +54,7 @@ def test_a_default_stands_against_a_lead_from_one_block_but_not_against_a_steady
 @pytest.mark.slow
 def test_nothing_of_a_held_out_person_shapes_the_model(smartwatch):
     def model_without_the_first(recordings):
-        examples = to_examples(to_corpus(recordings, TrainOptions(), Reporter()), INLINE)
+        examples = to_examples(to_corpus(Labelled(recordings), TrainOptions(), Reporter()), TrainOptions(), INLINE)
         return train_on(examples, np.flatnonzero(examples.index.people != 0), TrainOptions(), INLINE).model
 
     three = [r for r in smartwatch if r.subject <= "person03"]
@@ -65,7 +66,7 @@ def test_one_persons_choices_are_validated_in_time_with_a_window_between_blocks(
     alone = made_up.study(subjects=["p1"], seconds=90)
     with pytest.warns(DataWarning, match="p1 is the only person recorded, so choices are validated on other stretches"):
         imuforge.train(alone)
-    corpus = to_corpus(alone, TrainOptions(), Reporter())
+    corpus = to_corpus(Labelled(alone), TrainOptions(), Reporter())
     blocks = split_into_blocks(corpus.index, np.arange(len(corpus.index)), corpus.inputs, most=5)
     assert not blocks.by_person and len(blocks.tests) == 4
     for run in range(3):

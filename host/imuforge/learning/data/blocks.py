@@ -30,7 +30,7 @@ class Blocks:
     by_person: bool
 
 
-def too_near(index: WindowIndex, later: Ints, earlier: int, inputs: Inputs) -> NDArray[np.bool_]:
+def _too_near(index: WindowIndex, later: Ints, earlier: int, inputs: Inputs) -> NDArray[np.bool_]:
     """Which of some later windows start less than a whole window after an earlier one ends."""
     near = (index.runs[later] == index.runs[earlier]) & (index.hops[later] - index.hops[earlier] < 2 * inputs.hops)
     return np.asarray(near)
@@ -38,7 +38,7 @@ def too_near(index: WindowIndex, later: Ints, earlier: int, inputs: Inputs) -> N
 
 def split_into_blocks(index: WindowIndex, rows: Ints, inputs: Inputs, most: int) -> Blocks:
     """Split rows into at most `most` blocks of whole people, or else in time. With too few, `tests` is empty."""
-    people, person = np.unique(index.people[rows], return_inverse=True)
+    people, person = np.unique(index.groups[rows], return_inverse=True)
     groups = [rows[person % most == group] for group in range(min(most, len(people)))]
     if tests := _tests(index, groups):
         return Blocks(groups, tests, rows[:0], by_person=True)
@@ -52,7 +52,7 @@ def _in_time(index: WindowIndex, rows: Ints, inputs: Inputs) -> list[Ints]:
     for cell in np.unique(cells):
         last = None
         for block, part in zip(blocks, np.array_split(rows[cells == cell], _TIME_BLOCKS), strict=True):
-            block.append(part if last is None else part[~too_near(index, part, last, inputs)])
+            block.append(part if last is None else part[~_too_near(index, part, last, inputs)])
             last = block[-1][-1] if len(block[-1]) else last
     return [joined for block in blocks if len(joined := np.sort(np.concatenate(block)))]
 

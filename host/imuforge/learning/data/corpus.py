@@ -1,8 +1,8 @@
 """Every labelled window of some recordings, with the samples kept out of memory until they are needed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,18 +14,24 @@ from imuforge_codegen.inputs import Inputs
 from imuforge_codegen.model import MAX_CLASSES
 from imuforge_codegen.reference import compute_features
 
-from ...recordings.counts import each_run
-from ...recordings.reading import Data, spool_recordings
-from ...recordings.spool import AnyRecording, Spool, Spooled
+from ...recordings.counts import Run, each_run
+from ...recordings.spool import Spool, Spooled
 from ...reporter import Reporter, some
 from ..options import TrainOptions
-from ..workers import Workers, threads
+from ..workers import Workers
 from .inputs import choose_inputs
+from .labelled import Labelled, class_of
+from .turning import Disturbance, turn
 
 _VALUES_PER_TASK = 1 << 22
 
-_Piece: TypeAlias = tuple[list[Counts], list[Ints]]
-"""Stretches of samples, and where the wanted windows start in each."""
+
+class _Stretch(NamedTuple):
+    """Some samples of the run with this `key`, from the first of the wanted windows, which start at `hops`."""
+
+    counts: Counts
+    hops: Ints
+    key: str
 
 
 @dataclass(frozen=True)
@@ -33,10 +39,12 @@ class WindowIndex:
     """A row per window, in order of time within each unbroken run: its class, person, run, and hop within the run.
 
     `classes` point into `labels`, and `people` into `subjects`, where recordings that name nobody are "".
+    `fold_groups` gives each subject the first of those who share samples with them, and so must share a fold.
     """
 
     labels: list[str]
     subjects: list[str]
+    fold_groups: Ints
     classes: Ints
     people: Ints
     runs: Ints
@@ -47,7 +55,17 @@ class WindowIndex:
 
     def take(self, rows: Ints | NDArray[np.bool_]) -> "WindowIndex":
         columns = (self.classes, self.people, self.runs, self.hops)
-        return WindowIndex(self.labels, self.subjects, *(column[rows] for column in columns))
+        return WindowIndex(self.labels, self.subjects, self.fold_groups, *(column[rows] for column in columns))
+
+    def unbroken(self) -> list[Ints]:
+        """The rows, in stretches of windows that follow one another."""
+        breaks = np.flatnonzero((np.diff(self.runs) != 0) | (np.diff(self.hops) != 1))
+        return np.split(np.arange(len(self)), breaks + 1)
+
+    @property
+    def groups(self) -> Ints:
+        """Each window's fold group."""
+        return np.asarray(self.fold_groups[self.people])
 
     @property
     def cells(self) -> Ints:
@@ -57,18 +75,25 @@ class WindowIndex:
 
 @dataclass(frozen=True)
 class Corpus:
-    """The labelled windows, and the counts they are cut from. `sources` and `counts` have an entry for each run."""
+    """The labelled windows, and the counts they are cut from.
+
+    Each run has a source, its counts, a key that seeds its turning, and whether it is a stream, whose label changes.
+    """
 
     inputs: Inputs
     index: WindowIndex
     sources: list[str]
     counts: list[Spooled[np.int16]]
+    keys: list[str]
+    streams: NDArray[np.bool_]
 
-    def compute(self, features: Sequence[Feature], rows: Ints, workers: Workers, task: str) -> Table:
-        """The reference's features for these windows."""
+    def compute(
+        self, features: Sequence[Feature], rows: Ints, workers: Workers, task: str, turned: Disturbance | None = None
+    ) -> Table:
+        """The reference's features for these windows, as recorded or `turned`."""
         table = np.empty((len(rows), len(features)), dtype=np.int32)
         filled = 0
-        for part in workers.map(_compute, _Job(self.inputs, features), _Pieces(self, rows), task):
+        for part in workers.map(_compute, _Job(self.inputs, features, turned), _Pieces(self, rows), task):
             table[filled : filled + len(part)] = part
             filled += len(part)
         return table
@@ -78,13 +103,22 @@ class Corpus:
 class _Job:
     inputs: Inputs
     features: Sequence[Feature]
+    turned: Disturbance | None
 
 
-def _compute(job: _Job, piece: _Piece) -> Table:
-    return compute_features(job.inputs, job.features, *piece)
+def _compute(job: _Job, stretches: list[_Stretch]) -> Table:
+    inputs, runs, starts = job.inputs, [], []
+    for counts, hops, key in stretches:
+        firsts = (hops - hops[0]) * inputs.hop
+        if job.turned:  # each window by itself, laid end to end
+            windows = turn(counts[firsts[:, None] + np.arange(inputs.window)], hops, key, inputs, job.turned)
+            counts, firsts = np.concatenate(windows), np.arange(len(hops)) * inputs.window
+        runs.append(counts)
+        starts.append(firsts)
+    return compute_features(inputs, job.features, runs, starts)
 
 
-class _Pieces(Sequence[_Piece]):
+class _Pieces(Sequence[list[_Stretch]]):
     """Some windows, cut into tasks. Each task's samples are loaded when it is fetched."""
 
     def __init__(self, corpus: Corpus, rows: Ints) -> None:
@@ -95,52 +129,53 @@ class _Pieces(Sequence[_Piece]):
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __getitem__(self, number: int) -> _Piece:  # type: ignore[override]
+    def __getitem__(self, number: int) -> list[_Stretch]:  # type: ignore[override]
         inputs, index = self._corpus.inputs, self._corpus.index.take(self._rows[number])
         hops = np.diff(index.hops)
         breaks = 1 + np.flatnonzero((np.diff(index.runs) != 0) | (hops <= 0) | (hops > inputs.hops))
-        counts, starts = [], []
-        for runs, at in zip(np.split(index.runs, breaks), np.split(index.hops * inputs.hop, breaks), strict=True):
-            counts.append(self._corpus.counts[runs[0]].load(int(at[0]), int(at[-1]) + inputs.window))
-            starts.append(at - at[0])
-        return counts, starts
+        stretches = []
+        for (run, *_), own in zip(np.split(index.runs, breaks), np.split(index.hops, breaks), strict=True):
+            counts = self._corpus.counts[run].load(int(own[0]) * inputs.hop, int(own[-1]) * inputs.hop + inputs.window)
+            stretches.append(_Stretch(counts, own, self._corpus.keys[run]))
+        return stretches
 
 
-def read_labelled(data: Data, options: TrainOptions, reporter: Reporter) -> list[AnyRecording]:
-    """Read the recordings, and keep those that have a label."""
-    recordings = spool_recordings(data, options.subjects, reporter, threads(options))
-    labelled = [recording for recording in recordings if recording.label]
-    if not labelled:
-        raise ImuforgeError(
-            "the recordings have no labels; add a label column, or sort the files into <subject>/<label>/ folders"
-        )
-    if unlabelled := [recording.source for recording in recordings if not recording.label]:
-        reporter.warn(f"left out samples that have no label, in {some(unlabelled)}")
-    return labelled
+def to_corpus(labelled: Labelled, options: TrainOptions, reporter: Reporter, *, cut: bool = False) -> Corpus:
+    """Bring recordings to the model's rate and counts, and index each window by the class at its centre.
 
-
-def to_corpus(recordings: Sequence[AnyRecording], options: TrainOptions, reporter: Reporter) -> Corpus:
-    """Bring recordings to the model's rate and counts, and index their windows."""
-    inputs = choose_inputs(recordings, options, reporter)
-    spool = Spool()
-    runs = [
-        (run.source, str(run.label), run.subject or "", spool.put(run.counts))
-        for run in each_run(recordings, inputs, reporter)
-    ]
-    sources, run_labels, run_subjects, counts = map(list, zip(*runs, strict=True))
-    labels, subjects = sorted(set(run_labels)), sorted(set(run_subjects))
-    if lost := {str(recording.label) for recording in recordings} - set(labels):
+    Windows cross changes of label, as they do on a device, unless `cut`.
+    """
+    inputs, spool = choose_inputs(labelled.recordings, options, reporter), Spool()
+    runs, counts, windows = list[Run](), [], list[tuple[str, int, int]]()
+    for run in each_run(labelled.recordings, inputs, reporter, cut=cut):
+        named = (class_of(label, options) for label in run.window_labels(inputs))
+        if own := [(label, len(runs), hop) for hop, label in enumerate(named) if label]:
+            windows += own
+            counts.append(spool.put(run.counts))
+            runs.append(replace(run, counts=run.counts[:0].copy()))
+    labels, subjects = sorted({label for label, _, _ in windows}), sorted({run.subject or "" for run in runs})
+    if lost := {class_of(recording.label, options) or "" for recording in labelled.recordings} - {*labels, ""}:
         reporter.warn(f"left out the classes {some(sorted(lost))}, which have no whole window")
     if len(labels) < 2:
+        found = f"only one class, {labels[0]!r}, has" if labels else "no class has"
         raise ImuforgeError(
-            f"only one class, {labels[0]!r}, has a whole window of samples; add recordings of another activity, "
+            f"{found} a whole window of samples; add recordings of another activity, "
             "or see with `imuforge inspect` whether they were skipped"
         )
     if len(labels) > MAX_CLASSES:
         raise ImuforgeError(f"a model tells at most {MAX_CLASSES} classes apart, not {len(labels)}; merge some labels")
 
-    hops = [inputs.window_starts(run.rows) // inputs.hop for run in counts]
-    run_of = np.repeat(np.arange(len(runs)), list(map(len, hops)))
-    classes = np.array([labels.index(label) for label in run_labels])[run_of]
-    people = np.array([subjects.index(subject) for subject in run_subjects])[run_of]
-    return Corpus(inputs, WindowIndex(labels, subjects, classes, people, run_of, np.concatenate(hops)), sources, counts)
+    number = {label: at for at, label in enumerate(labels)}
+    classes, run_of, hops = np.array([(number[label], run, hop) for label, run, hop in windows]).T
+    people = np.array([subjects.index(run.subject or "") for run in runs])[run_of]
+    index = WindowIndex(labels, subjects, _fold_groups(subjects, labelled.copies), classes, people, run_of, hops)
+    keys = [f"{options.seed} {run.source} {run.subject} {run.start_s:.3f}" for run in runs]
+    return Corpus(inputs, index, [run.source for run in runs], counts, keys, np.array([bool(r.changes) for r in runs]))
+
+
+def _fold_groups(subjects: list[str], copies: Sequence[tuple[str, str]]) -> Ints:
+    groups = np.arange(len(subjects))
+    for pair in filter(set(subjects).issuperset, copies):
+        own = groups[list(map(subjects.index, pair))]
+        groups[groups == own.max()] = own.min()
+    return groups

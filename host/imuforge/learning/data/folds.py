@@ -9,7 +9,6 @@ from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter, some
-from .blocks import too_near
 from .corpus import Corpus
 
 _TRAINING_SHARE = 0.7
@@ -26,7 +25,7 @@ class Fold:
 
 
 def _by_subject(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
-    """Each person in turn, against all the others."""
+    """Each person in turn, with anyone who shares samples with them, against all the others."""
     index = corpus.index
     if not index.subjects[0]:
         unnamed = [corpus.sources[run] for run in np.unique(index.runs[index.people == 0])]
@@ -36,29 +35,37 @@ def _by_subject(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
         )
     if len(index.subjects) < 2:
         raise ImuforgeError(f"{index.subjects[0]} is the only subject, so none can be left out; use --split time")
+    if not index.fold_groups.any():
+        raise ImuforgeError(
+            f"{some(index.subjects)} all share samples, so none can be left out; remove the copies that "
+            "`imuforge inspect` names, or add people"
+        )
+    of_window = index.groups
     return [
-        Fold(f"leaving out {subject}", np.flatnonzero(index.people != person), np.flatnonzero(index.people == person))
-        for person, subject in enumerate(index.subjects)
+        Fold(f"leaving out {index.subjects[own]}", np.flatnonzero(of_window != own), np.flatnonzero(of_window == own))
+        for own in np.unique(index.fold_groups)
     ]
 
 
 def _by_time(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
-    """The last 30% of each person's windows of each class, a whole window after training ends."""
+    """The last 30% of each person's windows of each class, a whole window away from any that is trained on."""
     index, cells = corpus.index, corpus.index.cells
-    train, test = [], []
+    early = np.zeros(len(index), bool)
     for cell in np.unique(cells):
         rows = np.flatnonzero(cells == cell)
-        early, late = np.split(rows, [max(1, int(len(rows) * _TRAINING_SHARE))])
-        train.append(early)
-        test.append(late[~too_near(index, late, early[-1], corpus.inputs)])
-    tested = np.sort(np.concatenate(test))
+        early[rows[: max(1, int(len(rows) * _TRAINING_SHARE))]] = True
+    # In a stream, one class's late windows can lie beside another's early ones.
+    gap = 2 * corpus.inputs.hops
+    times = index.runs * (index.hops.max() + 2 * gap) + index.hops
+    near = np.searchsorted(times[early], times + gap) > np.searchsorted(times[early], times - gap, side="right")
+    tested = np.flatnonzero(~near)
     if not len(tested):
         raise ImuforgeError(
             "the recordings are too short to split in time; record for longer, or use a shorter --window"
         )
     if untested := [index.labels[absent] for absent in np.setdiff1d(index.classes, index.classes[tested])]:
         reporter.warn(f"the recordings of {some(untested)} are too short to split in time, so they go unscored")
-    return [Fold("the split in time", np.sort(np.concatenate(train)), tested)]
+    return [Fold("the split in time", np.flatnonzero(early), tested)]
 
 
 def _at_random(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:

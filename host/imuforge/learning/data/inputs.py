@@ -21,7 +21,7 @@ def choose_inputs(recordings: Sequence[AnyRecording], options: TrainOptions, rep
     if len(sensors) > MAX_SENSORS:
         raise ImuforgeError(f"a model takes at most {MAX_SENSORS} sensors, not {len(sensors)}; choose with --sensors")
     relevant = [recording for recording in recordings if has_any_sensor(recording, sensors)]
-    rate_hz = options.rate_hz or _lowest_rate(relevant, options.window_s)
+    rate_hz = options.rate_hz or lowest_rate(relevant, options.window_s)
     hop = round(options.hop_s * rate_hz)
     window = hop * options.hops
     if not MIN_WINDOW <= window <= MAX_WINDOW:
@@ -74,7 +74,7 @@ def _shared(recordings: Sequence[AnyRecording], reporter: Reporter) -> list[Sens
     return shared
 
 
-def _lowest_rate(recordings: Sequence[AnyRecording], window_s: float) -> float:
+def lowest_rate(recordings: Sequence[AnyRecording], window_s: float) -> float:
     """The lowest rate among the recordings that hold a window, to the whole or half hertz within 1%."""
     usable = [recording for recording in recordings if recording.duration_s >= window_s] or recordings
     lowest = min(recording.rate_hz for recording in usable)

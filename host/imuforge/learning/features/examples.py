@@ -4,12 +4,15 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.features import Feature
 from imuforge_codegen.inputs import Inputs
 
 from ..data.corpus import Corpus, WindowIndex
+from ..data.turning import AS_WORN, FOR_TRAINING
+from ..options import TrainOptions
 from ..workers import Workers
 from .candidates import FAMILIES, candidates
 from .prices import FeatureCosts
@@ -23,7 +26,8 @@ class Examples:
     """The feature table: a row per window and a column per candidate. `windows` has each row's number in the corpus.
 
     No candidate has a fitted parameter, so one table serves every fold without leaking between them.
-    `sensor_pairs` names the sensors that each column reads, and `families` lists the columns on offer in each.
+    The windows in `table` are turned as the mounting asks. `sensors_read` names the sensors of each column, `families`
+    lists the columns on offer in each, and `in_stream` marks the rows of runs whose label changes.
     """
 
     inputs: Inputs
@@ -32,11 +36,18 @@ class Examples:
     table: Table
     candidates: list[Feature]
     prices: FeatureCosts
-    sensor_pairs: list[tuple[str, str]]
+    sensors_read: list[frozenset[str]]
     families: dict[str, Ints]
+    in_stream: NDArray[np.bool_]
+    test_tables: tuple[Table, ...] = ()
+    """For a search: the same windows as worn and as recorded, where those differ from `table`."""
 
     def take(self, rows: Ints, columns: Ints) -> Table:
         return np.asarray(self.table.take(rows[:, None] * self.table.shape[1] + columns))
+
+    def take_for_tests(self, rows: Ints, columns: Ints) -> list[Table]:
+        """Some of each table to score on. The first is as worn and the last as recorded, and they may be one."""
+        return [table.take(rows[:, None] * table.shape[1] + columns) for table in self.test_tables or [self.table]]
 
     def columns_of(self, features: Iterable[Feature]) -> Ints:
         column_of = {feature: column for column, feature in enumerate(self.candidates)}
@@ -48,24 +59,39 @@ class Examples:
     def of_sensors(self, names: Collection[str]) -> "Examples":
         """The same table, offering only what these sensors give."""
         sensors = tuple(sensor for sensor in self.inputs.sensors if sensor.name in names)
-        kept = np.array([one in names and other in names for one, other in self.sensor_pairs])
+        kept = np.array([own.issubset(names) for own in self.sensors_read])
         families = {name: columns[kept[columns]] for name, columns in self.families.items()}
         return replace(self, inputs=self.inputs.model_copy(update={"sensors": sensors}), families=families)
 
 
-def to_examples(corpus: Corpus, workers: Workers) -> Examples:
+def to_examples(corpus: Corpus, options: TrainOptions, workers: Workers) -> Examples:
     """Compute the feature table, of all windows but those that overlap needlessly."""
     inputs, index = corpus.inputs, corpus.index
     stride = np.clip(np.bincount(index.runs) // _KEPT_PER_RUN, 1, inputs.hops)
+    if options.smooth:  # smoothing is fitted to every window of a stream
+        stride[corpus.streams] = 1
     windows = np.flatnonzero(index.hops % stride[index.runs] == 0)
-    offered = candidates(inputs)
+    offered = candidates(inputs, options.mounting)
     return Examples(
         inputs=inputs,
         index=index.take(windows),
         windows=windows,
-        table=corpus.compute(offered, windows, workers, "Computing features"),
+        table=corpus.compute(offered, windows, workers, "Computing features", FOR_TRAINING.get(options.mounting)),
         candidates=offered,
         prices=FeatureCosts(offered, inputs),
-        sensor_pairs=[(f.signals[0].rpartition(".")[0], f.signals[-1].rpartition(".")[0]) for f in offered],
+        sensors_read=[feature.sensors for feature in offered],
+        in_stream=corpus.streams[index.runs[windows]],
         families={name: np.flatnonzero(list(map(belongs, offered))) for name, belongs in FAMILIES.items()},
     )
+
+
+def with_test_tables(examples: Examples, corpus: Corpus, mounting: str, workers: Workers) -> Examples:
+    """The examples with their `test_tables`."""
+    if mounting not in FOR_TRAINING:
+        return examples
+    ways = {"as worn": AS_WORN[mounting], "as recorded": None}
+    tables = (
+        corpus.compute(examples.candidates, examples.windows, workers, f"Computing features {name}", disturbance)
+        for name, disturbance in ways.items()
+    )
+    return replace(examples, test_tables=tuple(tables))

@@ -30,11 +30,13 @@ class TrialPlan(NamedTuple):
 class Trial:
     """The features chosen without a block, as columns of the examples, and how LDA on them then did on it.
 
-    `right` counts the windows decided correctly, by shrinkage, size, unit and class.
+    `right` counts the windows decided correctly, by shrinkage, size, unit and class: as worn, in a search.
+    `right_as_recorded` counts them by shrinkage and size alone.
     """
 
     ranking: FeatureRanking
     right: Ints
+    right_as_recorded: Ints
 
 
 def run_trial(training: TrainingSplit, plan: TrialPlan) -> Trial:
@@ -43,14 +45,15 @@ def run_trial(training: TrainingSplit, plan: TrialPlan) -> Trial:
     head = training.cost(plan.config)
     ranking = select_features(pooled, columns, examples.prices, training.budget, *head, plan.most)
     chosen, test = ranking.features, training.blocks.tests[plan.block]
-    standardised = (examples.take(test, columns[chosen]) - pooled.centre[chosen]) / pooled.spread[chosen]
+    tables = examples.take_for_tests(test, columns[chosen])
+    standardised = [(table - pooled.centre[chosen]) / pooled.spread[chosen] for table in tables]
     correlations = pooled.correlations_among(chosen)
 
-    def right(shrinkage: float, size: int) -> Ints:
+    def right(shrinkage: float, size: int) -> list[Ints]:
         weights, biases = discriminant(pooled.means[:, chosen[:size]], correlations[:size, :size], shrinkage)
-        decided = pooled.classes[(standardised[:, :size] @ weights.T + biases).argmax(axis=1)]
-        return count_by_unit(training, test[decided == examples.index.classes[test]])
+        decided = (pooled.classes[(own[:, :size] @ weights.T + biases).argmax(axis=1)] for own in standardised)
+        return [count_by_unit(training, test[own == examples.index.classes[test]]) for own in decided]
 
     sizes, repeats = np.unique(np.minimum(SIZES, len(chosen)), return_counts=True)
-    counts = np.array([[right(shrinkage, size) for size in sizes] for shrinkage in SHRINKAGES])
-    return Trial(replace(ranking, features=columns[chosen]), counts.repeat(repeats, axis=1))
+    counts = np.array([[right(shrinkage, size) for size in sizes] for shrinkage in SHRINKAGES]).repeat(repeats, axis=1)
+    return Trial(replace(ranking, features=columns[chosen]), counts[:, :, 0], counts[:, :, -1].sum(axis=(2, 3)))

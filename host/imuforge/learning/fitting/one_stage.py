@@ -31,6 +31,10 @@ class FittedModel:
     estimate: Cost
     bound: float
 
+    def in_corpus(self, decisions: Ints) -> Ints:
+        """The corpus's numbers for the model's decisions. The unknown stays as it is."""
+        return np.where(decisions < 0, decisions, self.classes[np.maximum(decisions, 0)])
+
     def decide(self, table: Table) -> tuple[Ints, Ints]:
         """The integer head's classes and the float one's, from a table of the selected features."""
         decided = self.model.head.scores(table[:, self.used]).argmax(axis=1)

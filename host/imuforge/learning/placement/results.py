@@ -1,6 +1,6 @@
 """What `select` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..options import TrainOptions
 
@@ -19,7 +19,8 @@ class Removal:
 class Option:
     """A set of sensors, at a rate and a window.
 
-    `accuracy` is `uncorrected_accuracy` less the selection's optimism. `spread` is the standard deviation of
+    All is as worn, but for `recorded_accuracy`. Both it and `accuracy` have the selection's optimism taken off, which
+    `uncorrected_accuracy` has not. `spread` is the standard deviation of
     `per_subject`. A `confirmed` option went through the whole of `evaluate` and `train`; the others' figures are
     for LDA. An option is `on_front` unless another is as accurate and no more of a burden. Unless it
     was `compiled`, as those on the front are, `flash` and `ram` are estimates.
@@ -39,6 +40,7 @@ class Option:
     confirmed: bool
     on_front: bool
     removal: Removal | None
+    recorded_accuracy: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Selection:
     """Every option scored, least burden first, and the one to wear.
 
     `search` is `exhaustive` or `greedy`, and `split` is `subject` or `time`. `train_options` trains the pick.
+    `faults` are what `inspect` finds, and `baseline` is the accuracy of always naming the commonest class.
     """
 
     options: list[Option]
@@ -55,3 +58,6 @@ class Selection:
     search: str
     split: str
     train_options: TrainOptions
+    mounting: str = "fixed"
+    baseline: float = 0.0
+    faults: list[str] = field(default_factory=list)

@@ -7,9 +7,11 @@ import numpy as np
 
 from ...reporter import Collector
 from ...toolchain.footprint import Footprint, footprint
-from ..evaluation import cross_validate, make_folds
+from ..evaluation import Windowed, make_folds, train_folds
 from ..features.split import TrainingSplit
 from ..fitting.tuning import Hyperparameters
+from ..scoring.held_out import WORN, HeldOut, decide_held_out
+from ..scoring.metrics import by_subject
 from ..training import fit, train_on
 from ..workers import Workers
 from .picking import burden
@@ -28,6 +30,7 @@ class ResultRow:
     scored: ScoredSet
     larger: ScoredSet | None
     accuracy: float
+    recorded_accuracy: float
     per_subject: dict[str, float]
     size: Footprint | None = None
     compiled: bool = False
@@ -37,7 +40,7 @@ class ResultRow:
     def of(cls, scored: ScoredSet, larger: ScoredSet | None) -> "ResultRow":
         by_person = scored.by_unit() if scored.scorer.training.blocks.by_person else {}
         shares = {name: right / tested for name, (right, tested) in by_person.items() if name}
-        return cls(scored, larger, scored.accuracy, shares)
+        return cls(scored, larger, scored.accuracy, scored.recorded_accuracy, shares)
 
 
 def on_front(row: ResultRow, rows: Sequence[ResultRow]) -> bool:
@@ -75,13 +78,21 @@ def _size(training: TrainingSplit, job: tuple[SensorSet, Hyperparameters, bool])
 def confirm(row: ResultRow, workers: Workers) -> ResultRow:
     """Give a row the figures that `evaluate` and `train` would."""
     scorer = row.scored.scorer
-    examples, options = with_sensors(scorer.training, row.scored.worn).examples, scorer.training.options
-    split = "subject" if scorer.training.blocks.by_person else "time"
-    folds = make_folds(scorer.corpus, split, options.seed, Collector())
-    scores = cross_validate(scorer.corpus, examples, split, folds, options, workers)
-    size = footprint(train_on(examples, scorer.training.rows, options, workers).model)
+    corpus, options = scorer.corpus, scorer.training.options
+    examples = replace(with_sensors(scorer.training, row.scored.worn).examples, test_tables=())
+    folds = make_folds(corpus, "subject" if scorer.training.blocks.by_person else "time", options.seed, Collector())
+    trained = zip(train_folds([Windowed(corpus, examples, folds)], options, workers), folds, strict=True)
+    held = HeldOut.join(
+        [decide_held_out(corpus, fitted, fold.test, options, workers, ()) for (_, fitted), fold in trained]
+    )
     return replace(
-        row, accuracy=scores.accuracy, per_subject=scores.per_subject, size=size, compiled=True, confirmed=True
+        row,
+        accuracy=float(np.mean(held.turned[WORN] == held.truth)),
+        recorded_accuracy=float(np.mean(held.decided == held.truth)),
+        per_subject=by_subject(held, held.turned[WORN]),
+        size=footprint(train_on(examples, scorer.training.rows, options, workers).model),
+        compiled=True,
+        confirmed=True,
     )
 
 
@@ -103,6 +114,7 @@ def to_option(row: ResultRow, rows: Sequence[ResultRow], optimism: float) -> Opt
         confirmed=row.confirmed,
         on_front=on_front(row, rows),
         removal=_removal(row.scored, row.larger) if row.larger else None,
+        recorded_accuracy=max(0.0, row.recorded_accuracy - optimism),
     )
 
 

@@ -1,6 +1,6 @@
 """Scores sets of sensors, all from one table of features and one summary of it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ import numpy as np
 from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
-from ...recordings.spool import AnyRecording
 from ...reporter import Reporter, counted, some
 from ..data.corpus import Corpus, to_corpus
-from ..features.examples import to_examples
+from ..data.labelled import Labelled
+from ..features.examples import to_examples, with_test_tables
 from ..features.split import TrainingSplit, count_by_unit
 from ..features.trials import SIZES, TrialPlan, run_trial
 from ..fitting.tuning import Hyperparameters, best_features, smallest_head
@@ -39,22 +39,23 @@ class SensorScorer:
     _known: dict[SensorSet, "ScoredSet"] = field(default_factory=dict)
 
     @classmethod
-    def of(
-        cls, recordings: Sequence[AnyRecording], options: TrainOptions, workers: Workers, reporter: Reporter
-    ) -> "SensorScorer":
-        corpus = to_corpus(recordings, options, reporter)
-        examples = to_examples(corpus, workers)
+    def of(cls, labelled: Labelled, options: TrainOptions, workers: Workers, reporter: Reporter) -> "SensorScorer":
+        corpus = to_corpus(labelled, options, reporter)
+        examples = to_examples(corpus, options, workers)
         training = TrainingSplit.of(examples, np.arange(len(examples.index)), options, _BLOCKS, workers)
         if len(training.blocks.tests) < 2:
             raise ImuforgeError(
                 f"the {counted(len(corpus.index), 'window')} of {some(corpus.index.labels)} are too few to compare "
                 "sensors on; record more people, or for longer"
             )
-        return cls(
-            corpus,
-            training,
-            sum((count_by_unit(training, test) for test in training.blocks.tests.values()), np.array(0)),
-        )
+        return cls.on(corpus, training, workers)
+
+    @classmethod
+    def on(cls, corpus: Corpus, training: TrainingSplit, workers: Workers) -> "SensorScorer":
+        """The scorer of a split that has blocks to hold out."""
+        examples = with_test_tables(training.examples, corpus, training.options.mounting, workers)
+        tested = np.sum([count_by_unit(training, test) for test in training.blocks.tests.values()], axis=0)
+        return cls(corpus, replace(training, examples=examples), tested)
 
     def score(self, sets: Mapping[SensorSet, Iterable[str]], workers: Workers, task: str) -> list["ScoredSet"]:
         """Score each set with the best of the families of features given for it. No set is scored twice."""
@@ -66,16 +67,21 @@ class SensorScorer:
 
 @dataclass(frozen=True, eq=False)
 class ScoredSet:
-    """A set of sensors, its hyperparameters, and how many windows of each unit and class it got right."""
+    """A set of sensors, its hyperparameters, and how many windows of each unit and class it got right as worn."""
 
     scorer: SensorScorer
     worn: SensorSet
     params: Hyperparameters
     right: Ints
+    right_as_recorded: int
 
     @property
     def accuracy(self) -> float:
         return float(self.right.sum() / self.scorer.tested.sum())
+
+    @property
+    def recorded_accuracy(self) -> float:
+        return self.right_as_recorded / int(self.scorer.tested.sum())
 
     def by_unit(self) -> dict[str, tuple[int, int]]:
         """The windows right and the windows tested, for each person or each block in time."""
@@ -97,19 +103,21 @@ class _Job(NamedTuple):
     families: tuple[str, ...]
 
 
-def _score(training: TrainingSplit, job: _Job) -> tuple[Hyperparameters, Ints]:
+def _score(training: TrainingSplit, job: _Job) -> tuple[Hyperparameters, Ints, int]:
     training, tests = with_sensors(training, job.worn), training.blocks.tests
     priced_for = smallest_head(training.options)
     plans = [[TrialPlan(family, block, priced_for, _MOST_FEATURES) for block in tests] for family in job.families]
-    right = np.array([[run_trial(training, plan).right for plan in own] for own in plans])
+    trials = [[run_trial(training, plan) for plan in own] for own in plans]
+    right = np.array([[trial.right for trial in own] for own in trials])
     by_block = right.sum(axis=(4, 5)).transpose(0, 2, 3, 1)
     windows = np.array([len(test) for test in tests.values()])
 
     # Each block is scored under the hyperparameters that the others favour, so that tuning does not flatter the set.
-    total = np.zeros_like(right[0, 0, 0, 0])
+    total, as_recorded = np.zeros_like(right[0, 0, 0, 0]), 0
     for held in range(len(tests)):
         family, shrinkage, size = best_features(np.delete(by_block, held, axis=3), np.delete(windows, held))
         total += right[family, held, shrinkage, size]
+        as_recorded += int(trials[family][held].right_as_recorded[shrinkage, size])
     family, shrinkage, size = best_features(by_block, windows)
     config = HeadConfig("lda", SHRINKAGES[shrinkage]) if priced_for.method == "blend" else priced_for
-    return Hyperparameters(job.families[family], min(SIZES[size], _MOST_FEATURES), config), total
+    return Hyperparameters(job.families[family], min(SIZES[size], _MOST_FEATURES), config), total, as_recorded

@@ -14,8 +14,9 @@ from ...recordings.reading import Data
 from ...recordings.spool import AnyRecording
 from ...reporter import DEFAULT_REPORTER, Collector, Reporter
 from ..data.blocks import warn_of_thin_data
-from ..data.corpus import read_labelled
 from ..data.inputs import choose_inputs, choose_sensors
+from ..data.labelled import Labelled, read_labelled
+from ..fitting.window_choice import with_best_window
 from ..options import TrainOptions
 from ..workers import Workers, start_workers
 from .picking import burden, optimism, pick, ranks
@@ -37,7 +38,7 @@ def select(
     windows_s: Sequence[float] = (),
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> Selection:
-    """Score sets of sensors on held-out people, and recommend the smallest within `within` of the best.
+    """Score sets of sensors as worn by held-out people, and recommend the smallest within `within` of the best.
 
     `require` and `exclude` name positions, kinds of sensor or single sensors. The best sets are tried again at each
     of `rates_hz` and `windows_s`.
@@ -47,21 +48,18 @@ def select(
         raise ImuforgeError("require and exclude are lists of names; write ['gyro'], not 'gyro'")
     if not 0 <= within < 1:
         raise ImuforgeError(f"--within cannot be {within:g}; give a fraction below 1, such as 0.02 for two points")
-    others = [
-        replace(options, rate_hz=rate_hz, window_s=window_s)
-        for rate_hz, window_s in product([options.rate_hz, *rates_hz], [options.window_s, *windows_s])
-    ][1:]
 
     with start_workers(options, reporter) as workers:
-        recordings = read_labelled(data, options, reporter)
-        rules = SensorRules.of(choose_sensors(recordings, options, reporter), require, exclude)
-        others = _distinct(recordings, _wearing(options, rules), [_wearing(other, rules) for other in others])
-        scorer = SensorScorer.of(recordings, _wearing(options, rules), workers, reporter)
+        labelled = read_labelled(data, options, reporter)
+        rules = SensorRules.of(choose_sensors(labelled.recordings, options, reporter), require, exclude)
+        options = with_best_window(labelled, _wearing(options, rules), workers, reporter)
+        others = _other_inputs(labelled.recordings, options, rates_hz, windows_s)
+        scorer = SensorScorer.of(labelled, options, workers, reporter)
         warn_of_thin_data(scorer.corpus.index, scorer.corpus.inputs, reporter)
         rows = _search(scorer, rules, workers)
         front = [row.scored for row in rows if on_front(row, rows)]
         for other in others:
-            rows += _try_again(front, recordings, other, workers, reporter)
+            rows += _try_again(front, labelled, other, workers, reporter)
         rows.sort(key=lambda row: (burden(row.scored), -row.accuracy))
 
         rank = ranks([burden(row.scored) for row in rows])
@@ -80,6 +78,9 @@ def select(
         search="greedy" if len(positions(rules.sensors)) > MOST_POSITIONS_IN_FULL else "exhaustive",
         split="subject" if scorer.training.blocks.by_person else "time",
         train_options=replace(rows[picked].scored.scorer.training.options, sensors=listed[picked].sensors),
+        mounting=options.mounting,
+        baseline=float(np.bincount(classes := scorer.corpus.index.classes).max() / len(classes)),
+        faults=list(labelled.faults),
     )
 
 
@@ -87,12 +88,13 @@ def _wearing(options: TrainOptions, rules: SensorRules) -> TrainOptions:
     return replace(options, sensors=[sensor.name for sensor in rules.sensors])
 
 
-def _distinct(
-    recordings: Sequence[AnyRecording], first: TrainOptions, others: list[TrainOptions]
+def _other_inputs(
+    recordings: Sequence[AnyRecording], first: TrainOptions, rates_hz: Sequence[float], windows_s: Sequence[float]
 ) -> list[TrainOptions]:
-    """Those of the other rates and windows that differ. Any that cannot be had fails now, before the search."""
+    """The options at each other rate and window that differs. Any that cannot be had fails now, before the search."""
     by_inputs: dict[Inputs, TrainOptions] = {}
-    for options in (first, *others):
+    for rate_hz, window_s in product([first.rate_hz, *rates_hz], [first.window_s, *windows_s]):
+        options = replace(first, rate_hz=rate_hz, window_s=window_s)
         by_inputs.setdefault(choose_inputs(recordings, options, Collector()), options)
     return list(by_inputs.values())[1:]
 
@@ -114,7 +116,7 @@ def _search(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[
 
 def _try_again(
     front: list[ScoredSet],
-    recordings: Sequence[AnyRecording],
+    labelled: Labelled,
     options: TrainOptions,
     workers: Workers,
     reporter: Reporter,
@@ -122,7 +124,7 @@ def _try_again(
     """The sets on the front, at another rate or window."""
     needed = {sensor.name for scored in front for sensor in scored.worn}
     options = replace(options, sensors=[name for name in options.sensors if name in needed])
-    scorer = SensorScorer.of(recordings, options, workers, reporter)
+    scorer = SensorScorer.of(labelled, options, workers, reporter)
     task = f"Trying {scorer.corpus.inputs.rate_hz:g} Hz and {options.window_s:g} s"
     again = scorer.score({scored.worn: [scored.params.family] for scored in front}, workers, task)
     return [ResultRow.of(scored, before) for scored, before in zip(again, front, strict=True)]

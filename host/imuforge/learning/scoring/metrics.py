@@ -1,16 +1,24 @@
 """Accuracy and the other scores of decisions on held-out windows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.metrics import cohen_kappa_score, confusion_matrix, f1_score
 
 from imuforge_codegen.arrays import Ints
 
-from ..data.corpus import WindowIndex
+from ..data.labelled import BACKGROUND
+from ..options import TrainOptions
 from .changes import Changes
+from .held_out import WORN, HeldOut
 
 _CONFUSED_PAIRS = 5
+
+_RARE = 3
+"""A class is rare if another has over this many times its windows."""
+
+_NO_BETTER = 0.01
 
 
 @dataclass(frozen=True)
@@ -29,8 +37,12 @@ class Evaluation:
     `per_class` is recall. `confusion` has a row for each true class and a column for each decision, in the
     order of `labels`. `float_accuracy` is that of the same heads before quantising.
 
-    Those are all before rejection and smoothing. With `unknown`, `rejected` is the share of windows taken for unknown;
-    with `smooth`, `at_changes` scores it on spliced bouts.
+    Those are as recorded. `worn_accuracy` is under the worst that the `mounting` allows, and `as_worn` under each
+    disturbance alone. `baseline` is the accuracy of always naming the commonest class. `faults` are what `inspect`
+    finds in the sensors used.
+
+    All that is before rejection and smoothing, but for `stream_accuracy`, which covers the recordings whose label
+    changes. With `unknown`, `rejected` is the share of windows taken for unknown; `at_changes` scores `smooth`.
     """
 
     split: str
@@ -47,28 +59,71 @@ class Evaluation:
     most_confused: list[ConfusedPair]
     rejected: float | None = None
     at_changes: Changes | None = None
+    mounting: str = "fixed"
+    worn_accuracy: float = 0.0
+    as_worn: dict[str, float] = field(default_factory=dict)
+    baseline: float = 0.0
+    stream_accuracy: float | None = None
+    calibration_error: float = 0.0
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def has_rare_classes(self) -> bool:
+        """Whether accuracy hides how some classes fare."""
+        windows = [count for count in map(sum, self.confusion) if count]
+        return max(windows) > _RARE * min(windows)
+
+    @property
+    def caveats(self) -> list[str]:
+        """What a reader of the accuracy must know."""
+        no_better = f"the model is no better than always naming the commonest class, which scores {self.baseline:.1%}"
+        return [no_better] * (self.accuracy <= self.baseline + _NO_BETTER) + self.faults
 
 
-def score_decisions(split: str, tested: WindowIndex, decided: Ints, in_float: Ints) -> Evaluation:
-    truth, labels = tested.classes, tested.labels
+def score_held_out(split: str, labels: list[str], held: HeldOut, options: TrainOptions) -> Evaluation:
+    """The scores of all the folds' decisions together."""
+    truth, decided = held.truth, held.decided
     right = decided == truth
     confusion = confusion_matrix(truth, decided, labels=np.arange(len(labels)))
-    people = {tested.subjects[person]: tested.people == person for person in np.unique(tested.people)}
+    turned = {name: float(np.mean(own == truth)) for name, own in held.turned.items()}
+    # To reject a window of the background is to get it right.
+    final = np.where(held.final < 0, labels.index(BACKGROUND), held.final) if BACKGROUND in labels else held.final
     return Evaluation(
         split=split,
         windows=len(truth),
         accuracy=float(right.mean()),
-        float_accuracy=float(np.mean(in_float == truth)),
+        float_accuracy=float(np.mean(held.in_float == truth)),
         macro_f1=float(f1_score(truth, decided, average="macro", zero_division=0)),
         # With one class in play, chance agreement is total and kappa has no value.
         kappa=float(cohen_kappa_score(truth, decided)) if len(np.union1d(truth, decided)) > 1 else 0.0,
-        per_subject={name: float(right[own].mean()) for name, own in people.items() if name},
+        per_subject=by_subject(held, decided),
         per_class={labels[number]: float(right[truth == number].mean()) for number in np.unique(truth)},
         labels=labels,
         confusion=confusion.tolist(),
         per_class_precision={labels[number]: float(right[decided == number].mean()) for number in np.unique(decided)},
         most_confused=_most_confused(confusion, labels),
+        mounting=options.mounting,
+        worn_accuracy=turned.pop(WORN),
+        as_worn=turned,
+        baseline=float(np.bincount(truth).max() / len(truth)),
+        stream_accuracy=float(np.mean((final == truth)[held.in_stream])) if held.in_stream.any() else None,
+        calibration_error=calibration_error(held.confidence, right),
+        rejected=float(np.mean(held.unsmoothed < 0)) if options.unknown else None,
     )
+
+
+def by_subject(held: HeldOut, decided: Ints) -> dict[str, float]:
+    """The accuracy of some decisions for each person who has a name."""
+    return {
+        name: float(np.mean((decided == held.truth)[held.subjects == name]))
+        for name in np.unique(held.subjects)
+        if name
+    }
+
+
+def calibration_error(percent: Ints, right: NDArray[np.bool_]) -> float:
+    """The expected calibration error: the mean gap between confidence and accuracy, in ten bins of confidence."""
+    return float(np.abs(np.bincount(np.minimum(percent // 10, 9), right - percent / 100)).sum() / len(right))
 
 
 def _most_confused(confusion: Ints, labels: list[str]) -> list[ConfusedPair]:

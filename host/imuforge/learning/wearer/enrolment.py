@@ -85,7 +85,7 @@ def runs_by_class(
     if len(labelled) < len(recordings):
         reporter.warn(f"left out samples that have no label, in {some(r.source for r in recordings if not r.label)}")
 
-    runs, found = to_runs(labelled, inputs, reporter), {}
+    runs, found = to_runs(labelled, inputs, reporter, cut=True), {}
     for label in labels:
         own, left = [], round(seconds * inputs.rate_hz) if seconds else sum(len(run.counts) for run in runs)
         for run in runs:

@@ -1,16 +1,13 @@
 """Fits the steps that follow the head. Every model gets the means of enrolment; the rest are as the options ask."""
 
 from imuforge_codegen.errors import ImuforgeError
-from imuforge_codegen.fixed_point import Q12
 from imuforge_codegen.model import MAX_CLASSES, Model, spare_labels
-from imuforge_codegen.refinements import Smoothing
 from imuforge_codegen.refinements.unknown import UNKNOWN
 
 from ..features.split import TrainingSplit
 from .enrolment_features import fit_enrolment
+from .smoothing import fit_smoothing
 from .unknown import fit_unknown
-
-_CAP = 4 * Q12
 
 
 def refine(model: Model, training: TrainingSplit) -> Model:
@@ -33,10 +30,5 @@ def refine(model: Model, training: TrainingSplit) -> Model:
             update={"spare": options.spare, "on_device": options.enrol or options.spare > 0}
         ),
         unknown=fit_unknown(model, training, columns, data) if options.unknown else None,
-        smoothing=smoothing(model.inputs.hops) if options.smooth else None,
+        smoothing=fit_smoothing(model, training, columns) if options.smooth else None,
     )
-
-
-def smoothing(hops: int) -> Smoothing:
-    """The smoothing's constants. One window never changes a settled decision; where more overlap, it takes more."""
-    return Smoothing(cap=_CAP, change=min(_CAP * 3 * max(hops, 4) // 8, 1 << 17))

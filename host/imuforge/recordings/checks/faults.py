@@ -60,7 +60,6 @@ def _channel_faults(recording: RecordingSummary, channels: ChannelStats) -> Iter
 
 def set_faults(recordings: Sequence[RecordingSummary]) -> Iterator[str]:
     """The faults that show only when recordings are seen together."""
-    yield from unlabelled_faults([recording.source for recording in recordings if recording.label is None])
     for noun, names in (("labels", [r.label for r in recordings]), ("subjects", [r.subject for r in recordings])):
         for spellings in _alike(filter(None, names)):
             yield f"the {noun} {some(map(repr, spellings))} differ only in case, but count as different {noun}"

@@ -1,19 +1,24 @@
 """`inspect`: summarises what was read, and says what is wrong with it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..reading import Data
-from ..recording import Recording, Samples
+from ..recording import Recording, Samples, Sensor
+from ..spool import AnyRecording, has_any_sensor
 from ..streaming import ProgressCollector, each_recording, in_blocks
 from .channel_stats import ChannelStats
 from .duplicates import DuplicateFinder
-from .faults import ChannelFaults, copy_faults, set_faults
+from .faults import ChannelFaults, copy_faults, set_faults, unlabelled_faults
 from .summaries import Group, RecordingSummary, SensorSummary, grouped
+
+_Owner: TypeAlias = tuple[str, str | None]
+"""A source and its subject."""
 
 
 @dataclass(frozen=True)
@@ -30,18 +35,42 @@ def inspect(data: Data, *, reporter: Reporter = DEFAULT_REPORTER) -> Inspection:
 
     Warnings come back in the result, not through `reporter`.
     """
-    collector, faults, copies = ProgressCollector(reporter), ChannelFaults(), DuplicateFinder[tuple[str, str | None]]()
-    summaries = []
+    collector = ProgressCollector(reporter)
     with closing(each_recording(data, collector)) as recordings:
-        for start, parts in recordings:
-            channels, heart_rate = ChannelStats(start), _MeanHeartRate()
-            for block in in_blocks(heart_rate.taken_from(parts)):
-                channels.add(block)
-                copies.add((start.source, start.subject), block, channels.step)
-            summaries.append(_summary(start, channels, heart_rate))
-            faults.add(summaries[-1], channels)
-    warnings = [*collector.messages, *set_faults(summaries), *copy_faults(copies.pairs()), *faults]
-    return Inspection(summaries, warnings, grouped(summaries))
+        summaries, faults, _ = _examine(recordings)
+    unlabelled = unlabelled_faults([each.source for each in summaries if each.label is None])
+    return Inspection(summaries, [*collector.messages, *unlabelled, *faults], grouped(summaries))
+
+
+def find_faults(
+    recordings: Sequence[AnyRecording], sensors: Sequence[Sensor]
+) -> tuple[list[str], list[tuple[str, str]]]:
+    """What `inspect` finds wrong with these sensors of some recordings, and each pair of people who share samples."""
+
+    def narrowed(each: AnyRecording) -> Recording:
+        own = tuple(sensor for sensor in sensors if sensor in each.sensors)
+        samples = np.hstack([each.axes(sensor) for sensor in own])
+        return Recording(each.source, each.subject, each.label, each.rate_hz, own, samples, each.start_s)
+
+    relevant = (narrowed(each) for each in recordings if each.duration_s and has_any_sensor(each, sensors))
+    _, faults, copies = _examine((each, [each]) for each in relevant)
+    return faults, sorted({(a, b) for (_, a), (_, b) in copies if a and b and a != b})
+
+
+def _examine(
+    recordings: Iterable[tuple[Recording, Iterable[Recording]]],
+) -> tuple[list[RecordingSummary], list[str], list[tuple[_Owner, _Owner]]]:
+    """The summaries, the faults and the duplicates of recordings, each given as its first part and all its parts."""
+    summaries, faults, finder = [], ChannelFaults(), DuplicateFinder[_Owner]()
+    for start, parts in recordings:
+        channels, heart_rate = ChannelStats(start), _MeanHeartRate()
+        for block in in_blocks(heart_rate.taken_from(parts)):
+            channels.add(block)
+            finder.add((start.source, start.subject), block, channels.step)
+        summaries.append(_summary(start, channels, heart_rate))
+        faults.add(summaries[-1], channels)
+    copies = finder.pairs() if summaries else []
+    return summaries, [*set_faults(summaries), *copy_faults(copies), *faults], copies
 
 
 class _MeanHeartRate:

@@ -58,7 +58,7 @@ class CrossValidation:
         subjects = corpus.index.subjects
         split = "subject" if len(subjects) > 1 and all(subjects) else "time"
         folds = make_folds(corpus, split, options.seed, reporter)
-        examples = to_examples(corpus, workers)
+        examples = to_examples(corpus, options, workers)
         whole = TrainingSplit.of(examples, np.arange(len(examples.index)), options, MOST_GROUPS, workers)
         too_slow = len(folds) * examples.table.size > _MOST_TUNED_VALUES
         if too_slow and not always_tune and split == "subject" and whole.blocks.by_person:

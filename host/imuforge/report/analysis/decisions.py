@@ -13,6 +13,7 @@ from imuforge_codegen.model import Model
 
 from ...learning.data.corpus import Corpus
 from ...learning.fitting.one_stage import FittedModel
+from ...learning.scoring.held_out import HeldOut, decide_held_out
 from ...learning.workers import Workers
 from ...recordings.counts import each_run
 from ...recordings.spool import AnyRecording
@@ -84,21 +85,16 @@ class FeatureSample:
 
 @dataclass(frozen=True)
 class OutOfFold:
-    """Windows of a corpus, and each one's class by the fold's model that never saw it, in integers and in float."""
+    """Windows of a corpus, and each one's class by the fold's model that never saw it."""
 
     windows: Ints
-    decided: Ints
-    float_decided: Ints
+    held: HeldOut
 
     @classmethod
     def of(cls, cv: CrossValidation, models: Sequence[FittedModel], workers: Workers) -> "OutOfFold":
-        decisions = [
-            fitted.decide(cv.corpus.compute(fitted.selected, fold.test, workers, "Scoring"))
-            for fitted, fold in zip(models, cv.folds, strict=True)
-        ]
-        windows = np.concatenate([fold.test for fold in cv.folds])
-        decided, float_decided = map(np.concatenate, zip(*decisions, strict=True))
-        return cls(windows, decided, float_decided)
+        folds, options = zip(models, cv.folds, strict=True), cv.whole.options
+        held = [decide_held_out(cv.corpus, fitted, fold.test, options, workers) for fitted, fold in folds]
+        return cls(np.concatenate([fold.test for fold in cv.folds]), HeldOut.join(held))
 
     def to_decisions(self, corpus: Corpus) -> Decisions:
         index = corpus.index.take(self.windows)
@@ -106,7 +102,7 @@ class OutOfFold:
             "source": _names(corpus.sources, index.runs),
             "subject": _names(index.subjects, index.people),
             "label": _names(index.labels, index.classes),
-            "decided": _names(index.labels, self.decided),
+            "decided": _names(index.labels, self.held.decided),
             "end_s": np.nan,
         }
         return Decisions(pd.DataFrame(columns), corpus.inputs.hop / corpus.inputs.rate_hz)
@@ -120,8 +116,8 @@ def decide_all(model: Model, recordings: Sequence[AnyRecording], reporter: Repor
         decided = reference.run(model, run.counts)
         labels = _names(model.labels, decided.classes)
         ends = (inputs.window_starts(len(run.counts)) + inputs.window).tolist()
-        about = (run.source, run.subject or "", run.label or "")
-        rows += [(*about, label, run.time_s(end)) for label, end in zip(labels, ends, strict=True)]
+        for truth, label, end in zip(run.window_labels(inputs), labels, ends, strict=True):
+            rows.append((run.source, run.subject or "", truth or "", label, run.time_s(end)))
         tables.append(decided.features)
     windows = pd.DataFrame(rows, columns=["source", "subject", "label", "decided", "end_s"])
     decisions = Decisions(windows, inputs.hop / inputs.rate_hz)

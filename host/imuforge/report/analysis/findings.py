@@ -7,9 +7,11 @@ from functools import cached_property
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ...learning.data.corpus import read_labelled, to_corpus
+from ...learning.data.corpus import to_corpus
+from ...learning.data.labelled import Labelled, read_labelled
+from ...learning.fitting.window_choice import with_best_window
 from ...learning.options import TrainOptions
-from ...learning.scoring.metrics import Evaluation, score_decisions
+from ...learning.scoring.metrics import Evaluation, score_held_out
 from ...learning.workers import Workers, start_workers, threads
 from ...recordings.reading import Data, spool_recordings
 from ...recordings.recording import Sensor
@@ -77,8 +79,7 @@ class Findings:
     def evaluation(self) -> Evaluation:
         """The out-of-fold decisions, scored as `evaluate` scores them."""
         assert self.cv and self.out_of_fold
-        tested = self.cv.corpus.index.take(self.out_of_fold.windows)
-        return score_decisions(self.cv.split, tested, self.out_of_fold.decided, self.out_of_fold.float_decided)
+        return score_held_out(self.cv.split, self.cv.corpus.index.labels, self.out_of_fold.held, self.options)
 
     @cached_property
     def size(self) -> Footprint:
@@ -97,15 +98,16 @@ def analyse_training(data: Data, options: TrainOptions, reporter: Reporter, alwa
     """Cross-validate on the data, train a model on all of it, and search for fewer sensors."""
     collector = _ForwardingCollector(reporter)
     with start_workers(options, collector) as workers:
-        recordings = read_labelled(data, options, collector)
-        cv = CrossValidation.of(to_corpus(recordings, options, collector), options, workers, collector, always_tune)
+        labelled = read_labelled(data, options, collector)
+        options = with_best_window(labelled, options, workers, collector)
+        cv = CrossValidation.of(to_corpus(labelled, options, collector), options, workers, collector, always_tune)
         *fold_models, final = fit_folds([*cv.folds, cv.final_fold(workers)], workers)
         out_of_fold = OutOfFold.of(cv, fold_models, workers)
         search = search_sensors(cv, workers)
     model, examples = final.model, cv.whole.examples
     table = examples.take(cv.whole.rows, examples.columns_of(model.features))
     features = FeatureSample.of(table, [examples.index.labels[number] for number in examples.index.classes])
-    usable, decisions = _usable_by(model, recordings), out_of_fold.to_decisions(cv.corpus)
+    usable, decisions = _usable_by(model, labelled.recordings), out_of_fold.to_decisions(cv.corpus)
     return Findings(usable, options, model, decisions, features, cv, out_of_fold, search, collector.messages)
 
 
@@ -131,7 +133,7 @@ def _try_cross_validation(
     """Folds to compare sensors on, or None: data that a given model can run on may be too little for that."""
     quiet = Collector()
     try:
-        corpus = to_corpus(labelled, options, quiet)
+        corpus = to_corpus(Labelled(labelled), options, quiet)
         return CrossValidation.of(corpus, options, workers, quiet) if len(corpus.inputs.sensors) > 1 else None
     except ImuforgeError as error:
         reporter.warn(f"did not compare sensors: {error}")

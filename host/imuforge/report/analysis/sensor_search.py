@@ -8,7 +8,6 @@ import numpy as np
 from imuforge_codegen.arrays import Ints
 
 from ...learning.features.candidates import FAMILIES
-from ...learning.features.split import count_by_unit
 from ...learning.fitting.tuning import Hyperparameters
 from ...learning.heads import HeadConfig
 from ...learning.placement.picking import burden, optimism, pick, ranks
@@ -63,8 +62,7 @@ def search_sensors(cv: CrossValidation, workers: Workers) -> SensorSearch | None
     sensors = tuple(Sensor(sensor.position, sensor.kind) for sensor in cv.corpus.inputs.sensors)
     if len(sensors) < 2 or len(training.blocks.tests) < 2:
         return None
-    tested = np.sum([count_by_unit(training, test) for test in training.blocks.tests.values()], axis=0)
-    scorer, rules = SensorScorer(cv.corpus, training, tested), SensorRules(sensors, ())
+    scorer, rules = SensorScorer.on(cv.corpus, training, workers), SensorRules(sensors, ())
     scored = _beam_search(scorer, rules, workers)
     enough = scored[pick(np.array([each.accuracy for each in scored]), _ranks(scored), WITHIN)]
     scored = list(dict.fromkeys([*scored, *(smaller for _, smaller in drop_sensors(enough, rules, workers))]))

@@ -15,6 +15,7 @@ from imuforge_codegen.inputs import MIN_WINDOW
 
 from ...learning.data.corpus import Corpus, to_corpus
 from ...learning.data.inputs import choose_inputs
+from ...learning.data.labelled import Labelled
 from ...learning.options import TrainOptions
 from ...recordings.reading import Data, as_recordings
 from ...recordings.recording import Floats, Recording, Samples, Sensor
@@ -138,7 +139,7 @@ def cut_windows(
 
     hop = _hop(least, step, rate_hz)
     options = TrainOptions(window_s=least // hop * hop / rate_hz, hop_s=hop / rate_hz, rate_hz=rate_hz)
-    every = Windows(kept, round(window_s * rate_hz), step, to_corpus(kept, options, reporter))
+    every = Windows(kept, round(window_s * rate_hz), step, to_corpus(Labelled(list(kept)), options, reporter, cut=True))
     ends = np.array([len(recording.samples) for recording in kept])[every.corpus.index.runs]
     return every.take((every.starts % step == 0) & (every.starts + least <= ends))
 
