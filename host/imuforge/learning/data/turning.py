@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial.transform import Rotation
+from scipy.special import ndtr
 
 from imuforge_codegen.arrays import Counts, Ints
 from imuforge_codegen.inputs import Inputs
@@ -17,18 +18,18 @@ TILT_DEG = 30
 
 @dataclass(frozen=True)
 class Disturbance:
-    """How to turn a run. Each position has a random axis of its own, and all face one random way if `heading`.
+    """How to turn a window. Each position has a random axis of its own, and all face one random way if `heading`.
 
-    `tilt_deg` gives the least and the greatest angle, or None for any way up. `per_window` draws afresh for each.
+    `tilt_deg` gives the least and the greatest angle, or None for any way up. Every window has its own draw: scores
+    then have the mean that one draw for each recording would give, without the luck of a few draws.
     """
 
     tilt_deg: tuple[float, float] | None
     heading: bool = False
-    per_window: bool = False
 
 
-FOR_TRAINING = {"strapped": Disturbance((0, TILT_DEG), per_window=True)}
-"""By mounting. The others need none: `any` has only features that turning does not change."""
+FOR_TRAINING = {"strapped": Disturbance((0, TILT_DEG + 5))}
+"""By mounting, and a little beyond its limit. The others need none: `any` has only invariant features."""
 
 AS_WORN = {"strapped": Disturbance((TILT_DEG, TILT_DEG), heading=True), "any": Disturbance(None, heading=True)}
 """The worst that each mounting allows."""
@@ -44,50 +45,48 @@ def simplified(disturbance: Disturbance | None, inputs: Inputs) -> Disturbance |
     """The same without what these sensors cannot feel, or None if they feel nothing of it."""
     if disturbance is None or any(sensor.kind == "mag" for sensor in inputs.sensors):
         return disturbance
-    return None if disturbance.tilt_deg == (0, 0) else Disturbance(disturbance.tilt_deg, False, disturbance.per_window)
+    return None if disturbance.tilt_deg == (0, 0) else Disturbance(disturbance.tilt_deg)
 
 
 def turn(windows: Counts, hops: Ints, run_key: str, inputs: Inputs, disturbance: Disturbance) -> Counts:
     """Turn some windows of one run, which start at `hops`. Their shape is windows, samples, channels.
 
-    The draws depend on `run_key` and the position's name alone, so no other run or sensor changes them.
+    A window's draws depend on its run, its hop and the position's name alone, so no other data changes them.
     """
+
+    def draws(*key: object) -> Floats:
+        generator = np.random.default_rng(zlib.crc32(repr((run_key, *key)).encode()))
+        return generator.standard_normal((hops.max() + 1, 5))[hops]
+
     turned = np.empty_like(windows)
     axes = {sensor.name: slice(3 * number, 3 * number + 3) for number, sensor in enumerate(inputs.sensors)}
-    tilts = {
-        position: _tilts(_generator(run_key, position, disturbance.per_window), hops, disturbance)
-        for position in {sensor.position for sensor in inputs.sensors}
-    }
+    positions = {sensor.position for sensor in inputs.sensors}
+    tilts = {position: _tilts(draws(position, disturbance.tilt_deg), disturbance.tilt_deg) for position in positions}
     for sensor in inputs.sensors:
         rotations = tilts[sensor.position]
         if disturbance.heading and sensor.kind == "mag":
             # With no accelerometer to tell which way is up, any axis has to do.
             up = axes.get(f"{sensor.position}.acc")
             means = windows[:, :, up].mean(axis=1) if up else np.ones((len(windows), 3))
-            angle = _generator(run_key, "heading").uniform(0, 2 * np.pi)
-            rotations = Rotation.from_rotvec(angle * _unit(means)).as_matrix() @ rotations
+            rotations = Rotation.from_rotvec(2 * np.pi * _uniform(draws()) * _unit(means)).as_matrix() @ rotations
         samples = windows[:, :, axes[sensor.name]].astype(np.float64) @ rotations
         turned[:, :, axes[sensor.name]] = np.clip(np.rint(samples, out=samples), SAMPLE.low, SAMPLE.high, out=samples)
     return turned
 
 
-def _tilts(generator: np.random.Generator, hops: Ints, disturbance: Disturbance) -> Floats:
-    """A rotation matrix for each window, or one for them all."""
-    draws = (
-        generator.standard_normal((hops.max() + 1, 5))[hops]
-        if disturbance.per_window
-        else generator.normal(size=(1, 5))
-    )
-    if disturbance.tilt_deg is None:
+def _tilts(draws: Floats, tilt_deg: tuple[float, float] | None) -> Floats:
+    """A rotation matrix from each row of five normal draws."""
+    if tilt_deg is None:
         return np.asarray(Rotation.from_quat(draws[:, :4]).as_matrix())
-    least, greatest = np.radians(disturbance.tilt_deg)
-    uniform = np.abs(np.arctan2(draws[:, 3:4], draws[:, 4:])) / np.pi
-    return np.asarray(Rotation.from_rotvec(_unit(draws[:, :3]) * (least + (greatest - least) * uniform)).as_matrix())
+    least, greatest = np.radians(tilt_deg)
+    angles = least + (greatest - least) * _uniform(draws)
+    return np.asarray(Rotation.from_rotvec(angles * _unit(draws[:, :3])).as_matrix())
+
+
+def _uniform(draws: Floats) -> Floats:
+    """From 0 to 1, by the last draw of each row."""
+    return np.asarray(ndtr(draws[:, -1:]))
 
 
 def _unit(vectors: Floats) -> Floats:
     return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-9))
-
-
-def _generator(*key: object) -> np.random.Generator:
-    return np.random.default_rng(zlib.crc32(repr(key).encode()))
