@@ -20,16 +20,17 @@ Argument: TypeAlias = "Node | str | int"
 class Node:
     """An operation applied to its arguments, which gives one value per window.
 
-    `name` is what generated code calls the value, if not by its signals and operation.
+    `name` is what generated C calls the value, if not by its signals and operation, and `note` a comment above it.
     """
 
     operation: Operation
     arguments: tuple[Argument, ...]
     range: Range = field(compare=False)
     name: str = field(default="", compare=False)
+    note: str = field(default="", compare=False)
 
-    def named(self, name: str) -> "Node":
-        return replace(self, name=name)
+    def named(self, name: str, note: str = "") -> "Node":
+        return replace(self, name=name, note=note)
 
     def __hash__(self) -> int:
         return self._hash
@@ -55,12 +56,21 @@ class Node:
         return constant
 
     @property
+    def span(self) -> range:
+        """The samples of the window that a `slice_total` adds up."""
+        _, first, _ = self.arguments
+        assert isinstance(first, int)
+        return range(first, first + self.last_constant)
+
+    @property
     def bits(self) -> int:
         """The width of the signed integer that holds this value on a device."""
         return max(32, self.range.signed_bits())
 
     def history(self, window: int, hop: int) -> int:
         """How many samples before the current hop this node reads."""
+        if self.operation is ops.slice_total:
+            return max(0, window - hop - self.span.start)
         if self.operation.memory == "window":
             return window - hop
         if self.operation is ops.differences:

@@ -27,8 +27,8 @@ def accelerometer(sensor: str) -> str:
 
 
 def mean_length(make: NodeBuilder, sensor: str, *span: int) -> Node:
-    totals, name = _totals(make, sensor, *span), _name(sensor, *span)
-    return _dot(make, totals, _direction(make, totals, f"{name}_direction")).named(f"{name}_length")
+    length = _dot(make, _totals(make, sensor, *span), _direction(make, sensor, *span))
+    return length.named(f"{_name(sensor, *span)}_length")
 
 
 def vertical_mean(make: NodeBuilder, sensor: str, *span: int) -> Node:
@@ -43,7 +43,7 @@ def log_total_variance(make: NodeBuilder, sensor: str) -> Node:
 def vertical_share(make: NodeBuilder, sensor: str) -> Node:
     up, name = _up(make, sensor), _name(sensor)
     rows = zip(_covariance_shares(make, sensor), AXES, strict=True)
-    with_up = [_dot(make, row, up).named(f"{name}_share_{axis}_up") for row, axis in rows]
+    with_up = [_dot(make, row, up).named(f"{name}_row_{axis}_dot_up") for row, axis in rows]
     return _dot(make, with_up, up).named(f"{name}_vertical_share")
 
 
@@ -58,7 +58,7 @@ def log_horizontal_variance(make: NodeBuilder, sensor: str) -> Node:
 def linearity(make: NodeBuilder, sensor: str) -> Node:
     """The sum of the squared eigenvalues of the covariance, over the square of their sum."""
     rows = zip(_covariance_shares(make, sensor), AXES, strict=True)
-    return add_up(make, [_dot(make, row, row).named(f"{_name(sensor)}_share_{axis}_squared") for row, axis in rows])
+    return add_up(make, [_dot(make, row, row).named(f"{_name(sensor)}_row_{axis}_squared") for row, axis in rows])
 
 
 def vertical_correlation(make: NodeBuilder, sensor: str, signal: str) -> Node:
@@ -71,9 +71,8 @@ def alignment(make: NodeBuilder, sensor: str, signal: str, other: str, other_sig
 
 def twist(make: NodeBuilder, sensor: str, signal: str, other: str, other_signal: str) -> Node:
     a, b = _correlations(make, sensor, signal), _correlations(make, other, other_signal)
-    name = f"{_name(sensor)}_with_{_name(signal)}_cross_{_name(other)}_with_{_name(other_signal)}"
     minors = [make(ops.minor_q12, a[i], b[j], a[j], b[i]) for i, j in ((1, 2), (2, 0), (0, 1))]
-    return _dot(make, _named(minors, name), _up(make, sensor))
+    return _dot(make, _named(minors, "cross_{}"), _up(make, sensor))
 
 
 def add_up(make: NodeBuilder, terms: Vector) -> Node:
@@ -84,13 +83,17 @@ def _totals(make: NodeBuilder, sensor: str, *span: int) -> Vector:
     return [make(ops.slice_total, channel, *span) if span else make(ops.total, channel) for channel in channels(sensor)]
 
 
-def _direction(make: NodeBuilder, vector: Vector, name: str) -> Vector:
-    x, y, z = vector
-    return _named([make(ops.tilt, *axes) for axes in ((x, y, z), (y, z, x), (z, x, y))], name)
+def _direction(make: NodeBuilder, sensor: str, *span: int) -> Vector:
+    """The unit vector along a sensor's mean."""
+    x, y, z = _totals(make, sensor, *span)
+    parts = [make(ops.tilt, *axes) for axes in ((x, y, z), (y, z, x), (z, x, y))]
+    if sensor == accelerometer(sensor) and not span:
+        return _named(parts, "up_{}", "Up is the direction of the mean acceleration: a unit vector in Q12.")
+    return _named(parts, f"{_name(sensor, *span)}_direction_{{}}")
 
 
 def _up(make: NodeBuilder, sensor: str) -> Vector:
-    return _direction(make, _totals(make, accelerometer(sensor)), "up")
+    return _direction(make, accelerometer(sensor))
 
 
 def _dot(make: NodeBuilder, a: Vector, b: Vector) -> Node:
@@ -99,11 +102,12 @@ def _dot(make: NodeBuilder, a: Vector, b: Vector) -> Node:
 
 def _covariance_shares(make: NodeBuilder, sensor: str) -> list[Vector]:
     """The rows of the covariance matrix, over its trace."""
-    log_trace, entries = log_total_variance(make, sensor), []
+    log_trace, name, entries = log_total_variance(make, sensor), _name(sensor), []
     for pair in product(AXES, AXES):
         x, y = (f"{sensor}.{axis}" for axis in sorted(pair))
         entry, bits = (make.spread(x), SHARE_BITS) if x == y else (make.twice_covariance(x, y), SHARE_BITS - 1)
-        entries.append(make(ops.share_of, entry, log_trace, bits).named(f"{_name(sensor)}_share_{x[-1]}{y[-1]}"))
+        note = "" if entries else f"The shares are the covariance matrix of {name} over its trace, in Q{SHARE_BITS}."
+        entries.append(make(ops.share_of, entry, log_trace, bits).named(f"{name}_share_{x[-1]}{y[-1]}", note))
     return [entries[first : first + 3] for first in (0, 3, 6)]
 
 
@@ -116,13 +120,15 @@ def _correlations(make: NodeBuilder, sensor: str, signal: str) -> Vector:
     """Each axis's covariance with a signal, over the deviations of the whole sensor and of that signal."""
     log_spreads = make(ops.add, log_total_variance(make, sensor), make.log_spread(signal))
     parts = [make(ops.correlation, make.twice_covariance(channel, signal), log_spreads) for channel in channels(sensor)]
-    return _named(parts, f"{_name(sensor)}_with_{_name(signal)}")
+    note = f"How each axis of {_name(sensor)} varies with {_name(signal)}: a vector no longer than 1, in Q12."
+    return _named(parts, f"{_name(sensor)}_{{}}_with_{_name(signal)}", note)
 
 
-def _named(vector: Vector, name: str) -> Vector:
-    return [part.named(f"{name}_{axis}") for part, axis in zip(vector, AXES, strict=True)]
+def _named(vector: Vector, pattern: str, note: str = "") -> Vector:
+    """Name each part by putting its axis in the pattern. The note goes with the first."""
+    return [part.named(pattern.format(axis), note * (axis == AXES[0])) for part, axis in zip(vector, AXES, strict=True)]
 
 
 def _name(source: str, *span: int) -> str:
-    """A sensor or a signal within its position, as generated code calls it: `gyro`, `acc_norm`, `acc_from_25`."""
-    return "_".join(source.split(".")[1:]) + (f"_from_{span[0]}" if span else "")
+    """A sensor or a signal within its position, as generated code calls it: `gyro`, `acc_norm`, `acc_25_to_49`."""
+    return "_".join(source.split(".")[1:]) + (f"_{span[0]}_to_{sum(span) - 1}" if span else "")

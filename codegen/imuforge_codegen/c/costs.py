@@ -24,12 +24,17 @@ class Cost(NamedTuple):
 
 
 class _Price(NamedTuple):
-    """An operation's code, in bytes, and its instructions: for the call, and for each sample or bin that it reads."""
+    """An operation's code, in bytes, and its instructions: for the call, and for each sample or bin that it reads.
+
+    `site` is the bytes at each call, where they are not the usual, and `stack` those in which its result waits.
+    """
 
     code: int
     call: int
     each: float = 0
     needs: tuple[str, ...] = ()
+    site: int | None = None
+    stack: int = 0
 
 
 _SHARED_CODE = {"log2": 182, "multiply": 60, "root": 202, "count": 28, "history": 12}
@@ -49,11 +54,11 @@ _PRICES = {
     ops.correlation: _Price(64, 130),
     ops.autocorrelation: _Price(64, 130),
     ops.tilt: _Price(174, 240, needs=("log2",)),
-    ops.dot: _Price(76, 42),
-    ops.minor_q12: _Price(0, 8),
-    ops.share_of: _Price(72, 130, needs=("log2",)),
+    ops.dot: _Price(48, 34, site=21),
+    ops.minor_q12: _Price(0, 7, site=14),
+    ops.share_of: _Price(68, 108, needs=("log2",), stack=5),
     ops.absolute: _Price(0, 4),
-    ops.slice_total: _Price(26, 14, 5),
+    ops.slice_total: _Price(20, 12, 5),
     ops.moment: _Price(172, 200, 15),
     ops.crossings: _Price(60, 20, 12),
     ops.ranked: _Price(62, 100, 90, ("count",)),
@@ -122,8 +127,8 @@ def _of_node(node: Node, inputs: Inputs) -> Cost:
         return Cost(_CALL_BYTES + 8, 4 * count, price.call + count * (21 * inputs.window + 260))
     if node.operation.memory == "window" and node.operation is not ops.slice_total:
         return Cost(_CALL_BYTES + 8, 0, price.call + price.each * inputs.window)
-    bins = node.last_constant if price.each else 0
-    return Cost(_CALL_BYTES if price.call > 5 else 4, 0, price.call + price.each * bins)
+    terms = node.last_constant if price.each else 0
+    return Cost(price.site or (_CALL_BYTES if price.call > 5 else 4), price.stack, price.call + price.each * terms)
 
 
 def _of_buffer(signal: str, history: int, histories: Sequence[int], hop: int) -> dict[Hashable, Cost]:

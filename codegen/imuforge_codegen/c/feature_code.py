@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from .. import operations as ops
-from ..features import Feature
+from ..features import KINDS, SENSOR, Feature
 from ..graph import Argument, Node, history_by_signal, topological_order
 from ..inputs import NORM, Inputs
 from ..model import Model
@@ -33,10 +33,13 @@ class PositionCode:
     def __init__(self, slug: str, features: dict[int, Feature], inputs: Inputs) -> None:
         outputs = {index: feature.node(inputs.window) for index, feature in features.items()}
         nodes = topological_order(outputs.values())
-        self._uses = Counter([*outputs.values(), *(needed for node in nodes for needed in node.inputs)])
+        read = [*outputs.values(), *(needed for node in nodes for needed in node.inputs)]
+        self._uses = Counter(read)
         self._declared: set[str] = set()
         self._buffers = _plan_buffers(nodes, inputs)
-        self._names = _name_nodes(nodes)
+        # Equal nodes are one, so a name that any feature gives it serves them all.
+        self._named = {node: node for node in read if node.name}
+        self._names = _name_nodes([self._named.get(node, node) for node in nodes])
         self._sums = plan_running_sums(nodes, self._names, inputs.window)
 
         self.slug = slug
@@ -57,7 +60,7 @@ class PositionCode:
     def _assign(self, index: int, feature: Feature, node: Node) -> None:
         value = self._value(node) if self._uses[node] > 1 else self._expression(node)
         note = "" if value.startswith(feature.kind) else f" /* {feature.kind} */"
-        self.paragraphs[-1].append(f"features[{index}] = {value};{note}")
+        self.paragraphs[-1].extend(_aligned(f"features[{index}] = {value};{note}"))
 
     def _value(self, argument: Argument) -> str:
         """C for an argument, which is declared first if it deserves a name and has none yet."""
@@ -80,7 +83,9 @@ class PositionCode:
             return [f"const int16_t *{name} = &kept->{name}[{self._buffers[name].history}];"]
         if argument.operation is ops.spectrum:
             return [f"int32_t {name}[{argument.arguments[-1]}];", f"{self._expression(argument)};"]
-        return [f"const int{argument.bits}_t {name} = {self._expression(argument)};"]
+        lines = _aligned(f"const int{argument.bits}_t {name} = {self._expression(argument)};")
+        note = self._named.get(argument, argument).note
+        return [f"/* {note} */", *lines] if note else lines
 
     def _expression(self, node: Node) -> str:
         arguments = [self._value(argument) for argument in node.arguments]
@@ -96,6 +101,8 @@ class PositionCode:
             arguments.insert(0, f"kept->{running.name}")
         if node.operation is ops.spectrum:
             arguments.insert(0, self._names[node])
+        if node.operation is ops.dot:
+            return f"dot({', '.join(arguments[:3])},\n{', '.join(arguments[3:])})"
         return f"{self._function(node)}({', '.join(arguments)})"
 
     def _packed_name(self, running: RunningSum, signal: str) -> str:
@@ -131,8 +138,16 @@ def _plan_buffers(nodes: list[Node], inputs: Inputs) -> dict[str, Buffer]:
     return {_local_name(signal): Buffer(_local_name(signal), history[signal], sources[signal]) for signal in kept}
 
 
+def _aligned(statement: str) -> list[str]:
+    """A statement's lines, with a call's further arguments under its first."""
+    first, *rest = statement.split("\n")
+    return [first, *(" " * (first.index("(") + 1) + line for line in rest)]
+
+
 def _paragraph_key(feature: Feature) -> object:
-    """What the features of one paragraph have in common: their signal, or the sensors whose signals they relate."""
+    """What a paragraph's features share: their signal, the sensors that they relate, or their kind of whole sensors."""
+    if SENSOR in KINDS[feature.kind].takes:
+        return feature.kind
     return feature.signals if len(feature.reads) == 1 else feature.sensors
 
 
@@ -146,7 +161,7 @@ def _name_nodes(nodes: list[Node]) -> dict[Node, str]:
     taken: Counter[str] = Counter()
     for node in nodes:
         name = node.name or _describe(node)
-        names[node] = name + "_again" * taken[name]
+        names[node] = f"{name}_{taken[name] + 1}" if node.name and taken[name] else name + "_again" * taken[name]
         taken[name] += 1
     return names
 
@@ -156,6 +171,10 @@ def _describe(node: Node) -> str:
     signals = dict.fromkeys(signal for part in topological_order([node]) for signal in part.signals)
     by_kind = groupby((signal.split(".")[1:] for signal in signals), key=lambda parts: parts[0])
     origin = "_".join("_".join([kind, *(axis for _, axis in parts)]) for kind, parts in by_kind)
+    if node.operation is ops.slice_total:
+        return f"{origin}_total_{node.span[0]}_to_{node.span[-1]}"
+    if node.operation is ops.absolute:
+        return f"{_describe(node.inputs[0])}_size"
     if node.operation is ops.log2_q12:
         return f"{origin}_log_{node.inputs[0].operation.name}"
     numbered = next((needed for needed in node.inputs if needed.operation is ops.spectrum), node)

@@ -1,4 +1,4 @@
-/* 2^bits times a part over the whole whose Q12 logarithm is given, up to 2^16 in size. */
+/* part / whole with `bits` fractional bits, and at most 2^16 in size. `log_whole` is log2(whole) in Q12. */
 SHARED int32_t share_of(int64_t part, int32_t log_whole, int32_t bits)
 {
     if (part == 0) {

@@ -1,4 +1,4 @@
-/* The sum of `count` samples of the window, from its `first`. */
+/* The sum of `count` samples of the window, from its `first`. x points to the window's last hop. */
 SHARED int32_t slice_total(const int16_t *x, int first, int count)
 {
     x += HOP - WINDOW + first;
