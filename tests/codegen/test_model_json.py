@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import imuforge
 from imuforge import ImuforgeError
 from imuforge_codegen import model_json, reference
+from imuforge_codegen.features import Feature
 from support import built
 from support.paths import FIXTURES
 
@@ -20,6 +21,10 @@ def edited(change):
     fields = json.loads(TEXT)
     change(fields)
     return json.dumps(fields).encode()
+
+
+def with_feature(kind, *signals, **more):
+    return edited(lambda m: m["features"][0].update(kind=kind, signals=signals, **more))
 
 
 def test_a_model_survives_saving(tmp_path, model):
@@ -34,7 +39,7 @@ def test_a_model_that_an_editor_saved_again_still_loads(encoding):
 
 
 @pytest.mark.parametrize(
-    ("version", "head"), [(1, "linear"), (1, "centroids"), (1, "trees"), (2, "linear"), (3, "stages")]
+    ("version", "head"), [(1, "linear"), (1, "centroids"), (1, "trees"), (2, "linear"), (3, "stages"), (4, "linear")]
 )
 def test_stored_files_keep_their_hash_and_their_decisions(version, head):
     model = imuforge.load_model(FIXTURES / f"model-v{version}-{head}.json")
@@ -65,6 +70,19 @@ def test_stored_files_keep_their_hash_and_their_decisions(version, head):
         (edited(lambda m: m["features"][0].update(kind="band_energy")), "needs a band"),
         (edited(lambda m: m["features"][0].update(kind="band_energy", band=[1, 50])), "reaches outside"),
         (edited(lambda m: m["features"][0].update(kind="band_energy", band=[3, 2])), "reaches outside"),
+        (with_feature("mean", built.X, span=[75, 100]), r"samples 75 to 100\) reaches outside"),
+        (with_feature("mean", built.X, span=[-1, 5]), "reaches outside"),
+        (with_feature("mean_length", "wrist.acc", span=[5, 4]), "reaches outside"),
+        (with_feature("mean", built.X, span=[5]), "span.1: Field required"),
+        (with_feature("mean", built.X, span=[0, 2.5]), "span.1: .*valid integer"),
+        (with_feature("mean", built.X, span=[0, 24]), "does not match its hash"),
+        (with_feature("linearity", "wrist.acc", span=[0, 24]), "linearity takes no span"),
+        (with_feature("linearity", built.X), "linearity takes: sensor"),
+        (with_feature("twist", "wrist.acc", built.X), "twist takes: sensor, signal, sensor, signal"),
+        (with_feature("mean", "wrist.acc"), "mean takes 1 different signal"),
+        (with_feature("mean", "wrist"), "no sensor gives"),
+        (with_feature("linearity", "wrist.gyro"), "no sensor gives"),
+        (with_feature("vertical_correlation", "wrist.acc", "foot.acc.norm"), "reads one position"),
         (edited(lambda m: m["head"]["biases"].__setitem__(0, 0.5)), "valid integer"),
         (edited(lambda m: m["head"]["biases"].__setitem__(0, 1)), "does not match its hash"),
     ],
@@ -73,6 +91,12 @@ def test_stored_files_keep_their_hash_and_their_decisions(version, head):
 def test_a_damaged_or_newer_file_is_refused_with_its_cause(content, cause):
     with pytest.raises(ImuforgeError, match=f"^m.json .*{cause}"):
         model_json.loads(content, "m.json")
+
+
+def test_a_feature_that_needs_up_is_refused_without_an_accelerometer():
+    model = built.model(built.inputs(kinds=["linacc"]), [Feature(kind="linearity", signals=("wrist.linacc",))])
+    with pytest.raises(ImuforgeError, match=r"vertical_share\(wrist.linacc\) reads a signal that no sensor gives"):
+        model_json.loads(model_json.dumps(model).replace("linearity", "vertical_share").encode(), "m.json")
 
 
 def test_a_tree_that_loops_is_refused():

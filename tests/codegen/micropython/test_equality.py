@@ -97,11 +97,13 @@ def test_each_feature_alone_has_all_that_it_needs_and_runs_under_cpython(kind):
     assert got == expected_rows(model, counts).tolist()
 
 
-@pytest.mark.parametrize(("version", "head"), [(1, "linear"), (1, "centroids"), (1, "trees"), (2, "linear")])
+@pytest.mark.parametrize(
+    ("version", "head"), [(1, "linear"), (1, "centroids"), (1, "trees"), (2, "linear"), (4, "linear")]
+)
 def test_stored_models(tmp_path, version, head):
     counts = json.loads((FIXTURES / f"model-v{version}-results.json").read_text())["counts"]
     model = imuforge.load_model(FIXTURES / f"model-v{version}-{head}.json")
-    assert_equals_reference(tmp_path, model, np.array(counts, dtype=np.int16).reshape(-1, 3))
+    assert_equals_reference(tmp_path, model, np.array(counts, dtype=np.int16).reshape(-1, len(model.inputs.channels)))
 
 
 @pytest.mark.slow
