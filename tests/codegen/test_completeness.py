@@ -6,17 +6,16 @@ from importlib import import_module
 import pytest
 
 from imuforge.learning.features.candidates import candidates
-from imuforge.recordings.counts import with_default_scale
 from imuforge_codegen import operations as ops
 from imuforge_codegen.c import costs, feature_code, runtime_functions
 from imuforge_codegen.features import KINDS
 from imuforge_codegen.graph import topological_order
 from imuforge_codegen.micropython import kernels, register_program
-from support import built, made_up
+from support import built
 from support.paths import ROOT
 
 SHAPE = built.inputs()
-BOTH = SHAPE.model_copy(update={"sensors": tuple(map(with_default_scale, made_up.WRIST))})
+BOTH = built.inputs(kinds=("acc", "gyro"))
 FEATURES = built.every_feature(SHAPE)
 NODES = topological_order(feature.node(SHAPE.window) for feature in FEATURES)
 MODULES = [import_module(f"{ops.__name__}.{found.name}") for found in pkgutil.iter_modules(ops.__path__)]

@@ -5,16 +5,20 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal, stats
 from scipy.spatial.distance import sqeuclidean
+from scipy.spatial.transform import Rotation
 
 from imuforge import Reporter
+from imuforge.learning.features.candidates import candidates
 from imuforge.recordings.counts import to_runs
 from imuforge_codegen import operations, reference
-from imuforge_codegen.features import KINDS, Feature
+from imuforge_codegen.features import KINDS, SENSOR, Feature
 from imuforge_codegen.graph import topological_order
 from imuforge_codegen.ranges import WORD
 from support import built, made_up
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
+TWO_SENSORS = ("acc", "gyro")
 
 
 def autocorrelation(x, lag):
@@ -94,6 +98,79 @@ def power_of_two_above(n):
     return 2 ** n.bit_length()
 
 
+# A whole sensor comes as (window, sample, axis). An upright kind also gets `up`, as (window, axis).
+
+
+def direction(v):
+    """The unit vector along the mean, or 0 if that is 0."""
+    mean = v.mean(axis=1)
+    return np.nan_to_num(mean / np.linalg.norm(mean, axis=1, keepdims=True))
+
+
+def total_length(v, up=None):
+    return np.linalg.norm(v.sum(axis=1), axis=1)
+
+
+def vertical_total(v, up):
+    return np.einsum("wta,wa->w", v, up)
+
+
+def eigenvalues(v):
+    return np.linalg.eigvalsh([np.cov(window, rowvar=False, bias=True) for window in v])
+
+
+def total_variance(v):
+    return eigenvalues(v).sum(axis=1)
+
+
+def vertical_part(v, up):
+    """Each sample's distance above the mean."""
+    return np.einsum("wta,wa->wt", v - v.mean(axis=1, keepdims=True), up)
+
+
+def vertical_share(v, up):
+    return vertical_part(v, up).var(axis=1) / total_variance(v)
+
+
+def log_vertical_variance(v, up):
+    return np.log2(vertical_part(v, up).var(axis=1) + total_variance(v) / 256)
+
+
+def log_horizontal_variance(v, up):
+    level = v - v.mean(axis=1, keepdims=True) - vertical_part(v, up)[:, :, None] * up[:, None]
+    return np.log2(total_variance(level) + total_variance(v) / 256)
+
+
+def linearity(v):
+    return np.square(eigenvalues(v)).sum(axis=1) / total_variance(v) ** 2
+
+
+def vector_autocorrelation(v, lag):
+    apart = np.square(np.linalg.norm(v[:, lag:] - v[:, :-lag], axis=2)).mean(axis=1)
+    return np.maximum(1 - apart / (2 * total_variance(v)), -1) + 0 / total_variance(v)
+
+
+def correlations(v, x):
+    covariances = np.array([np.cov(axes.T, row, bias=True)[3, :3] for axes, row in zip(v, x, strict=True)])
+    return covariances / np.sqrt(total_variance(v) * x.var(axis=1))[:, None]
+
+
+def vertical_correlation(v, x, up):
+    return np.sum(correlations(v, x) * up, axis=1)
+
+
+def alignment(v, x, w, y):
+    return np.sum(correlations(v, x) * correlations(w, y), axis=1)
+
+
+def twist(v, x, w, y, up):
+    return np.sum(np.cross(correlations(v, x), correlations(w, y)) * up, axis=1)
+
+
+def read_log_variance(v, n):
+    return v / 4096 - 16 - 2 * np.log2(n)
+
+
 # kind: (the value in float, the integer read as that value, absolute error, relative error)
 ORACLES = {
     "mean": (lambda x: stats.tmean(x, axis=1), lambda v, n: v / n, 1e-9, 0),
@@ -122,25 +199,60 @@ ORACLES = {
     "peak_frequency": (peak, lambda v, n: v, 0, 0),
     "spectral_centroid": (centroid, lambda v, n: v / 256, 0.01, 0.005),
     "spectral_entropy": (entropy, lambda v, n: v / 4096, 0.02, 0),
+    "log_abs_mean": (lambda x: np.log2(abs(x.mean(axis=1))), lambda v, n: v / 4096 - np.log2(n), 0.0005, 0),
+    "mean_length": (total_length, lambda v, n: v, 3, 0.001),
+    "vertical_mean": (vertical_total, lambda v, n: v, 3, 0.001),
+    "abs_vertical_mean": (lambda v, up: abs(vertical_total(v, up)), lambda v, n: v, 3, 0.001),
+    "log_total_variance": (lambda v: np.log2(total_variance(v)), lambda v, n: v / 4096 - 2 * np.log2(n), 0.0005, 0),
+    "vertical_share": (vertical_share, lambda v, n: v / 2**16, 0.002, 0),
+    "log_vertical_variance": (log_vertical_variance, read_log_variance, 0.08, 0),
+    "log_horizontal_variance": (log_horizontal_variance, read_log_variance, 0.4, 0),
+    "linearity": (linearity, lambda v, n: v / 2**20, 0.002, 0),
+    "vector_autocorrelation": (vector_autocorrelation, lambda v, n: v / 4096, 0.002, 0),
+    "vertical_correlation": (vertical_correlation, lambda v, n: v / 4096, 0.002, 0),
+    "alignment": (alignment, lambda v, n: v / 4096, 0.002, 0),
+    "twist": (twist, lambda v, n: v / 4096, 0.002, 0),
 }
+
+# An error in up moves these by a share of the whole vector, so their relative error is of its length.
+SIZES = {"vertical_mean": total_length, "abs_vertical_mean": total_length}
+
+
+def signals_of(shape, counts):
+    """Each signal and each whole sensor by its name, in float."""
+    named = {}
+    for sensor, axes in zip(shape.sensors, np.hsplit(counts.astype(float), len(shape.sensors)), strict=True):
+        magnitude = np.minimum(np.floor(np.linalg.norm(axes, axis=1)), 32767)
+        named |= dict(zip((sensor.name, *sensor.signals), [axes, *axes.T, magnitude], strict=True))
+    return named
+
+
+def oracle_arguments(feature, shape, signals):
+    def windows(name):
+        return np.moveaxis(sliding_window_view(signals[name], shape.window, axis=0)[:: shape.hop], -1, 1)
+
+    first, last = feature.span or (0, shape.window - 1)
+    up = [direction(windows(f"{feature.position}.acc"))] if KINDS[feature.kind].upright else []
+    taken = [windows(name)[:, first : last + 1] for name in feature.signals]
+    return [*taken, *up, *filter(None, [feature.lag, feature.band])]
 
 
 def check_against_scipy(kind, shape, counts):
     assert kind in ORACLES, f"give {kind} a row of ORACLES in tests/codegen/test_features.py"
     features = [feature for feature in built.every_feature(shape) if feature.kind == kind]
     table = reference.compute_features(shape, features, [counts])
-    magnitude = np.minimum(np.floor(np.linalg.norm(counts.astype(float), axis=1)), 32767)
-    signals = dict(zip(shape.signals, [*counts.T.astype(float), magnitude], strict=True))
+    signals = signals_of(shape, counts)
     in_float, read, absolute, relative = ORACLES[kind]
     compared = []
     for feature, values in zip(features, table.T, strict=True):
-        windows = [sliding_window_view(signals[name], shape.window)[:: shape.hop] for name in feature.signals]
-        expected = in_float(*windows, *filter(None, [feature.lag, feature.band]))
+        arguments = oracle_arguments(feature, shape, signals)
+        expected = in_float(*arguments)
         values, expected = values[~np.ma.getmaskarray(expected)], np.ma.compressed(expected)
         defined = np.isfinite(expected)
         compared.append(defined.mean() if len(defined) else 0)
-        got = read(values.astype(float), shape.window)
-        np.testing.assert_allclose(got[defined], expected[defined], relative, absolute, err_msg=feature.name)
+        error = abs(read(values.astype(float), arguments[0].shape[1]) - expected)
+        allowed = absolute + relative * (SIZES[kind](*arguments) if kind in SIZES else abs(expected))
+        assert (error <= allowed)[defined].all(), f"{feature.name} is off by up to {error[defined].max()}"
         assert not values[~defined].any(), "what a constant signal leaves undefined is 0"
     assert max(compared) > 0.2
 
@@ -157,6 +269,71 @@ def test_agrees_with_scipy_on_real_recordings(kind, smartwatch):
     shape = built.inputs()
     counts = np.vstack([run.counts for run in to_runs(smartwatch[:14], shape, Reporter())])
     check_against_scipy(kind, shape, counts)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [name for name, kind in KINDS.items() if SENSOR in kind.takes])
+def test_agrees_with_numpy_on_two_sensors(kind, smartwatch):
+    for window, hop in [(4, 1), (100, 25), (4096, 2048)]:
+        check_against_scipy(kind, built.inputs(window, hop, kinds=TWO_SENSORS), made_up.hard_counts(window, 6))
+    shape = built.inputs(100, 100, kinds=TWO_SENSORS)
+    check_against_scipy(kind, shape, np.vstack([run.counts for run in to_runs(smartwatch[:14], shape, Reporter())]))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [name for name, kind in KINDS.items() if SENSOR in kind.takes])
+def test_agrees_with_numpy_where_all_movement_is_along_up_or_across_it(kind):
+    # Then one share is 1 and the other 0, so an error in up counts for most.
+    rng = np.random.default_rng(6)
+    up, level, _ = Rotation.random(1000, 6).as_matrix().transpose(1, 0, 2)[:, :, None]
+    size = rng.uniform(500, 12000, (1000, 1, 1)) * (1 + rng.uniform(-0.5, 0.5, (1000, 8, 1)))
+    counts = np.rint(np.dstack([size * up, size * level])).reshape(-1, 6).astype(np.int16)
+    check_against_scipy(kind, built.inputs(8, 8, kinds=TWO_SENSORS), counts)
+
+
+def moving(windows, sensors):
+    """Smooth, lopsided movement in (sample, sensor, axis), whose size and direction change every 100 samples."""
+    rng = np.random.default_rng(4)
+    sources = signal.lfilter([1], [1, -0.8], rng.exponential(1, (windows, 100, 4)) - 1, axis=1)
+    mixed = sources @ rng.normal(0, 1, (windows, 4, 3 * sensors)) * rng.uniform(50, 400, (windows, 1, 1))
+    return (mixed + rng.normal(0, 1200, (windows, 1, 3 * sensors))).reshape(-1, sensors, 3)
+
+
+def features_of(shape, features, samples):
+    counts = np.rint(samples).reshape(len(samples), -1).astype(np.int16)
+    return reference.compute_features(shape, features, [counts]).astype(float)
+
+
+@pytest.mark.slow
+def test_just_the_invariant_features_stay_the_same_when_a_position_is_turned():
+    shape, samples = built.inputs(100, 100, kinds=("acc", "gyro", "mag")), moving(60, 3)
+    features = [*candidates(shape, "strapped"), *built.every_feature(shape)]
+    turns = np.repeat(Rotation.random(60, 5).as_matrix(), 100, axis=0)
+    before, after = (features_of(shape, features, each) for each in (samples, samples @ turns))
+    # Turned samples round another way, which now and then tips a count of crossings or the strongest bin.
+    steps = np.array([feature.kind in ("mean_crossings", "peak_frequency") for feature in features])
+    moved = np.where(steps, np.quantile(abs(after - before), 0.8, axis=0), abs(after - before).max(axis=0))
+    for feature, change, extent in zip(features, moved, np.ptp(before, axis=0), strict=True):
+        if feature.is_invariant:
+            assert change <= 0.01 * extent + 4, feature.name
+        elif extent > 100:
+            assert change > 0.05 * extent, feature.name
+
+
+def test_only_twist_changes_sign_in_a_mirror():
+    shape, samples = built.inputs(100, 100, kinds=TWO_SENSORS), moving(20, 2)
+    features = candidates(shape, "any")
+    plain, mirrored = (features_of(shape, features, each) for each in (samples, samples * [1, -1, 1]))
+    twists = np.array([feature.kind == "twist" for feature in features])
+    np.testing.assert_allclose(mirrored, np.where(twists, -plain, plain), rtol=0.001, atol=8)
+    assert abs(plain[:, twists]).max(axis=0).min() > 400
+
+
+def test_spans_tell_a_movement_from_itself_backwards():
+    shape, samples = built.inputs(100, 100, kinds=TWO_SENSORS), moving(1, 2)
+    first, last = ([Feature(kind="vertical_mean", signals=("wrist.gyro",), span=span)] for span in [(0, 24), (75, 99)])
+    forwards, backwards = (features_of(shape, first + last, each)[0] for each in (samples, samples[::-1]))
+    assert forwards[0] == backwards[1] != forwards[1] == backwards[0]
 
 
 def test_autocorrelation_is_close_to_pearsons_r_of_the_lagged_signal():
@@ -180,13 +357,16 @@ def test_a_still_sensors_noise_does_not_depend_on_the_offset():
     assert 2 ** (at_one_g[0] / 8192) / 100 == pytest.approx(noise[:, 0].std(), rel=0.001)
 
 
-@pytest.mark.parametrize(("window", "hop"), [(4, 2), (100, 25), (4096, 1024)])
+@pytest.mark.parametrize(("window", "hop"), [(4, 1), (100, 25), pytest.param(4096, 1024, marks=pytest.mark.slow)])
 def test_every_value_stays_in_the_range_that_analysis_gives(window, hop):
-    shape = built.inputs(window, hop)
-    counts = made_up.hard_counts(window, 3).astype(np.int64)
+    shape = built.inputs(window, hop, kinds=TWO_SENSORS)
+    # A device's first hops see zeros before its first sample, so each kind of stretch also follows a window of them.
+    hard = made_up.hard_counts(window, 6)
+    counts = np.vstack([hard, *(np.pad(part[:window], ((window, 0), (0, 0))) for part in np.split(hard, 13))])
     windows = operations.Windows(shape.window_starts(len(counts)), window)
-    values = dict(zip(shape.channels, counts.T, strict=True))
-    outputs = [f.node(window) for f in built.every_feature(shape) if values.keys() >= set(f.signals)]
+    values = {name: samples.astype(np.int64) for name, samples in signals_of(shape, counts).items()}
+    features = [f for f in built.every_feature(shape) if SENSOR in KINDS[f.kind].takes or f.sensors == {"wrist.acc"}]
+    outputs = [feature.node(window) for feature in features]
     for node in topological_order(outputs):
         values[node] = node.operation.compute(windows, *(values.get(argument, argument) for argument in node.arguments))
         assert node.range.low <= values[node].min() and values[node].max() <= node.range.high, node.operation.name
@@ -199,6 +379,7 @@ def test_features_share_their_sums():
     assert sorted(node.operation.name for node in nodes if node.operation.memory != "none") == ["squares", "total"]
 
 
+@pytest.mark.slow
 def test_batches_neither_join_runs_nor_change_results(monkeypatch):
     shape = built.inputs(12, 3)
     features = built.every_feature(shape)

@@ -5,18 +5,20 @@ from itertools import combinations
 import numpy as np
 
 from imuforge import Model, Sensor
+from imuforge.learning.features.candidates import candidates
 from imuforge.recordings.counts import with_default_scale
 from imuforge_codegen.features import KINDS, SENSOR, SIGNAL, Feature
-from imuforge_codegen.heads import LinearHead, TreeHead
+from imuforge_codegen.heads import LinearHead, StagedHead, TreeHead
 from imuforge_codegen.heads.scaling import Scaling
+from imuforge_codegen.heads.stages import Group
 from imuforge_codegen.inputs import Inputs
 from imuforge_codegen.operations.spectra import last_bin
 
 X = "wrist.acc.x"
 
 
-def inputs(window=100, hop=25, positions=("wrist",)):
-    sensors = tuple(with_default_scale(Sensor(position, "acc")) for position in positions)
+def inputs(window=100, hop=25, positions=("wrist",), kinds=("acc",)):
+    sensors = tuple(with_default_scale(Sensor(position, kind)) for position in positions for kind in kinds)
     return Inputs(sensors=sensors, rate_millihz=25_000, window=window, hop=hop)
 
 
@@ -37,14 +39,37 @@ def every_feature(shape):
 
 
 def _of_a_sensor_or_span(sensor, shape):
+    """A kind that relates two things takes this sensor and the one before it at its position, or else itself."""
     spans = [(0, 0), (1, shape.window // 2), (shape.window - 1,) * 2]
+    beside = [each for each in shape.sensors if each.position == sensor.position]
+    other = beside[beside.index(sensor) - 1]
     for name, kind in KINDS.items():
-        signals = iter([sensor.signals[-1], sensor.channels[0]])
         if SENSOR in kind.takes or kind.sliced:
-            taken = tuple(sensor.name if each == SENSOR else next(signals) for each in kind.takes)
+            names = {SENSOR: iter([sensor.name, other.name]), SIGNAL: iter([other.signals[-1], sensor.channels[0]])}
+            taken = tuple(next(names[each]) for each in kind.takes)
             for lag in [1, shape.window - 1] if kind.lagged else [0]:
                 for span in [None] * (SENSOR in kind.takes) + spans * kind.sliced:
                     yield Feature(kind=name, signals=taken, lag=lag, span=span)
+
+
+def as_worn(window=100, hop=25, staged=False):
+    """A model of three sensors, with every candidate of a whole sensor or a span, and one of each other kind.
+
+    If `staged`, a gate and two groups' heads take a third of them each, and each group is chosen on `hard_counts`.
+    """
+    shape = inputs(window, hop, kinds=("acc", "gyro", "mag"))
+    offered = candidates(shape, "strapped")
+    of_each_kind = {feature.kind: feature for feature in offered}.values()
+    features = [each for each in offered if each.span or SENSOR in KINDS[each.kind].takes or each in of_each_kind]
+    if not staged:
+        return model(shape, features)
+    gate, *rest = (features[first::3] for first in range(3))
+    groups = tuple(
+        Group(name=name, classes=classes, head=linear_head(len(own), 2))
+        for name, classes, own in zip("gh", [(0, 2), (1, 3)], rest, strict=True)
+    )
+    head = StagedHead(type="stages", gate=linear_head(len(gate), 4), groups=groups)
+    return model(shape, [*gate, *rest[0], *rest[1]], head, "abcd")
 
 
 def linear_head(count, classes, weight=127):
