@@ -28,6 +28,8 @@ docs: $(VENV)/installed-test
 # Measures the figures in docs/, other than those of `make bench`. Needs IMUFORGE_DATA.
 figures: $(VENV)/installed-test
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/worn.py
+	$(BIN)/python benchmarks/askew.py
 	$(BIN)/python benchmarks/placement.py
 	$(BIN)/python benchmarks/load.py
 	$(BIN)/python benchmarks/wearer.py

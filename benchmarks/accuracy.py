@@ -5,6 +5,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from worn import timed_walks
+
 import imuforge
 from imuforge.emulation.emulator_client import measure_cost
 from imuforge.learning.heads import METHODS
@@ -15,8 +17,8 @@ POSITIONS = {"right leg": "RL", "left arm and leg": "LA LL", "all five positions
 
 
 def head(first: str) -> None:
-    print(f"\n| {first} | Accuracy | Before quantising | Features | Flash | RAM | Instructions |")
-    print("|---|---|---|---|---|---|---|")
+    print(f"\n| {first} | As worn | As recorded | At 30° | In float | Calibration | Flash | RAM | Instructions |")
+    print("|---" * 9 + "|")
 
 
 def row(name: str, recordings: list[imuforge.Recording], **chosen: Any) -> None:
@@ -26,7 +28,8 @@ def row(name: str, recordings: list[imuforge.Recording], **chosen: Any) -> None:
     size = imuforge.footprint(model)
     cost = measure_cost(model, to_runs(recordings, model.inputs, imuforge.Reporter()))
     print(
-        f"| {name} | {scores.accuracy:.2%} | {scores.float_accuracy:.2%} | {len(model.features)} "
+        f"| {name} | {scores.worn_accuracy:.1%} | {scores.accuracy:.1%} | {scores.as_worn['tilted']:.1%} "
+        f"| {scores.float_accuracy:.1%} | {scores.calibration_error:.3f} "
         f"| {size.flash:,} | {size.ram:,} | {cost.instructions:,} |",
         flush=True,
     )
@@ -41,7 +44,10 @@ def main() -> None:
         row(f"DSA, {name}", dsa, sensors=positions.split())
         unmagnetic = [f"{position}.{kind}" for position in positions.split() for kind in ("acc", "gyro")]
         row(f"DSA, {name}, no magnetometer", dsa, sensors=unmagnetic)
+    row("DSA, right leg, no magnetometer, `any`", dsa, sensors=["RL.acc", "RL.gyro"], mounting="any")
+    row("DSA, right leg, `fixed`", dsa, sensors=["RL"], mounting="fixed")
     row("Smartwatch", watch.read())
+    row("Timed walks, unbroken", timed_walks())
     for name, folder in (("with gravity", "with-g"), ("without gravity", "without-g")):
         row(f"Phone, {name}", imuforge.read_recordings(data / "phyphox" / folder))
 

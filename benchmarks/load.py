@@ -56,7 +56,7 @@ def main() -> None:
     if len(sys.argv) > 1:
         model = imuforge.load_model(sys.argv[1])
     else:
-        model = imuforge.train(recordings, imuforge.TrainOptions(sensors=["RL"], rate_hz=100))
+        model = imuforge.train(recordings, imuforge.TrainOptions(sensors=["RL"], rate_hz=100, mounting="fixed"))
     inputs, board = model.inputs, nine_axis_microbit()
     firmware = build_firmware(model, board)
     print(f"{len(inputs.channels)} channels at {inputs.rate_hz:g} Hz; {len(model.features)} features; ", end="")

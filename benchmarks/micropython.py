@@ -156,7 +156,7 @@ def main() -> None:
     if len(sys.argv) > 1:
         model = imuforge.load_model(sys.argv[1])
     else:
-        model = imuforge.train(dsa, imuforge.TrainOptions(sensors=("RL",)))
+        model = imuforge.train(dsa, imuforge.TrainOptions(sensors=("RL",), mounting="fixed"))
     one_of_each = {recording.label: recording for recording in dsa}
     counts = np.vstack(
         [part.counts[:250] for part in to_runs([*one_of_each.values()], model.inputs, imuforge.Reporter())]

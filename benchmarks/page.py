@@ -71,7 +71,7 @@ def train(path: Path) -> None:
         for samples in [motion(BOUT_S * len(MOVES), person)[:, 1:].astype(np.float32)]
         for at, label in enumerate(MOVES)
     ]
-    options = imuforge.TrainOptions(model="lda", rate_hz=MODEL_HZ, smooth=True)
+    options = imuforge.TrainOptions(model="lda", rate_hz=MODEL_HZ, smooth=True, mounting="fixed")
     imuforge.save_model(imuforge.train(recordings, options, reporter=Collector()), path)
 
 
@@ -146,7 +146,7 @@ def memory(tab: Page, server: int, _folder: Path) -> None:
 
 def agreement() -> None:
     folder, quiet = Path(os.environ["IMUFORGE_DATA"], "phyphox/with-g"), Collector()
-    model = imuforge.train(folder, imuforge.TrainOptions(model="lda", rate_hz=50), reporter=quiet)
+    model = imuforge.train(folder, imuforge.TrainOptions(model="lda", rate_hz=50, mounting="fixed"), reporter=quiet)
     files = sorted(folder.glob("*/*/*.csv"))
     windows = labels = confidences = 0
     for file in files:

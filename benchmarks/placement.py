@@ -5,6 +5,8 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
+from worn import DSA_FOLDS
+
 import imuforge
 
 
@@ -16,7 +18,7 @@ def main() -> None:
     for name, exclude in (("defaults", []), ("`--exclude mag`", ["mag"])):
         found = imuforge.select(dsa, exclude=exclude)
         pick, best = found.recommended, max(option.accuracy for option in found.options)
-        again = imuforge.evaluate(dsa, found.train_options).accuracy
+        again = imuforge.evaluate(dsa, found.train_options).worn_accuracy
         print(
             f"| {name} | {len(found.options)} | {', '.join(pick.sensors)} | {pick.accuracy:.1%} | {best:.1%} "
             f"| {again:.1%} | {pick.flash:,} | {pick.ram:,} |",
@@ -24,18 +26,17 @@ def main() -> None:
         )
 
     # The search itself is left out too: it never sees the person on whom its pick is scored.
-    people = sorted({str(recording.subject) for recording in dsa})
     label_of = {recording.source: recording.label for recording in dsa}
     stated, right, picks = 0.0, [], Counter[str]()
-    for person in people:
-        others = [recording for recording in dsa if recording.subject != person]
+    for people in DSA_FOLDS:
+        others = [recording for recording in dsa if recording.subject not in people]
         found = imuforge.select(others)
         model = imuforge.train(others, found.train_options)
-        predictions = imuforge.predict(model, [recording for recording in dsa if recording.subject == person])
+        predictions = imuforge.predict(model, [recording for recording in dsa if recording.subject in people])
         right += [prediction.label == label_of[prediction.recording] for prediction in predictions]
-        stated += found.recommended.accuracy / len(people)
+        stated += found.recommended.recorded_accuracy * len(people) / 8
         picks[", ".join(found.recommended.sensors)] += 1
-    print(f"\nWith each person left out of the whole search: stated {stated:.1%}, scored {sum(right) / len(right):.1%}")
+    print(f"\nAs recorded, left out of the whole search: stated {stated:.1%}, scored {sum(right) / len(right):.1%}")
     for sensors, count in picks.most_common():
         print(f"{count} picked {sensors}")
 

@@ -31,7 +31,7 @@ class Budget:
 
     @property
     def options(self) -> imuforge.TrainOptions:
-        return imuforge.TrainOptions(sensors=("RL",), flash=self.flash, ram=self.ram)
+        return imuforge.TrainOptions(sensors=("RL",), flash=self.flash, ram=self.ram, mounting="fixed")
 
     @property
     def name(self) -> str:
@@ -82,9 +82,19 @@ def our_model(budget: Budget) -> imuforge.Model:
 
 
 def our_accuracy(budget: Budget) -> float:
-    scores = kept("evaluations", _our_key(budget), lambda: imuforge.evaluate(_recordings(), budget.options))
-    assert scores.windows == len(_windows().classes), "imuforge and the peers must be scored on the same windows"
-    return scores.accuracy
+    """With each person left out by themselves, as for the peers. `evaluate` would leave out p4 and p8 together."""
+
+    def right() -> list[bool]:
+        found, label_of = [], {each.source: each.label for each in _recordings()}
+        for person in sorted({str(each.subject) for each in _recordings()}):
+            model = imuforge.train([each for each in _recordings() if each.subject != person], budget.options)
+            own = imuforge.predict(model, [each for each in _recordings() if each.subject == person])
+            found += [each.label == label_of[each.recording] for each in own]
+        return found
+
+    scored = kept("evaluations", _our_key(budget), right)
+    assert len(scored) == len(_windows().classes), "imuforge and the peers must be scored on the same windows"
+    return float(np.mean(scored))
 
 
 @cache
