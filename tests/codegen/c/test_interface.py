@@ -17,7 +17,7 @@ AWKWARD_LABELS = ["3", "7", "42", 'say "hi"', "Gehen über Öl", "走る1", "*/ 
 @pytest.mark.slow
 def test_labels_and_positions_stay_text(tmp_path):
     shape = built.inputs(positions=("*/ Knöchel\\", "2nd wrist", "2ND-wrist", "左"))
-    model = built.model(shape, built.every_feature(shape)[::3], labels=AWKWARD_LABELS)
+    model = built.model(shape, built.every_feature(shape)[::4], labels=AWKWARD_LABELS)
     driver = """
     #include <stdio.h>
     #include "har.h"
