@@ -56,11 +56,11 @@ class Node:
         return constant
 
     @property
-    def span(self) -> range:
-        """The samples of the window that a `slice_total` adds up."""
+    def span(self) -> Range:
+        """The first and the last sample of the window that a `slice_total` adds up."""
         _, first, _ = self.arguments
         assert isinstance(first, int)
-        return range(first, first + self.last_constant)
+        return Range(first, first + self.last_constant - 1)
 
     @property
     def bits(self) -> int:
@@ -70,7 +70,7 @@ class Node:
     def history(self, window: int, hop: int) -> int:
         """How many samples before the current hop this node reads."""
         if self.operation is ops.slice_total:
-            return max(0, window - hop - self.span.start)
+            return max(0, window - hop - self.span.low)
         if self.operation.memory == "window":
             return window - hop
         if self.operation is ops.differences:

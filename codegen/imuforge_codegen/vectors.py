@@ -102,7 +102,8 @@ def _dot(make: NodeBuilder, a: Vector, b: Vector) -> Node:
 
 def _covariance_shares(make: NodeBuilder, sensor: str) -> list[Vector]:
     """The rows of the covariance matrix, over its trace."""
-    log_trace, name, entries = log_total_variance(make, sensor), _name(sensor), []
+    log_trace, name = log_total_variance(make, sensor), _name(sensor)
+    entries: list[Node] = []
     for pair in product(AXES, AXES):
         x, y = (f"{sensor}.{axis}" for axis in sorted(pair))
         entry, bits = (make.spread(x), SHARE_BITS) if x == y else (make.twice_covariance(x, y), SHARE_BITS - 1)

@@ -172,7 +172,7 @@ def _describe(node: Node) -> str:
     by_kind = groupby((signal.split(".")[1:] for signal in signals), key=lambda parts: parts[0])
     origin = "_".join("_".join([kind, *(axis for _, axis in parts)]) for kind, parts in by_kind)
     if node.operation is ops.slice_total:
-        return f"{origin}_total_{node.span[0]}_to_{node.span[-1]}"
+        return f"{origin}_total_{node.span.low}_to_{node.span.high}"
     if node.operation is ops.absolute:
         return f"{_describe(node.inputs[0])}_size"
     if node.operation is ops.log2_q12:
