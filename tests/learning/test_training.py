@@ -102,10 +102,10 @@ def test_the_same_recording_in_any_declared_unit_or_column_order_gets_the_same_d
     assert decisions("g", 9.80665, [5, 0, 3, 2, 4, 1]) == decisions("mg", 0.00980665, [3, 4, 5, 0, 1, 2]) == in_si
 
 
-def test_no_window_spans_a_gap_or_a_change_of_label(tmp_path, model):
+def test_windows_span_a_change_of_label_but_not_a_gap(tmp_path, model):
     samples = made_up.study(seconds=18)[1].samples
     time_s = np.r_[0:150, 250:550] / 25
     header = ",".join(["time_s", *model.inputs.channels, "label"])
     path = made_up.write(tmp_path / "r.csv", made_up.table(header, time_s, *samples.T, ["a"] * 275 + ["b"] * 175))
     windows = [(prediction.start_s, prediction.end_s) for prediction in imuforge.predict(model, path)]
-    assert windows == [(start, start + 4) for start in (0, 1, 2, 10, 11, 15, 16, 17, 18)]
+    assert windows == [(start, start + 4) for start in (0, 1, 2, *range(10, 19))]

@@ -50,6 +50,7 @@ def test_predict_decides_the_same_with_or_without_the_labels(model):
 @pytest.mark.slow
 def test_stream_accuracy_is_that_of_predict_on_the_unbroken_recording():
     recordings = sessions([("rest", 6.2), ("walk", 4.6), (None, 3), ("run", 5.4)], 3)
+    recordings[5] = replace(recordings[5], samples=recordings[5].samples / 40)  # a walk that looks like rest
     options, right = replace(LDA, smooth=True), []
     for subject in ("p1", "p2", "p3"):
         own = [each for each in recordings if each.subject == subject]
@@ -142,8 +143,7 @@ def test_people_who_share_samples_share_a_fold_and_the_figure_says_so():
         scores = imuforge.evaluate(one + other + copied(one, "p1", "p3") + copied(one, "p1", "p4"), LDA)
     assert scores.accuracy == 0 and len(scores.per_subject) == 4
     assert "no better than always naming" in scores.caveats[0] and "p1/a/1.csv (p1) = p3/a/1.csv" in scores.caveats[1]
-    with pytest.raises(ImuforgeError, match="p1, p3 all share samples"):
-        imuforge.evaluate(one + copied(one, "p1", "p3"))
+    assert "no fold is free of them" in imuforge.evaluate(one + copied(one, "p1", "p3"), LDA).caveats[0]
 
 
 def test_the_calibration_error_weighs_each_bins_gap_by_its_windows():

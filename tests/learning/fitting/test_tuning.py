@@ -27,8 +27,8 @@ def test_a_head_that_is_not_linear_wins_where_no_line_parts_the_classes():
         return rng.normal([4 * rng.integers(3) + 2 * (label == "odd"), 0, 9], 0.3, (150, 3))
 
     recordings = made_up.from_samples(leaning, ["even", "odd"], takes=12)
-    assert imuforge.evaluate(recordings, TrainOptions(model="lda")).accuracy < 0.85
-    assert imuforge.evaluate(recordings).accuracy > 0.95
+    assert imuforge.evaluate(recordings, TrainOptions(model="lda", mounting="fixed")).accuracy < 0.85
+    assert imuforge.evaluate(recordings, TrainOptions(mounting="fixed")).accuracy > 0.95
 
 
 def test_magnitudes_win_where_each_person_turns_the_sensor_their_own_way():
@@ -37,7 +37,8 @@ def test_magnitudes_win_where_each_person_turns_the_sensor_their_own_way():
         return bounce * Rotation.random(random_state=rng).apply([0, 0, 1]) + rng.normal(0, 0.05, (750, 3))
 
     recordings = made_up.from_samples(bouncing, ["walk", "jump"], subjects="abcdef")
-    model = imuforge.train(recordings)
+    assert all(feature.is_invariant for feature in imuforge.train(recordings).features)
+    model = imuforge.train(recordings, TrainOptions(mounting="fixed"))
     assert {signal for feature in model.features for signal in feature.signals} == {"wrist.acc.norm"}
 
 

@@ -20,8 +20,10 @@ from ...reporter import Reporter, some
 from ..options import TrainOptions
 from ..workers import Workers
 from .inputs import choose_inputs
-from .labelled import Labelled, class_of
+from .labelled import Labelled, class_of, fold_groups
 from .turning import Disturbance, turn
+
+NOTHING_TO_LEARN = "no feature differs between the classes; check the labels and the sensors with `imuforge inspect`"
 
 _VALUES_PER_TASK = 1 << 22
 
@@ -146,12 +148,13 @@ def to_corpus(labelled: Labelled, options: TrainOptions, reporter: Reporter, *, 
     Windows cross changes of label, as they do on a device, unless `cut`.
     """
     inputs, spool = choose_inputs(labelled.recordings, options, reporter), Spool()
-    runs, counts, windows = list[Run](), [], list[tuple[str, int, int]]()
+    runs, counts, extremes, windows = list[Run](), [], [], list[tuple[str, int, int]]()
     for run in each_run(labelled.recordings, inputs, reporter, cut=cut):
         named = (class_of(label, options) for label in run.window_labels(inputs))
         if own := [(label, len(runs), hop) for hop, label in enumerate(named) if label]:
             windows += own
             counts.append(spool.put(run.counts))
+            extremes += [run.counts.min(axis=0), run.counts.max(axis=0)]
             runs.append(replace(run, counts=run.counts[:0].copy()))
     labels, subjects = sorted({label for label, _, _ in windows}), sorted({run.subject or "" for run in runs})
     if lost := {class_of(recording.label, options) or "" for recording in labelled.recordings} - {*labels, ""}:
@@ -165,17 +168,12 @@ def to_corpus(labelled: Labelled, options: TrainOptions, reporter: Reporter, *, 
     if len(labels) > MAX_CLASSES:
         raise ImuforgeError(f"a model tells at most {MAX_CLASSES} classes apart, not {len(labels)}; merge some labels")
 
+    if (np.array(extremes) == extremes[0]).all():  # turning would make up differences between the windows
+        raise ImuforgeError(NOTHING_TO_LEARN)
+
     number = {label: at for at, label in enumerate(labels)}
     classes, run_of, hops = np.array([(number[label], run, hop) for label, run, hop in windows]).T
     people = np.array([subjects.index(run.subject or "") for run in runs])[run_of]
-    index = WindowIndex(labels, subjects, _fold_groups(subjects, labelled.copies), classes, people, run_of, hops)
+    index = WindowIndex(labels, subjects, fold_groups(subjects, labelled.copies), classes, people, run_of, hops)
     keys = [f"{options.seed} {run.source} {run.subject} {run.start_s:.3f}" for run in runs]
     return Corpus(inputs, index, [run.source for run in runs], counts, keys, np.array([bool(r.changes) for r in runs]))
-
-
-def _fold_groups(subjects: list[str], copies: Sequence[tuple[str, str]]) -> Ints:
-    groups = np.arange(len(subjects))
-    for pair in filter(set(subjects).issuperset, copies):
-        own = groups[list(map(subjects.index, pair))]
-        groups[groups == own.max()] = own.min()
-    return groups

@@ -35,11 +35,6 @@ def _by_subject(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
         )
     if len(index.subjects) < 2:
         raise ImuforgeError(f"{index.subjects[0]} is the only subject, so none can be left out; use --split time")
-    if not index.fold_groups.any():
-        raise ImuforgeError(
-            f"{some(index.subjects)} all share samples, so none can be left out; remove the copies that "
-            "`imuforge inspect` names, or add people"
-        )
     of_window = index.groups
     return [
         Fold(f"leaving out {index.subjects[own]}", np.flatnonzero(of_window != own), np.flatnonzero(of_window == own))

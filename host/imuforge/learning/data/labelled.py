@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
 from ...recordings.checks.inspection import find_faults
@@ -22,7 +25,7 @@ BACKGROUND = "background"
 class Labelled:
     """Recordings that have a class or that run on into one, and the `faults` that `inspect` finds in their sensors.
 
-    `copies` has each pair of people who share samples.
+    `copies` has each pair of people who share samples, unless that would leave no one to hold out.
     """
 
     recordings: list[AnyRecording]
@@ -53,6 +56,17 @@ def keep_labelled(recordings: Sequence[AnyRecording], options: TrainOptions, rep
     stretches = (parts for parts in unbroken(recordings) if any(class_of(part.label, options) for part in parts))
     kept = [part for parts in stretches for part in parts]
     faults, copies = find_faults(kept, choose_sensors(kept, options, Collector()))
+    if copies and not fold_groups(sorted({each.subject or "" for each in kept}), copies).any():
+        faults, copies = ["everyone shares samples, so no fold is free of them and accuracy is too high", *faults], []
     for fault in faults:
         reporter.warn(fault)
     return Labelled(kept, faults, copies)
+
+
+def fold_groups(subjects: list[str], copies: Sequence[tuple[str, str]]) -> Ints:
+    """For each subject, the first of those whom a chain of copies joins to them."""
+    groups = np.arange(len(subjects))
+    for pair in filter(set(subjects).issuperset, copies):
+        own = groups[list(map(subjects.index, pair))]
+        groups[groups == own.max()] = own.min()
+    return groups
