@@ -56,7 +56,7 @@ def fit_one_stage(training: TrainingSplit, params: Hyperparameters, budget: Cost
         method=params.config.method,
         inputs=examples.inputs,
         features=tuple(selected[number] for number in used),
-        head=head.quantise(),
+        head=head.quantise(params.sharpness),
     )
     estimate = Cost(*ranking.with_head(*training.cost(params.config))[-1])
     return FittedModel(model, selected, used, head.predict_float, present, estimate, ranking.bound)

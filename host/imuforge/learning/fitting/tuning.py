@@ -1,4 +1,4 @@
-"""Tunes the hyperparameters (features, head and regularisation) by validation within the training windows.
+"""Tunes the hyperparameters (features, head, regularisation, sharpness) by validation within the training windows.
 
 LDA, which costs almost nothing to fit, settles the family of features and how many to take. The heads are then compared
 on those features. A few people are a noisy judge, so a default stands unless another choice clearly beats it.
@@ -22,7 +22,8 @@ from ..features.examples import Examples
 from ..features.selection import FeatureRanking
 from ..features.split import TrainingSplit
 from ..features.trials import SIZES, TrialPlan, run_trial
-from ..heads import METHODS, SHRINKAGES, HeadConfig
+from ..heads import METHODS, SHRINKAGES, FittedHead, HeadConfig
+from ..heads.calibration import SHARPNESSES, Reliability, best_sharpness
 from ..options import TrainOptions
 from ..workers import Workers
 
@@ -48,14 +49,18 @@ _UNVALIDATED_SIZE = 16
 
 _TRIAL_ROWS_PER_CLASS, _LEAST_TRIAL_ROWS = 150, 1500
 
+_CALIBRATION_TESTS = 600
+"""The most windows of each block on which confidence is calibrated."""
+
 
 @dataclass(frozen=True)
 class Hyperparameters:
-    """All that tuning chooses: a family of features, the most of them to take, and a head."""
+    """All that tuning chooses: a family of features, the most of them to take, a head, and how sure it is."""
 
     family: str
     size: int
     config: HeadConfig
+    sharpness: float = 1
 
 
 def candidate_heads(options: TrainOptions, shrinkage: float = SHRINKAGES[0]) -> list[HeadConfig]:
@@ -117,7 +122,7 @@ def split_for_tuning(examples: Examples, rows: Ints, options: TrainOptions, work
 
 
 def tune(training: TrainingSplit, workers: Workers) -> Hyperparameters:
-    """Choose the features' family and number, and then the head."""
+    """Choose the features' family and number, then the head, and then its sharpness."""
     tests, families = training.blocks.tests, list(FAMILIES)
     if not tests:
         return Hyperparameters(families[0], _UNVALIDATED_SIZE, smallest_head(training.options))
@@ -137,7 +142,9 @@ def tune(training: TrainingSplit, workers: Workers) -> Hyperparameters:
     if training.options.model == "auto" and by_block.min() == 1:
         configs = configs[:1]
     config = _best_head(training, configs, {block: rankings[block] for block in hardest_first}, most, workers)
-    return Hyperparameters(families[family], most, config)
+    if training.options.mounting == "fixed":
+        return Hyperparameters(families[family], most, config)
+    return Hyperparameters(families[family], most, config, _sharpness(training, config, rankings, most, workers))
 
 
 class _ValidationRun(NamedTuple):
@@ -146,14 +153,17 @@ class _ValidationRun(NamedTuple):
     columns: Ints
 
 
+def _affordable(training: TrainingSplit, config: HeadConfig, ranking: FeatureRanking, most: int) -> Ints:
+    return ranking.features[: min(ranking.affordable(*training.cost(config), training.budget.limit), most)]
+
+
 def _best_head(
     training: TrainingSplit, configs: list[HeadConfig], rankings: dict[int, FeatureRanking], most: int, workers: Workers
 ) -> HeadConfig:
     """Score the heads a block at a time, dropping those that fall behind the first."""
 
     def columns(config: HeadConfig, block: int) -> Ints:
-        affordable = rankings[block].affordable(*training.cost(config), training.budget.limit)
-        return rankings[block].features[: min(affordable, most)]
+        return _affordable(training, config, rankings[block], most)
 
     feasible = [config for config in configs if all(len(columns(config, block)) for block in rankings)]
     if not feasible:
@@ -174,15 +184,40 @@ def _best_head(
     return _clear_winner(leads, np.array([len(training.blocks.tests[block]) for block in rankings]), default)
 
 
+def _sharpness(
+    training: TrainingSplit, config: HeadConfig, rankings: dict[int, FeatureRanking], most: int, workers: Workers
+) -> float:
+    """The sharpness at which the head is right as often as it says, on blocks that it and its features never saw."""
+    runs = [_ValidationRun(config, block, _affordable(training, config, own, most)) for block, own in rankings.items()]
+    if not (runs := [run for run in runs if len(run.columns)]):
+        return 1
+    return best_sharpness(list(workers.map(_reliability, training, runs, "Calibrating")))
+
+
 def _count_correct(training: TrainingSplit, run: _ValidationRun) -> int:
-    """How many windows of the held-out block a head gets right, once fitted to a spread of the others'."""
+    """How many windows of the held-out block a head gets right."""
+    (fitted, present), test = _fit_without_block(training, run), training.blocks.tests[run.block]
+    decided = fitted.predict_float(training.examples.take(test, run.columns))
+    return int((present[decided] == training.examples.index.classes[test]).sum())
+
+
+def _reliability(training: TrainingSplit, run: _ValidationRun) -> Reliability:
+    fitted, present = _fit_without_block(training, run, METHODS[run.config.method].thinning)
+    test = _spread(training.blocks.tests[run.block], _CALIBRATION_TESTS)
+    tables = map(fitted.probabilities(training.examples.take(test, run.columns)), SHARPNESSES)
+    return Reliability.of(tables, training.examples.index.classes[test, None] == present)
+
+
+def _fit_without_block(training: TrainingSplit, run: _ValidationRun, thinning: int = 1) -> tuple[FittedHead, Ints]:
+    """A head fitted to a spread of the other blocks' windows, and the class that each of its own stands for."""
     index = training.examples.index
     rows = np.concatenate([block for number, block in enumerate(training.blocks.rows) if number != run.block])
     by_class = [rows[index.classes[rows] == number] for number in np.unique(index.classes[rows])]
-    each = max(_TRIAL_ROWS_PER_CLASS, _LEAST_TRIAL_ROWS // len(by_class))
-    rows = np.concatenate([own[np.linspace(0, len(own) - 1, min(each, len(own)), dtype=int)] for own in by_class])
+    each = max(_TRIAL_ROWS_PER_CLASS, _LEAST_TRIAL_ROWS // len(by_class)) // thinning
+    rows = np.concatenate([_spread(own, each) for own in by_class])
     data, present = training.head_data(rows, run.columns)
-    test = training.blocks.tests[run.block]
-    fitted = run.config.fit(data, training.options.seed)
-    decided = fitted.predict_float(training.examples.take(test, run.columns))
-    return int((present[decided] == index.classes[test]).sum())
+    return run.config.fit(data, training.options.seed), present
+
+
+def _spread(rows: Ints, most: int) -> Ints:
+    return rows[np.linspace(0, len(rows) - 1, min(most, len(rows)), dtype=int)]

@@ -20,17 +20,19 @@ class Method:
 
     `fit` takes a sample, that number and a seed; `cost` takes the number and a count of classes. Validation
     tries `strengths`, of which the first is the default, and under a budget the ever smaller `lean` ones too.
+    Calibration fits it to `thinning` times fewer windows than a trial: only a linear head is much the same for it.
     """
 
     fit: Callable[[HeadData, float, int], FittedHead]
     cost: Callable[[float, int], HeadCost]
     strengths: tuple[float, ...]
     lean: tuple[float, ...] = ()
+    thinning: int = 1
 
 
 METHODS = {
-    "blend": Method(fit_blend, linear_cost, SHRINKAGES),
-    "logistic": Method(fit_logistic, linear_cost, (PENALTY, 0.01, 0.001)),
+    "blend": Method(fit_blend, linear_cost, SHRINKAGES, thinning=3),
+    "logistic": Method(fit_logistic, linear_cost, (PENALTY, 0.01, 0.001), thinning=3),
     "lda": Method(fit_lda, linear_cost, SHRINKAGES),
     "kmeans": Method(fit_kmeans, kmeans_cost, (3, 6), lean=(2, 1)),
     "tree": Method(fit_tree, tree_cost, (1, 2, 0.5), lean=(0.25, 0.125, 0)),

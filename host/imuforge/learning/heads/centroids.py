@@ -1,5 +1,7 @@
 """K-Means, with P(class | cluster) counted from the windows nearest each centroid."""
 
+from collections.abc import Callable
+
 import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.metrics import pairwise_distances_argmin
@@ -12,6 +14,7 @@ from imuforge_codegen.heads.scaling import INPUT_LIMIT, MAX_GAIN, UNIT_GAIN
 from imuforge_codegen.ranges import WORD, Range
 
 from ...recordings.recording import Floats
+from .calibration import quantised_row, sharpened
 from .fitted import FittedHead, HeadCost, HeadData, Standardiser, agrees, rounded_ints
 
 
@@ -37,26 +40,30 @@ def fit_kmeans(data: HeadData, per_class: float, seed: int) -> FittedHead:
     np.add.at(members, (nearest, classes), 1)
     occupied = members.any(axis=1)
     centres, members = centres[occupied], members[occupied]
-    probabilities = members / members.sum(axis=1, keepdims=True)
+    shares = members / members.sum(axis=1, keepdims=True)
 
     def predict_float(features: Table) -> Ints:
-        return np.asarray(probabilities[pairwise_distances_argmin(locate(features), centres)].argmax(axis=1))
+        return np.asarray(shares[pairwise_distances_argmin(locate(features), centres)].argmax(axis=1))
 
-    def quantised(step_bits: int) -> CentroidHead:
+    def probabilities(features: Table) -> Callable[[float], Floats]:
+        clusters = pairwise_distances_argmin(locate(features), centres)
+        return lambda sharpness: np.asarray(sharpened(shares, sharpness)[clusters])
+
+    def quantised(step_bits: int, sharpness: float) -> CentroidHead:
         return CentroidHead(
             type="centroids",
             scaling=standardise.scaling(gains),
             centroids=tuple(map(rounded_ints, centres / 2**step_bits)),
             step_bits=step_bits,
-            probabilities=tuple(map(rounded_ints, probabilities * CERTAIN)),
+            probabilities=tuple(quantised_row(row, sharpness) for row in shares * CERTAIN),
         )
 
-    def quantise() -> CentroidHead:
+    def quantise(sharpness: float = 1) -> CentroidHead:
         peak = int(np.abs(centres).max()) + 1
-        narrow = quantised(Range(-peak, peak).shift_into(Range(-126, 126)))
-        return narrow if agrees(narrow, table, predict_float(table)) else quantised(0)
+        narrow = quantised(Range(-peak, peak).shift_into(Range(-126, 126)), sharpness)
+        return narrow if agrees(narrow, table, predict_float(table)) else quantised(0, sharpness)
 
-    return FittedHead(quantise, predict_float)
+    return FittedHead(quantise, predict_float, probabilities)
 
 
 def fit_gains(step: Floats) -> Floats:

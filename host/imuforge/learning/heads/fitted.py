@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -51,15 +51,21 @@ class HeadCost(NamedTuple):
     each: Cost
 
 
+class _Quantise(Protocol):
+    def __call__(self, sharpness: float = 1) -> Head: ...
+
+
 @dataclass(frozen=True)
 class FittedHead:
     """A float head, and how to get the integer one, which a mere trial does not need.
 
-    `used` lists the columns that the integer head reads, if not all. `predict_float` always takes them all.
+    `probabilities` gives each class's for some windows, as a function of the sharpness that `calibration.py` chooses.
+    `used` lists the columns that the integer head reads, if not all. The float head always takes them all.
     """
 
-    quantise: Callable[[], Head]
+    quantise: _Quantise
     predict_float: Callable[[Table], Ints]
+    probabilities: Callable[[Table], Callable[[float], Floats]]
     used: list[int] | None = None
 
 

@@ -1,8 +1,10 @@
 """Logistic regression, shrinkage LDA, and a blend of the two."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from scipy.special import softmax
 from sklearn.linear_model import LogisticRegression
 
 from imuforge_codegen.arrays import Ints, Table
@@ -66,19 +68,26 @@ def _lda(data: HeadData, standardise: Standardiser, shrinkage: float) -> tuple[F
 def linear_head(weights: Floats, biases: Floats, standardise: Standardiser, data: HeadData) -> FittedHead:
     """The head of these `weights` and `biases`, which give natural log odds from standardised features."""
 
-    def predict_float(features: Table) -> Ints:
-        return np.asarray((standardise(features) @ weights.T + biases).argmax(axis=1))
+    def log_odds(features: Table) -> Floats:
+        return np.asarray(standardise(features) @ weights.T + biases)
 
-    def quantise() -> LinearHead:
+    def predict_float(features: Table) -> Ints:
+        return np.asarray(log_odds(features).argmax(axis=1))
+
+    def probabilities(features: Table) -> Callable[[float], Floats]:
+        scores = log_odds(features)
+        return lambda sharpness: np.asarray(softmax(sharpness * scores, axis=1))
+
+    def quantise(sharpness: float = 1) -> LinearHead:
         # Adding the same to every class changes no decision, so centre each column to keep it small.
         centred = (weights - (weights.max(axis=0) + weights.min(axis=0)) / 2) / math.log(2)
-        in_bits = centred, (biases - biases.mean()) / math.log(2)
+        in_bits = sharpness * centred, sharpness * (biases - biases.mean()) / math.log(2)
         narrow = _quantise(*in_bits, standardise, data, bits=8)
         if agrees(narrow, data.table, predict_float(data.table)):
             return narrow
         return _quantise(*in_bits, standardise, data, bits=16)
 
-    return FittedHead(quantise, predict_float)
+    return FittedHead(quantise, predict_float, probabilities)
 
 
 def _quantise(weights: Floats, biases: Floats, standardise: Standardiser, data: HeadData, bits: int) -> LinearHead:

@@ -1,7 +1,7 @@
 """A decision tree and a small forest."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,12 +9,15 @@ import numpy as np
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.tree import DecisionTreeClassifier
 
+from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.c.costs import Cost
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.heads import TreeHead
 from imuforge_codegen.heads.probabilities import CERTAIN
 
-from .fitted import FittedHead, HeadCost, HeadData, rounded_ints
+from ...recordings.recording import Floats
+from .calibration import quantised_row, sharpened
+from .fitted import FittedHead, HeadCost, HeadData
 
 _FOREST_SCALE = 1.5
 
@@ -52,10 +55,18 @@ def fit_forest(data: HeadData, trees: float, seed: int) -> FittedHead:
 def convert(trees: Sequence[Any], estimator: Any) -> FittedHead:
     """The head of scikit-learn's fitted trees."""
     used = sorted({int(feature) for tree in trees for feature in tree.tree_.feature if feature >= 0})
-    return FittedHead(partial(_flatten, trees, used), lambda features: np.asarray(estimator.predict(features)), used)
+
+    def predict_float(features: Table) -> Ints:
+        return np.asarray(estimator.predict(features))
+
+    def probabilities(features: Table) -> Callable[[float], Floats]:
+        reached = [(tree.tree_.value[:, 0], tree.apply(features)) for tree in trees]
+        return lambda sharpness: np.asarray(sum(sharpened(rows, sharpness)[at] for rows, at in reached) / len(trees))
+
+    return FittedHead(partial(_flatten, trees, used), predict_float, probabilities, used)
 
 
-def _flatten(trees: Sequence[Any], used: list[int]) -> TreeHead:
+def _flatten(trees: Sequence[Any], used: list[int], sharpness: float = 1) -> TreeHead:
     """The trees as one table of splits. Like scikit-learn, the head adds leaf probabilities, not votes."""
     if not used:
         raise ImuforgeError("the trees found nothing to split on; record for longer, or use --model lda")
@@ -67,7 +78,8 @@ def _flatten(trees: Sequence[Any], used: list[int]) -> TreeHead:
         link = {node: len(splits) + index for index, node in enumerate(inner)}
         for node in np.flatnonzero(tree.children_left < 0).tolist():
             weights = tree.value[node, 0]
-            link[node] = -1 - leaves.setdefault(rounded_ints(CERTAIN * weights / weights.sum()), len(leaves))
+            row = quantised_row(CERTAIN * weights / weights.sum(), sharpness)
+            link[node] = -1 - leaves.setdefault(row, len(leaves))
         roots.append(link[0])
         # An integer is at or below a threshold exactly when it is at or below that threshold's floor.
         splits += [
