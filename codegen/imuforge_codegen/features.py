@@ -4,11 +4,13 @@ Constant factors, such as the window's length in a mean, stay in the value: a he
 
 To add a kind (`test_completeness.py` and `test_features.py` in `tests/codegen` name a step that is missing):
 1. Add a row at the end of `KINDS`. Its value must fit 31 bits, which `make.narrow` sees to, and be 0 where undefined.
-2. Add its float oracle to `ORACLES` in `tests/codegen/test_features.py`.
-3. Add its format and error to the manual's table of features.
+2. Add its float oracle to `ORACLES` in `tests/codegen/test_features.py`: its value in float, how to read
+   the integer, and the absolute and relative errors.
+3. Add its format and error to the table of features in `docs/reference/numbers.md`.
 4. Offer it in `imuforge/learning/features/candidates.py`, unless it takes one signal or sensor and no span.
+   List it in `_LONG_TAILED` there if its values are. `benchmarks/float_model.py` may need it too.
 C, MicroPython, prices and equality tests follow from its operations. Training may now choose it, so figures can move,
-and the next release needs a higher `VERSION` of the model file, so that older ones ask for an upgrade.
+and the next release needs a higher `VERSION` in `model_json.py`, so that older ones ask for an upgrade.
 """
 
 from collections.abc import Callable

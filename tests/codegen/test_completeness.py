@@ -28,7 +28,7 @@ def test_a_kind_is_offered_and_documented(kind):
     assert kind in offered, f"offer {kind} in host/imuforge/learning/features/candidates.py"
     lines = (line for page in (ROOT / "docs").rglob("*.md") for line in page.read_text("utf-8").splitlines())
     documented = any(f"`{kind}`" in line.split("|")[1] for line in lines if line.startswith("|"))
-    assert documented, f"give `{kind}` a row in the table of features in docs/"
+    assert documented, f"give `{kind}` a row in the table of features in docs/reference/numbers.md"
 
 
 @pytest.mark.parametrize("name", sorted(OPERATIONS))

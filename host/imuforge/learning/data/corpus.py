@@ -23,8 +23,6 @@ from .inputs import choose_inputs
 from .labelled import Labelled, class_of, fold_groups
 from .turning import Disturbance, turn
 
-NOTHING_TO_LEARN = "no feature differs between the classes; check the labels and the sensors with `imuforge inspect`"
-
 _VALUES_PER_TASK = 1 << 22
 
 
@@ -88,6 +86,7 @@ class Corpus:
     counts: list[Spooled[np.int16]]
     keys: list[str]
     streams: NDArray[np.bool_]
+    is_constant: bool
 
     def compute(
         self, features: Sequence[Feature], rows: Ints, workers: Workers, task: str, turned: Disturbance | None = None
@@ -168,12 +167,13 @@ def to_corpus(labelled: Labelled, options: TrainOptions, reporter: Reporter, *, 
     if len(labels) > MAX_CLASSES:
         raise ImuforgeError(f"a model tells at most {MAX_CLASSES} classes apart, not {len(labels)}; merge some labels")
 
-    if (np.array(extremes) == extremes[0]).all():  # turning would make up differences between the windows
-        raise ImuforgeError(NOTHING_TO_LEARN)
-
     number = {label: at for at, label in enumerate(labels)}
     classes, run_of, hops = np.array([(number[label], run, hop) for label, run, hop in windows]).T
     people = np.array([subjects.index(run.subject or "") for run in runs])[run_of]
     index = WindowIndex(labels, subjects, fold_groups(subjects, labelled.copies), classes, people, run_of, hops)
     keys = [f"{options.seed} {run.source} {run.subject} {run.start_s:.3f}" for run in runs]
-    return Corpus(inputs, index, [run.source for run in runs], counts, keys, np.array([bool(r.changes) for r in runs]))
+    streams, is_constant = (
+        np.array([bool(run.changes) for run in runs]),
+        not np.ptp(np.array(extremes, np.int32), axis=0).any(),
+    )
+    return Corpus(inputs, index, [run.source for run in runs], counts, keys, streams, is_constant)

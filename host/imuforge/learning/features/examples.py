@@ -72,11 +72,12 @@ def to_examples(corpus: Corpus, options: TrainOptions, workers: Workers) -> Exam
         stride[corpus.streams] = 1
     windows = np.flatnonzero(index.hops % stride[index.runs] == 0)
     offered = candidates(inputs, options.mounting)
+    turned = None if corpus.is_constant else FOR_TRAINING.get(options.mounting)  # which would make up differences
     return Examples(
         inputs=inputs,
         index=index.take(windows),
         windows=windows,
-        table=corpus.compute(offered, windows, workers, "Computing features", FOR_TRAINING.get(options.mounting)),
+        table=corpus.compute(offered, windows, workers, "Computing features", turned),
         candidates=offered,
         prices=FeatureCosts(offered, inputs),
         sensors_read=[feature.sensors for feature in offered],
