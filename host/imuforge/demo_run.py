@@ -65,7 +65,8 @@ def demo(folder: PathLike, data: PathLike | None = None, *, reporter: Reporter =
     replayed = [part for label in model.labels for part in _excerpts(recordings, label, seconds, window_s)]
     validation = validate(model, replayed, emulate=BOARD, reporter=reporter)
     report = write_findings(findings, data, folder / "report.html", reporter).path
-    return Demo(Path(data), model_file, sources, findings.evaluation(), findings.size, image, validation, report)
+    assert findings.evaluation
+    return Demo(Path(data), model_file, sources, findings.evaluation, findings.size, image, validation, report)
 
 
 def _excerpts(recordings: list[Recording], label: str, seconds: float, window_s: float) -> list[Recording]:

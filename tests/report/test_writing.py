@@ -35,7 +35,7 @@ def test_a_given_model_is_not_said_to_be_scored_on_unseen_people(write_undrawn, 
     relabelled = [replace(own, label="swim") if own.label == "run" else own for own in recordings[:3]]
     written, page = write_undrawn(relabelled, using=model)
     assert (written.split, written.accuracy) == (None, pytest.approx(2 / 3))
-    assert "cannot know whether the model saw these people" in page and "66.7% on these recordings" in page
+    assert "cannot know whether the model saw these people" in page and "in 66.7% of 51 windows" in page
     assert written.record_next[:2] == ["Training data for swim", "Some run"]
     assert names(figures("Confusion").get_xticklabels()) == ["rest", "swim", "walk", "run"]
 
@@ -74,7 +74,8 @@ def test_the_command_reads_as_it_is_told_and_replaces_its_own_page(project, figu
     columns = ",".join(f"wrist.{kind}.{axis}" for kind in ("acc", "gyro") for axis in "xyz")
     flags = ["--using", "model.json", "-o", "out.html"]
     assert main(["report", "data", *flags]) == 0
-    assert "100.0% on these recordings, which the model may have seen" in capsys.readouterr().out
+    screen = capsys.readouterr().out
+    assert "100.0% as recorded" in screen and "on these recordings, which the model may have seen" in screen
     reading = ["--columns", columns, "--units", "acc=m/s2,gyro=rad/s", "--rate", "25"]
     assert main(["report", "bare.csv", *flags, *reading, "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["accuracy"] is None

@@ -34,12 +34,6 @@ def path_word(path: Path) -> str:
     return f"./{path}" if str(path).startswith("-") else str(path)
 
 
-def flag_words(flag: str, value: object) -> list[str]:
-    """A flag and its value as arguments, joined by `=` if the value would be taken for a flag."""
-    text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-    return [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-
-
 def sensor_list(sensors: Sequence[str]) -> str:
     """Sensors grouped by position, as in `RL.acc+mag LA.acc`."""
     kinds: dict[str, list[str]] = {}

@@ -53,7 +53,7 @@ def _run(argv: Sequence[str] | None) -> int:
     try:
         with TerminalReporter() as reporter:
             outcome = arguments.run(arguments, reporter)
-        reporter.print_warnings()
+        reporter.print_warnings(outcome.caveats, on_screen=not arguments.json)
     except BudgetError as error:
         outcome = Outcome({"smallest": {"flash": error.flash, "ram": error.ram}}, "", str(error))
     if arguments.json or outcome.text:

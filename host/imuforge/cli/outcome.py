@@ -1,7 +1,7 @@
 """What a command returns."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +10,15 @@ from ..reporter import Reporter
 
 @dataclass(frozen=True)
 class Outcome:
-    """What `--json` prints, what is printed otherwise, and the check that failed, if one did."""
+    """What `--json` prints, what is printed otherwise, and the check that failed, if one did.
+
+    `caveats` are the warnings that `text` gives beside its figures, so that only `--json` has them on standard error.
+    """
 
     result: dict[str, Any]
     text: str
     failure: str | None = None
+    caveats: Sequence[str] = ()
 
 
 Run = Callable[[Namespace, Reporter], Outcome]

@@ -9,8 +9,9 @@ from typing import Any
 import imuforge
 
 from ..recordings.options import DataPath, ReadOptions, parse_columns, parse_units
+from ..report.train_flags import flag_words
 from ..reporter import Reporter
-from .layout import flag_words, path_word
+from .layout import path_word
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "--columns": {

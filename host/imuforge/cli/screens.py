@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..report.wording import AS_WORN, GIVEN, other_figures, recalls
 from ..reporter import counted
 from .layout import Row, table
 from .terminal import one_line
@@ -20,11 +21,33 @@ HELD_OUT = {
     "subject": "on people that training never saw",
     "time": "on later time from the same people",
     "random": "on random windows, which leaks",
+    GIVEN: "on these recordings, which the model may have seen",
 }
 
 
-def accuracy_row(scores: Evaluation) -> Row:
-    return ("Accuracy", f"{scores.accuracy:.1%} {HELD_OUT[scores.split]} (integer model, {scores.windows:,} windows)")
+def accuracy_rows(scores: Evaluation) -> list[Row]:
+    """The accuracy as worn and as recorded. Where classes are rare, macro-F1 and each one's recall come first."""
+    rare: list[Row] = [
+        ("Macro F1", f"{scores.macro_f1:.3f} as recorded; some classes are rare, so accuracy hides how they fare"),
+        ("Recall", recalls(scores)),
+    ]
+    beside = f"{scores.accuracy:.1%} as recorded"
+    if scores.mounting == "fixed":
+        beside = f"{scores.as_worn['tilted']:.1%} if each position were 30 degrees askew"
+    return [
+        *(rare if scores.has_rare_classes else []),
+        ("Accuracy", f"{scores.worn_accuracy:.1%} as worn: {AS_WORN[scores.mounting]}"),
+        ("", beside),
+        ("", f"both {HELD_OUT[scores.split]} (integer model, {scores.windows:,} windows)"),
+    ]
+
+
+def caveat_rows(caveats: Iterable[str]) -> list[Row]:
+    return [("Warning", caveat) for caveat in caveats]
+
+
+def other_figure_rows(scores: Evaluation, has_magnetometer: bool) -> list[Row]:
+    return [(name, f"{value} {meaning}") for name, value, meaning in other_figures(scores, has_magnetometer)]
 
 
 def footprint_rows(footprint: Footprint) -> list[Row]:

@@ -57,11 +57,14 @@ class TerminalReporter(Reporter):
         finally:  # a download that is tried again starts another bar
             progress.stop()
 
-    def print_warnings(self) -> None:
-        """Prints the last few, since those of the later steps matter most and `inspect` lists those of reading."""
-        messages = list(self._warnings)
+    def print_warnings(self, caveats: Sequence[str] = (), *, on_screen: bool = False) -> None:
+        """Prints the last few, since those of the later steps matter most and `inspect` lists those of reading.
+
+        All the `caveats` follow them, unless those are `on_screen` already.
+        """
+        messages = [message for message in self._warnings if message not in caveats]
         if len(messages) > _SHOWN_WARNINGS:
             hidden = len(messages) - _SHOWN_WARNINGS
             messages = [f"{hidden} more about the files; `imuforge inspect` lists them", *messages[hidden:]]
-        for message in messages:
+        for message in messages if on_screen else [*messages, *caveats]:
             print(f"warning: {one_line(message)}", file=sys.stderr)

@@ -14,6 +14,7 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike, write_files
 from .style import BLUE, GREY, VERMILION
+from .wording import AS_WORN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,6 +49,7 @@ def draw_front(selection: Selection, path: PathLike) -> None:
 
     pick = selection.recommended
     title = f"Wear {', '.join(pick.sensors)} at {pick.rate_hz:g} Hz, {pick.window_s:g} s windows: {pick.accuracy:.1%}"
+    title += f" as worn ({AS_WORN[selection.mounting]}), {pick.recorded_accuracy:.1%} as recorded"
     picture = io.BytesIO()
     # A dollar in a name is no formula, and the same result gives the same bytes.
     with matplotlib.rc_context({"text.parse_math": False, "svg.hashsalt": "imuforge"}), warnings.catch_warnings():
@@ -55,7 +57,7 @@ def draw_front(selection: Selection, path: PathLike) -> None:
         figure = Figure(figsize=(11, 7.5), layout="constrained")
         figure.suptitle(textwrap.fill(title, 110))
         held_out = "unseen people" if selection.split == "subject" else "other stretches of time"
-        figure.supylabel(f"Accuracy on {held_out}, %")
+        figure.supylabel(f"Accuracy as worn, on {held_out}, %")
         for axes, (name, measure) in zip(figure.subplots(2, 2, sharey=True).flat, _PANELS.items(), strict=True):
             _draw_panel(axes, selection, measure)
             axes.set_xlabel(name)

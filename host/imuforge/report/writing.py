@@ -1,8 +1,9 @@
 """Writes the report on some recordings: the verdict, and then the reasons for it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -11,12 +12,14 @@ from imuforge_codegen.model import Model
 
 from ..files import PathLike, write_files
 from ..learning.options import TrainOptions
+from ..learning.scoring.metrics import Evaluation
 from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter, counted
 from . import page
 from .analysis.findings import Findings, analyse_model, analyse_training
 from .sections import data as data_section
 from .sections import method, model, placement, timeline, verdict
+from .wording import headline
 
 _SECTIONS = (verdict, data_section, model, placement, timeline, method)
 
@@ -28,7 +31,8 @@ class Report:
     """Where the page is, and its verdict.
 
     `split` says what the models that were scored never saw: `subject`, `time`, or None for a model that was given.
-    `accuracy` is None without labels. It, `flash` and `ram` are for all of `sensors`; `recommended` may be fewer.
+    `accuracy` is as recorded; `evaluation` has it as worn, and the other scores. Both are None without labels. They,
+    `flash` and `ram` are for all of `sensors`; `recommended` may be fewer. `faults` are what `inspect` finds.
     """
 
     path: Path
@@ -39,6 +43,18 @@ class Report:
     ram: int
     recommended: list[str]
     record_next: list[str]
+    evaluation: Evaluation | None = None
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def caveats(self) -> list[str]:
+        """What a reader of the verdict must know."""
+        return self.evaluation.caveats if self.evaluation else self.faults
+
+    def summary(self) -> dict[str, Any]:
+        """The verdict for JSON, with the leading figures in place of the whole evaluation."""
+        verdict = {key: value for key, value in asdict(self).items() if key != "evaluation"}
+        return headline(self.evaluation) | verdict | {"caveats": self.caveats}
 
 
 def write_report(
@@ -49,7 +65,10 @@ def write_report(
     using: Model | None = None,
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> Report:
-    """Write one self-contained page of HTML about the recordings, and about a model trained on them or `using` one."""
+    """Write one self-contained page of HTML about the recordings, and about a model trained on them or `using` one.
+
+    A model that is given is scored as worn by `options.mounting`, and on the classes that `options.background` makes.
+    """
     options, default = options or TrainOptions(), TrainOptions()
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise ImuforgeError(f"a report is a page of HTML, so it cannot be {path}; give a name that ends in .html")
@@ -66,7 +85,7 @@ def write_findings(found: Findings, data: Data, path: Path, reporter: Reporter) 
     """Draw every section, and write the page."""
     name = Path(data).resolve().name if isinstance(data, str | os.PathLike) else "recordings"
     people = len({recording.subject for recording in found.recordings} - {None})
-    activities = len({recording.label for recording in found.recordings} - {None, ""})
+    activities = len(set(map(found.class_of, found.recordings)) - {None})
     facts = (
         {0: "no labels", 1: "1 activity"}.get(activities, f"{activities} activities"),
         {0: "no named people", 1: "1 person"}.get(people, f"{people} people"),
@@ -84,4 +103,6 @@ def write_findings(found: Findings, data: Data, path: Path, reporter: Reporter) 
         ram=found.size.ram,
         recommended=[sensor.name for sensor in found.recommended],
         record_next=[what for what, _ in verdict.advice(found)],
+        evaluation=found.evaluation,
+        faults=list(found.labelled.faults),
     )

@@ -1,6 +1,8 @@
 """The bodies of the page's requests. Each field is named as its form's is."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -75,11 +77,21 @@ class RecordRequest(_Body):
     countdown: float = Field(5, ge=0, le=600)
 
 
+@dataclass(frozen=True, kw_only=True)
+class JobOptions(TrainOptions):
+    """Options bound for a job's process. JSON cannot tell a default from a number, so `unset` names the defaults."""
+
+    unset: Sequence[str] = ()
+
+
 class JobRequest(_Body):
+    """Work to start. A window or a hop that is not given is left to training."""
+
     kind: Literal["train", "report", "build", "validate"]
     board: str = "microbit"
-    window: float = TrainOptions.window_s
-    hop: float = TrainOptions.hop_s
+    mounting: str = TrainOptions.mounting
+    window: float | None = None
+    hop: float | None = None
     rate: float | None = None
     sensors: str = ""
     model: str = TrainOptions.model
@@ -89,10 +101,11 @@ class JobRequest(_Body):
     unknown: bool = False
 
     def options(self) -> TrainOptions:
-        return TrainOptions(
+        return JobOptions(
             sensors=[name.strip() for name in self.sensors.split(",") if name.strip()],
-            window_s=self.window,
-            hop_s=self.hop,
+            window_s=TrainOptions.window_s if self.window is None else self.window,
+            hop_s=TrainOptions.hop_s if self.hop is None else self.hop,
+            unset=[name for name, value in (("window_s", self.window), ("hop_s", self.hop)) if value is None],
             rate_hz=self.rate,
-            **self.model_dump(include={"model", "flash", "ram", "smooth", "unknown"}),
+            **self.model_dump(include={"mounting", "model", "flash", "ram", "smooth", "unknown"}),
         )

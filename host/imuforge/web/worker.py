@@ -12,6 +12,8 @@ from typing import Any
 
 import imuforge
 
+from ..report.caveats import FaultKeeper
+from ..report.wording import AS_WORN, HOLDS, recalls
 from ..reporter import Reporter, T
 
 _PROGRESS_STEPS = 200
@@ -34,19 +36,27 @@ class _JsonReporter(Reporter):
         _send(task=task, done=len(items), total=len(items))
 
 
+def _options(unset: Sequence[str] = (), **given: Any) -> imuforge.TrainOptions:
+    """The options that a `JobOptions` stood for."""
+    return imuforge.TrainOptions(**{name: value for name, value in given.items() if name not in unset})
+
+
 def run_job(spec: dict[str, Any], reporter: Reporter) -> dict[str, Any]:
     """Train, report, build or validate. The model that it is given or makes is `model.json` in the spec's folder."""
     kind, folder, data, board = spec["kind"], Path(spec["folder"]), spec["data"], spec["board"]
-    file, options = folder / "model.json", imuforge.TrainOptions(**spec["options"])
+    file, options = folder / "model.json", _options(**spec["options"])
     given = imuforge.load_model(file) if file.exists() else None
     if kind == "report":
-        options = imuforge.TrainOptions() if given else options
-        return asdict(imuforge.write_report(data, folder / "report.html", options, using=given, reporter=reporter))
+        options = imuforge.TrainOptions(mounting=options.mounting) if given else options
+        written = imuforge.write_report(data, folder / "report.html", options, using=given, reporter=reporter)
+        words = {"worn": AS_WORN[options.mounting], "recalls": written.evaluation and recalls(written.evaluation)}
+        return written.summary() | words
     if given is None:
-        model = imuforge.train(data, options, reporter=reporter)
+        model = imuforge.train(data, options, reporter=(keeper := FaultKeeper(reporter)))
         _send(task="Compiling", total=0)
         imuforge.save_model(model, file)
-        return asdict(imuforge.footprint(model))
+        trained = {"worn": HOLDS[options.mounting], "window_s": model.inputs.window / model.inputs.rate_hz}
+        return asdict(imuforge.footprint(model)) | trained | {"caveats": keeper.faults}
     _send(task="Compiling", total=0)
     if kind == "validate":
         return asdict(imuforge.validate(given, data, emulate=board, reporter=reporter))

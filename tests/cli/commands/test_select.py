@@ -9,6 +9,7 @@ import pytest
 
 import imuforge
 from imuforge.cli.main import main
+from imuforge.learning.placement import rows
 from support import made_up
 
 pytestmark = pytest.mark.slow
@@ -24,7 +25,19 @@ def found():
 def test_the_screen_gives_the_front_the_removals_and_the_pick(run, project):
     made_up.write_tree(project / "body", BODY)
     front, removals, verdict, command = run("select body -o front.png").out.split("\n\n")
-    assert front.split()[:8] == ["Positions", "Sensors", "Accuracy", "SD", "Worst", "Flash", "RAM", "Wear"]
+    assert front.split()[:11] == [
+        "Positions",
+        "Sensors",
+        "As",
+        "worn",
+        "SD",
+        "Worst",
+        "As",
+        "recorded",
+        "Flash",
+        "RAM",
+        "Wear",
+    ]
     (pick,) = (line for line in front.splitlines() if line.startswith(">"))
     assert pick.endswith("arm.acc leg.acc")
     assert "rest -" in removals
@@ -46,6 +59,35 @@ def test_the_command_that_it_gives_trains_the_pick(project, capsys):
     assert (trained["flash"], trained["ram"], trained["method"]) == (pick["flash"], pick["ram"], "lda")
     inputs = imuforge.load_model("model.json").inputs
     assert (inputs.rate_hz, inputs.window, inputs.hop) == (10, 20, 5)
+
+
+def test_the_command_carries_the_mounting_the_background_and_a_window_that_was_chosen(project, capsys, monkeypatch):
+    shakes = {"leg.acc": ["kick"], "leg.gyro": []}
+    made_up.write_tree(project / "brief", made_up.body(shakes, seconds=2, takes=4, subjects=("a", "b", "c")))
+    picked = []
+    monkeypatch.setattr(rows, "footprint", lambda model: picked.append(model) or imuforge.footprint(model))
+    assert (
+        main(
+            [
+                "select",
+                "brief",
+                "--mounting",
+                "any",
+                "--background",
+                "rest,wave",
+                "--model",
+                "lda",
+                "--jobs",
+                "1",
+                "--json",
+            ]
+        )
+        == 0
+    )
+    words = shlex.split(json.loads(capsys.readouterr().out)["command"])
+    assert {"--mounting", "--background", "--window", "--hop"} <= set(words)
+    assert main(words[1:]) == 0 and "Mounting  any: any way up" in capsys.readouterr().out
+    assert imuforge.load_model("model.json") == picked[0]
 
 
 @pytest.mark.parametrize(

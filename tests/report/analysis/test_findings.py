@@ -20,7 +20,7 @@ def test_the_scores_are_evaluates_and_the_model_is_trains():
     recordings = made_up.body({"wrist.acc": ["kick"]}, seconds=12, subjects=("a", "b", "c"))
     found, scores = analyse_training(recordings, LDA, Collector()), imuforge.evaluate(recordings, LDA)
     assert 0.4 < scores.accuracy < 0.9
-    assert found.evaluation() == scores
+    assert found.evaluation == scores
     assert (found.decisions.accuracy, found.decisions.per_subject) == (scores.accuracy, scores.per_subject)
     assert found.decisions.confusion.to_numpy().tolist() == scores.confusion
     assert found.model == imuforge.train(recordings, LDA)

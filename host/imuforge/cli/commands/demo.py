@@ -10,14 +10,18 @@ from typing import TYPE_CHECKING
 
 import imuforge
 
+from ...report.wording import headline
 from ...reporter import Reporter
 from .. import flags, reading_flags
 from ..layout import next_command, table
 from ..outcome import Outcome
-from ..screens import accuracy_row, footprint_rows, validation_rows
+from ..screens import accuracy_rows, caveat_rows, footprint_rows, validation_rows
 
 if TYPE_CHECKING:
     from ...demo_run import Demo
+
+_MOST_CAVEATS = 4
+"""As many as keep the screen within 24 lines."""
 
 
 def add_flags(command: ArgumentParser) -> None:
@@ -32,26 +36,29 @@ def add_flags(command: ArgumentParser) -> None:
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     data = reading_flags.optional_data(arguments, arguments.data, "DATA")
     done = imuforge.demo(arguments.output, data, reporter=reporter)
-    result = {
-        "model": done.model,
-        "data": done.data,
-        "report": done.report,
-        "split": done.evaluation.split,
-        "accuracy": done.evaluation.accuracy,
-    }
+    scores = done.evaluation
+    result = headline(scores) | {"split": scores.split, "faults": scores.faults, "caveats": scores.caveats}
+    result |= {"model": done.model, "data": done.data, "report": done.report}
     result |= asdict(done.footprint) | asdict(done.validation)
     text = screen(done, data is not None, reading_flags.data_words(arguments, done.data))
-    return Outcome(result, text, done.validation.first_mismatch)
+    return Outcome(result, text, done.validation.first_mismatch, scores.caveats)
 
 
 def screen(done: Demo, own_data: bool, data_words: Sequence[str]) -> str:
     scores = done.evaluation
     data = str(done.data) if own_data else "smartwatch recordings of shoulder exercises (arXiv 1802.01489)"
     people = f", {len(scores.per_subject)} people" if len(scores.per_subject) > 1 else ""
+    caveats = scores.caveats
+    if len(caveats) > _MOST_CAVEATS:
+        caveats = [
+            *caveats[: _MOST_CAVEATS - 1],
+            f"and {len(caveats) - _MOST_CAVEATS + 1} more, which the report lists",
+        ]
     rows = [
         ("Data", data),
         ("", f"{len(scores.labels)} activities{people}"),
-        accuracy_row(scores),
+        *accuracy_rows(scores),
+        *caveat_rows(caveats),
         *footprint_rows(done.footprint),
         *validation_rows(done.validation),
         ("Files", ", ".join(path.name for path in (done.model, *done.sources, *done.image.files))),

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 
 import imuforge
 
+from ...report.wording import headline
 from ...reporter import Reporter, counted
 from .. import reading_flags, training_flags
 from ..layout import Row, table
 from ..outcome import Outcome
-from ..screens import accuracy_row
+from ..screens import accuracy_rows, caveat_rows, other_figure_rows
 
 if TYPE_CHECKING:
     from ...learning.scoring.metrics import Evaluation
@@ -34,15 +35,18 @@ def add_flags(command: ArgumentParser) -> None:
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     data, options = reading_flags.data(arguments), training_flags.refined_options(arguments)
     evaluation = imuforge.evaluate(data, options, split=arguments.split, reporter=reporter)
-    return Outcome(asdict(evaluation), screen(evaluation))
+    result = headline(evaluation) | asdict(evaluation) | {"caveats": evaluation.caveats}
+    return Outcome(result, screen(evaluation), caveats=evaluation.caveats)
 
 
 def screen(scores: Evaluation) -> str:
     """The summary, then tables by person and by class, and the confusions."""
-    summary = [
-        accuracy_row(scores),
+    has_magnetometer = scores.as_worn["heading"] != scores.accuracy  # no other sensor feels a change of heading
+    summary = [*accuracy_rows(scores), *caveat_rows(scores.caveats), *other_figure_rows(scores, has_magnetometer)]
+    as_recorded = [
+        ("As recorded", "from here on"),
         ("Before quantising", f"{scores.float_accuracy:.1%}"),
-        ("Macro F1", f"{scores.macro_f1:.3f}"),
+        *([] if scores.has_rare_classes else [("Macro F1", f"{scores.macro_f1:.3f}")]),
         ("Kappa", f"{scores.kappa:.3f}"),
         *_refinement_rows(scores),
     ]
@@ -56,15 +60,19 @@ def screen(scores: Evaluation) -> str:
     people = [("Subject", "Accuracy"), *((name, f"{value:6.1%}") for name, value in scores.per_subject.items())]
     pairs: list[Row] = [("Most confused pairs", "Windows", "Share of theirs")]
     pairs += [(" / ".join(pair.labels), f"{pair.windows:,}", f"{pair.share:6.1%}") for pair in scores.most_confused]
-    tables = (summary, people, classes, _confusion_matrix(scores), pairs)
+    tables = (summary, as_recorded, people, classes, _confusion_matrix(scores), pairs)
     return "\n\n".join(table(rows) for rows in tables if len(rows) > 1)
 
 
 def _refinement_rows(scores: Evaluation) -> Iterator[Row]:
     if scores.rejected is not None:
-        yield "Rejected", f"{scores.rejected:.1%} of these windows, as unknown; the other scores are before that"
+        yield (
+            "Rejected",
+            f"{scores.rejected:.1%} of these windows, as unknown; the scores of single windows are before that",
+        )
     if changes := scores.at_changes:
-        yield "Spliced bouts", f"{counted(changes.changes, 'change')} of activity"
+        kind = "Spliced bouts" if changes.spliced else "Real changes"
+        yield kind, f"{counted(changes.changes, 'change')} of activity"
         for name, own in (("  unsmoothed", changes.unsmoothed), ("  smoothed", changes.smoothed)):
             delay = f"{own.delay_s:.1f} s late, {own.missed:.1%} missed"
             right = f"{own.accuracy:.1%} right ({own.settled_accuracy:.1%} once settled)"

@@ -1,17 +1,16 @@
 """`imuforge report`: writes one page of HTML about a model."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
 from pathlib import Path
 
 import imuforge
 
 from ...reporter import Reporter
 from .. import flags, reading_flags, training_flags
-from ..layout import sensor_list, table
+from ..layout import Row, sensor_list, table
 from ..outcome import Outcome
 from ..overwriting import refuse_overwrite
-from ..screens import HELD_OUT
+from ..screens import accuracy_rows, caveat_rows, other_figure_rows
 
 
 def add_flags(command: ArgumentParser) -> None:
@@ -29,17 +28,16 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         arguments.data_rate, arguments.rate = arguments.rate, None
     data, options = reading_flags.data(arguments), training_flags.options(arguments)
     written = imuforge.write_report(data, arguments.output, options, using=using, reporter=reporter)
-    if written.accuracy is None:
-        accuracy = "not known, since the recordings have no labels"
-    else:
-        where = HELD_OUT[written.split] if written.split else "on these recordings, which the model may have seen"
-        accuracy = f"{written.accuracy:.1%} {where} (integer model)"
+    scores, has_magnetometer = written.evaluation, any(name.endswith(".mag") for name in written.sensors)
+    unscored: Row = ("Accuracy", "not known, since the recordings have no labels")
     rows = [
-        ("Accuracy", accuracy),
+        *(accuracy_rows(scores) if scores else [unscored]),
+        *caveat_rows(written.caveats),
+        *(other_figure_rows(scores, has_magnetometer) if scores else []),
         ("Size", f"{written.flash:,} bytes of flash and {written.ram:,} of RAM, on Cortex-M0"),
-        ("", f"both with {sensor_list(written.sensors)}"),
+        ("", f"all with {sensor_list(written.sensors)}"),
         ("Wear", sensor_list(written.recommended)),
         ("Record next", written.record_next[0]),
         ("Wrote", str(written.path)),
     ]
-    return Outcome(asdict(written), table(rows))
+    return Outcome(written.summary(), table(rows), caveats=written.caveats)

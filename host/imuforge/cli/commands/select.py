@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING
 
 import imuforge
 
-from ...learning.options import TrainOptions
+from ...report.caveats import selection_caveats
+from ...report.train_flags import train_flags
+from ...report.wording import AS_WORN
 from ...reporter import Reporter, counted
 from .. import flags, reading_flags, training_flags
-from ..layout import Row, flag_words, next_command, quoted, sensor_list, table
+from ..layout import Row, next_command, quoted, sensor_list, table
 from ..outcome import Outcome
 from ..overwriting import refuse_overwrite
-from ..screens import HELD_OUT
+from ..screens import HELD_OUT, caveat_rows
 
 if TYPE_CHECKING:
     from ...learning.placement.results import Option, Selection
@@ -25,9 +27,6 @@ _SEARCHES = {
     "exhaustive": "every set of positions, then fewer sensors at the best of each size",
     "greedy": "greedy: positions added one at a time, best first, then fewer sensors at each step",
 }
-
-_TRAIN_FLAGS = {"sensors": "--sensors", "model": "--model", "window_s": "--window", "hop_s": "--hop"}
-_TRAIN_FLAGS |= {"rate_hz": "--rate", "subjects": "--subjects", "seed": "--seed", "flash": "--flash", "ram": "--ram"}
 
 
 def add_flags(command: ArgumentParser) -> None:
@@ -63,20 +62,11 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     )
     if arguments.output:
         imuforge.draw_front(selection, arguments.output)
-    words = _train_words(selection.train_options, reading_flags.data_words(arguments))
-    result = asdict(selection) | {"command": quoted(["imuforge", *words])}
+    words = ["train", *reading_flags.data_words(arguments), *train_flags(selection.train_options), "-o", "model.json"]
+    caveats = selection_caveats(selection)
+    result = asdict(selection) | {"caveats": caveats, "command": quoted(["imuforge", *words])}
     del result["train_options"]
-    return Outcome(result, screen(selection, words, arguments.output))
-
-
-def _train_words(options: TrainOptions, data: Sequence[str]) -> list[str]:
-    """The arguments that train with these options, leaving out those at their defaults."""
-    words, default = ["train", *data], TrainOptions()
-    for name, flag in _TRAIN_FLAGS.items():
-        value = getattr(options, name)
-        if value and value != getattr(default, name):
-            words += flag_words(flag, ",".join(value) if name in ("sensors", "subjects") else value)
-    return [*words, "-o", "model.json"]
+    return Outcome(result, screen(selection, words, arguments.output), caveats=caveats)
 
 
 def screen(found: Selection, words: Sequence[str], picture: Path | None) -> str:
@@ -88,7 +78,7 @@ def screen(found: Selection, words: Sequence[str], picture: Path | None) -> str:
     def name(option: Option) -> str:
         return sensor_list(option.sensors) + (f" at {option.rate_hz:g} Hz, {option.window_s:g} s" if timed else "")
 
-    front: list[Row] = [("", "Positions", "Sensors", "Accuracy", "SD", "Worst", "Flash", "RAM", "Wear")]
+    front: list[Row] = [("", "Positions", "Sensors", "As worn", "SD", "Worst", "As recorded", "Flash", "RAM", "Wear")]
     removals: list[Row] = [("", "Going without", "Loses, in the search", "Hurts most, in points of recall")]
     for number, option in enumerate(shown, 1):
         mark = f"{'>' if option is pick else ' '}{number:2}"
@@ -99,10 +89,17 @@ def screen(found: Selection, words: Sequence[str], picture: Path | None) -> str:
             removals.append((mark, lacks, f"{100 * removal.loss:z5.1f}", hurts))
 
     best = max(option.accuracy for option in found.options)
+    beside = f"{pick.recorded_accuracy:.1%} as recorded"
+    if found.mounting == "fixed":
+        beside = "`imuforge evaluate` tells what wearing it 30 degrees askew would cost"
     verdict: list[Row] = [
         ("Wear", f"{name(pick)}: the least within {100 * found.within:g} points of the best, {best:.1%}"),
-        ("Accuracy", f"{pick.accuracy:.1%} {HELD_OUT[found.split]} (integer model)"),
+        ("Accuracy", f"{pick.accuracy:.1%} as worn: {AS_WORN[found.mounting]}"),
+        ("", f"{HELD_OUT[found.split]} (integer model)"),
         ("", f"measured at {pick.uncorrected_accuracy:.1%}, less {100 * found.optimism:.1f} for having won a search"),
+        ("", beside),
+        *caveat_rows(selection_caveats(found)),
+        ("Baseline", f"{found.baseline:.1%} by always naming the commonest class"),
         ("Search", f"{counted(len(found.options), 'set')}; {_SEARCHES[found.search]}"),
         *([("Wrote", str(picture))] if picture else []),
     ]
@@ -114,4 +111,5 @@ def _figures(option: Option) -> Row:
     people = option.per_subject.values()
     spread = (f"{100 * option.spread:.1f}", f"{min(people):.1%}") if len(people) > 1 else ("-", "-")
     counts = (str(option.positions), str(len(option.sensors)))
-    return (*counts, f"{option.accuracy:.1%}", *spread, f"{option.flash:,}", f"{option.ram:,}")
+    sizes = (f"{option.flash:,}", f"{option.ram:,}")
+    return (*counts, f"{option.accuracy:.1%}", *spread, f"{option.recorded_accuracy:.1%}", *sizes)

@@ -10,12 +10,15 @@ from typing import TYPE_CHECKING
 
 import imuforge
 
+from ...learning.options import TrainOptions
+from ...report.caveats import FaultKeeper
+from ...report.wording import HOLDS
 from ...reporter import Reporter, counted
 from .. import flags, reading_flags, training_flags
 from ..layout import Row, next_command, table
 from ..outcome import Outcome
 from ..overwriting import refuse_overwrite
-from ..screens import footprint_rows
+from ..screens import caveat_rows, footprint_rows
 
 if TYPE_CHECKING:
     from ...toolchain.footprint import Footprint
@@ -30,22 +33,35 @@ def add_flags(command: ArgumentParser) -> None:
 @training_flags.with_rate_fallback
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     refuse_overwrite(arguments.output, arguments)
-    model = imuforge.train(reading_flags.data(arguments), training_flags.refined_options(arguments), reporter=reporter)
+    options, keeper = training_flags.refined_options(arguments), FaultKeeper(reporter)
+    model = imuforge.train(reading_flags.data(arguments), options, reporter=keeper)
     footprint = imuforge.footprint(model)
     imuforge.save_model(model, arguments.output)
     result = {"model": arguments.output, "hash": f"{model.hash:08x}", "labels": model.labels} | asdict(footprint)
     result |= {"method": model.method, "features": len(model.features)}
-    return Outcome(result, screen(model, footprint, arguments.output, reading_flags.data_words(arguments)))
+    result |= {"mounting": options.mounting, "faults": keeper.faults}
+    words = reading_flags.data_words(arguments)
+    text = screen(model, footprint, arguments.output, words, options.mounting, keeper.faults)
+    return Outcome(result, text, caveats=keeper.faults)
 
 
-def screen(model: imuforge.Model, footprint: Footprint, path: Path, data_words: Sequence[str]) -> str:
+def screen(
+    model: imuforge.Model,
+    footprint: Footprint,
+    path: Path,
+    data_words: Sequence[str],
+    mounting: str = TrainOptions.mounting,
+    faults: Sequence[str] = (),
+) -> str:
     inputs, features = model.inputs, counted(len(model.features), "feature")
     rows = [
         ("Model", f"{model.method}, {features}, {len(model.labels)} classes, hash {model.hash:08x}"),
         ("Sensors", ", ".join(sensor.name for sensor in inputs.sensors)),
+        ("Mounting", f"{mounting}: {HOLDS[mounting]}"),
         ("Window", f"{inputs.window} samples every {inputs.hop}, at {inputs.rate_hz:g} Hz"),
         *_refinement_rows(model),
         *footprint_rows(footprint),
+        *caveat_rows(faults),
         ("Wrote", str(path)),
     ]
     fits_microbit = footprint.ram <= 12_000 and footprint.flash <= 200_000  # with room for the firmware around it

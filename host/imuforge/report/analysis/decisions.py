@@ -7,17 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from imuforge_codegen import reference
 from imuforge_codegen.arrays import Ints, Table
-from imuforge_codegen.model import Model
 
 from ...learning.data.corpus import Corpus
 from ...learning.fitting.one_stage import FittedModel
 from ...learning.scoring.held_out import HeldOut, decide_held_out
 from ...learning.workers import Workers
-from ...recordings.counts import each_run
-from ...recordings.spool import AnyRecording
-from ...reporter import Reporter
 from .cross_validation import CrossValidation
 
 UNKNOWN = "(unknown)"
@@ -29,7 +24,8 @@ _MOST_SAMPLED = 12_000
 class Decisions:
     """A table of `windows`, each with its `source`, `subject`, `label`, `decided` label and `end_s`, and its scores.
 
-    A missing subject or label is "". `end_s` is on the source's own clock, or NaN where that is not kept.
+    The label is the class at the window's centre. A missing subject or label is "".
+    `end_s` is on the source's own clock, or NaN where that is not kept.
     """
 
     windows: pd.DataFrame
@@ -108,22 +104,5 @@ class OutOfFold:
         return Decisions(pd.DataFrame(columns), corpus.inputs.hop / corpus.inputs.rate_hz)
 
 
-def decide_all(model: Model, recordings: Sequence[AnyRecording], reporter: Reporter) -> tuple[Decisions, FeatureSample]:
-    """Run a model on every window, labelled or not. Features go by true label, or by decision if there are none."""
-    inputs, tables, rows = model.inputs, [], []
-    runs = list(each_run(recordings, inputs, reporter))
-    for run in reporter.track(runs, "Predicting"):
-        decided = reference.run(model, run.counts)
-        labels = _names(model.labels, decided.classes)
-        ends = (inputs.window_starts(len(run.counts)) + inputs.window).tolist()
-        for truth, label, end in zip(run.window_labels(inputs), labels, ends, strict=True):
-            rows.append((run.source, run.subject or "", truth or "", label, run.time_s(end)))
-        tables.append(decided.features)
-    windows = pd.DataFrame(rows, columns=["source", "subject", "label", "decided", "end_s"])
-    decisions = Decisions(windows, inputs.hop / inputs.rate_hz)
-    names = decisions.scored.label if len(decisions.scored) else windows.decided
-    return decisions, FeatureSample.of(np.concatenate(tables)[names.index], names.tolist())
-
-
 def _names(names: Sequence[str], numbers: Ints) -> list[str]:
-    return [names[number] if number >= 0 else UNKNOWN for number in numbers.tolist()]
+    return [names[number] for number in numbers.tolist()]

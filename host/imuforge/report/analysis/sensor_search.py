@@ -8,6 +8,7 @@ import numpy as np
 from imuforge_codegen.arrays import Ints
 
 from ...learning.features.candidates import FAMILIES
+from ...learning.features.examples import Examples
 from ...learning.fitting.tuning import Hyperparameters
 from ...learning.heads import HeadConfig
 from ...learning.placement.picking import burden, optimism, pick, ranks
@@ -33,16 +34,21 @@ FRONT_GAIN = 0.002
 
 @dataclass(frozen=True)
 class MeasuredSet:
-    """A set of sensors, its integer models' accuracy on held-out windows, and the size of one fitted to everyone."""
+    """A set of sensors, its integer models' held-out `accuracy` as worn, and the size of one fitted to everyone."""
 
     worn: SensorSet
     accuracy: float
+    recorded_accuracy: float
     size: Footprint
+
+    def less(self, optimism: float) -> "MeasuredSet":
+        worn, recorded = (max(0.0, each - optimism) for each in (self.accuracy, self.recorded_accuracy))
+        return replace(self, accuracy=worn, recorded_accuracy=recorded)
 
 
 @dataclass(frozen=True)
 class SensorSearch:
-    """The search's result: the Pareto `front` of accuracy against what is worn, least first, and the `pick` from it.
+    """The search's result: the Pareto `front` of accuracy as worn against burden, least first, and the `pick` from it.
 
     `optimism` has been taken off each accuracy. `without_mag` is the pick's positions with all their other sensors, if
     it has a magnetometer.
@@ -69,11 +75,12 @@ def search_sensors(cv: CrossValidation, workers: Workers) -> SensorSearch | None
     scored.sort(key=lambda each: (burden(each), -each.accuracy))
     counts = np.array([list(each.by_unit().values()) for each in scored])
     optimism_bias = optimism(counts[:, :, 0], counts[:, :, 1], _ranks(scored), WITHIN, training.options.seed)
+    cv = replace(cv, whole=scorer.training)  # which has the tables to test on
 
     def measured(sets: Sequence[ScoredSet]) -> dict[ScoredSet, MeasuredSet]:
         jobs = [(each.worn, _lean(each.params)) for each in sets]
         entries = zip(sets, workers.map(_measure, cv, jobs, "Scoring the front"), strict=True)
-        return {each: replace(own, accuracy=max(0.0, own.accuracy - optimism_bias)) for each, own in entries if own}
+        return {each: own.less(optimism_bias) for each, own in entries if own}
 
     if not (entries := measured(_front(scored))):
         return None
@@ -129,16 +136,19 @@ def _measure(cv: CrossValidation, job: tuple[SensorSet, Hyperparameters]) -> Mea
     worn, params = job
     if not (fitted := fit(with_sensors(cv.whole, worn), params)):
         return None
-    right, tested = np.sum([_score(fold, worn) for fold in cv.folds], axis=0)
-    return MeasuredSet(worn, float(right / tested), footprint(fitted.model)) if tested else None
+    as_worn, as_recorded, tested = np.sum([_score(fold, worn, cv.whole.examples) for fold in cv.folds], axis=0).tolist()
+    return MeasuredSet(worn, as_worn / tested, as_recorded / tested, footprint(fitted.model)) if tested else None
 
 
-def _score(fold: PreparedFold, worn: SensorSet) -> tuple[int, int]:
-    """Windows right and windows tested, under the fold's own hyperparameters. If no model fits, none is right."""
-    training = with_sensors(fold.training, worn)
-    examples, rows = training.examples, training.examples.rows_among(fold.test)
+def _score(fold: PreparedFold, worn: SensorSet, examples: Examples) -> tuple[int, int, int]:
+    """Windows right as worn, right as recorded, and tested, under the fold's own hyperparameters.
+
+    If no model fits, none is right.
+    """
+    training, rows = with_sensors(fold.training, worn), examples.rows_among(fold.test)
     if not len(rows) or not (fitted := fit_to_estimate(training, _lean(fold.params), training.budget)):
-        return 0, len(rows)
-    column = {id(feature): number for number, feature in enumerate(examples.candidates)}
-    decided = fitted.decide(examples.take(rows, np.array([column[id(feature)] for feature in fitted.selected])))[0]
-    return int((decided == examples.index.classes[rows]).sum()), len(rows)
+        return 0, 0, len(rows)
+    column = {id(feature): number for number, feature in enumerate(training.examples.candidates)}
+    tables = examples.take_for_tests(rows, np.array([column[id(feature)] for feature in fitted.selected]))
+    right = [int((fitted.decide(table)[0] == examples.index.classes[rows]).sum()) for table in tables]
+    return right[0], right[-1], len(rows)

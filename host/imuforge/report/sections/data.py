@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ...recordings.counts import unbroken
 from ...recordings.recording import Floats, Samples, Sensor
 from ...recordings.spool import AnyRecording
 from ...recordings.units import TO_SI
@@ -28,8 +29,8 @@ _MOST_BOXED_PER_RECORDING = 2000
 
 def section(found: Findings) -> page.Section:
     by_label: dict[str, list[AnyRecording]] = {}
-    for recording in sorted(found.recordings, key=lambda recording: recording.label or ""):
-        by_label.setdefault(recording.label or NO_LABEL, []).append(recording)
+    for recording in sorted(found.recordings, key=lambda recording: found.class_of(recording) or ""):
+        by_label.setdefault(found.class_of(recording) or NO_LABEL, []).append(recording)
     by_name = {sensor.name: sensor for sensor in found.sensors}
     ranked = [by_name[name] for name in found.importance.sensors]
     shown = next((sensor for sensor in ranked if sensor.kind in ("acc", "linacc")), ranked[0])
@@ -37,7 +38,7 @@ def section(found: Findings) -> page.Section:
     return page.Section(
         "The data",
         [
-            *_amounts(found.recordings),
+            *_amounts(found),
             *_examples(by_label, shown),
             _boxes(by_label, beside),
             _correlations(found),
@@ -50,8 +51,9 @@ def _unit(sensor: Sensor) -> str:
     return next(iter(TO_SI[sensor.kind]))
 
 
-def _amounts(recordings: list[AnyRecording]) -> list[page.Block]:
-    rows = [(r.label or NO_LABEL, r.subject or NO_SUBJECT, r.duration_s) for r in recordings]
+def _amounts(found: Findings) -> list[page.Block]:
+    rows = [(found.class_of(r) or NO_LABEL, r.subject or NO_SUBJECT, r.duration_s) for r in found.recordings]
+    stretches = counted(len(unbroken(found.recordings)), "unbroken stretch")
     seconds = pd.DataFrame(rows, columns=["label", "subject", "s"]).groupby(["label", "subject"]).s.sum().unstack()
     unit, scale = time_unit(seconds.max(axis=None))
     labels, people = list(seconds.index), list(seconds.columns)
@@ -70,7 +72,7 @@ def _amounts(recordings: list[AnyRecording]) -> list[page.Block]:
     )
     return [
         page.heading("How much there is"),
-        page.text(f"{duration(seconds.sum().sum())} in {counted(len(recordings), 'unbroken stretch')}{whose}."),
+        page.text(f"{duration(seconds.sum().sum())} in {stretches}{whose}."),
         page.chart(caption, draw, charts.height_for(len(labels), 1)),
     ]
 
@@ -85,7 +87,7 @@ def _examples(by_label: dict[str, list[AnyRecording]], sensor: Sensor) -> list[p
     longest = dict([(label, own) for label, own in longest.items() if own.duration_s * own.rate_hz >= 4][:_MOST_PANELS])
     omitted = f" Only {len(longest)} activities are shown." if len(longest) < len(by_label) else ""
     height = 1.1 + 1.25 * -(-len(longest) // _COLUMNS) + 0.6 * (len(longest) <= _COLUMNS)
-    source = f"of {sensor.name}, from the middle of each activity's longest recording"
+    source = f"of {sensor.name}, from the middle of each activity's longest bout"
     return [
         page.heading("What it looks like"),
         page.figure(f"Signals. Up to {_SIGNAL_S} s {source}.{omitted}", partial(_signals, longest, sensor), height),

@@ -4,31 +4,73 @@ from collections.abc import Iterator
 from dataclasses import fields
 from importlib.metadata import version
 
+from ...learning.data.turning import TILT_DEG
 from ...learning.options import TrainOptions
 from ...reporter import counted
 from .. import page
 from ..analysis.cross_validation import CrossValidation
 from ..analysis.findings import Findings
 from ..analysis.sensor_search import BEAM, FRONT_GAIN, MOST_FEATURES, POSITION_GAIN, WITHIN
+from .phrases import listed
 
 _UNREPORTED_OPTIONS = ("jobs", "scheduler")
+
+_TESTED = {
+    "strapped": f"Each recording that is scored was turned by {TILT_DEG} degrees, each position about a random axis "
+    "of its own, and any magnetometer to a random heading.",
+    "any": "Each recording that is scored was turned any way up, each position at random.",
+    "fixed": "Nothing is taken to move, so this is the figure as recorded.",
+}
+
+_TRAINED = {
+    "strapped": f"Each training window was turned by 0 to {TILT_DEG} degrees, and no feature tells the heading.",
+    "any": "The model has only features that no turning changes.",
+    "fixed": "The model may rely on how each sensor sat, and on the heading.",
+}
 
 
 def section(found: Findings) -> page.Section:
     blocks = [page.bullets(_methods(found))]
-    if found.warnings:
-        blocks += [page.heading("Warnings"), page.bullets(dict.fromkeys(found.warnings))]
+    if warnings := [warning for warning in found.warnings if warning not in found.caveats]:
+        blocks += [
+            page.heading("Other warnings" if found.caveats else "Warnings"),
+            page.bullets(dict.fromkeys(warnings)),
+        ]
     return page.Section("How this was measured", blocks)
 
 
 def _kept_out(cv: CrossValidation) -> str:
-    people, folds = len(cv.corpus.index.subjects), len(cv.folds)
+    index = cv.corpus.index
+    people, folds = len(index.subjects), len(cv.folds)
     if cv.split == "time":
         return (
             "The last 30% of each person's windows of each activity were kept out, a whole window after training ends"
         )
     who = f"Each of the {people} people" if folds == people else f"Each of {folds} groups of the {people} people"
-    return f"{who} was kept out in turn"
+    together = ", and people who share samples were kept out together" * (len(set(index.fold_groups)) < people)
+    return f"{who} was kept out in turn{together}"
+
+
+def _windows(found: Findings) -> Iterator[str]:
+    """How windows were labelled, and how they were turned."""
+    options = found.options
+    merged = f" The class “background” stands for {listed(options.background)}." if options.background else ""
+    yield (
+        "Windows run on through changes of label, as on a device, and each has the label at its centre. One whose "
+        f"centre has no class is not scored.{merged}"
+    )
+    if found.window_was_chosen:
+        yield (
+            f"Some bouts are too short for the usual window, so it is {options.window_s:.3g} s. It was chosen once, "
+            "with everyone in view, which may flatter the figures a little; imuforge evaluate chooses in each fold."
+        )
+    trained = "--mounting chooses this test, whatever the model was trained for." if found.given else None
+    yield (
+        f"As worn, with the mounting “{options.mounting}”. {_TESTED[options.mounting]} "
+        f"{trained or _TRAINED[options.mounting]} The turning is done in software: it cannot show a strap that slips, "
+        "or a sensor on another part of the limb. Scores by person and by activity, and all the plots of decisions, "
+        "are as recorded."
+    )
 
 
 def _methods(found: Findings) -> Iterator[str]:
@@ -47,16 +89,18 @@ def _methods(found: Findings) -> Iterator[str]:
         yield f"Accuracy. {_kept_out(cv)}. {choices}. The integer model then decided every window kept out."
         yield (
             "Size, importance, PCA and centroids are those of one more model, made in the same way from everyone. "
-            "They describe it on its own training windows, and none of them is an accuracy."
+            "They describe it on its own training windows, turned as in training, and none of them is an accuracy."
         )
+    if found.evaluation:
+        yield from _windows(found)
     yield "Flash is code and constants, and RAM is state and the deepest stack, compiled for Cortex-M0 at -Os."
     if found.search and cv:
         yield (
             f"What to wear. Each position was scored alone, and the best {BEAM} sets of each size were tried with "
             f"one position more, until that gained under {100 * POSITION_GAIN:g} points. The smallest within "
-            f"{100 * WITHIN:g} points of the best was then tried with fewer sensors. Sets were ranked by LDA in "
-            "float, as in imuforge select, which tries more of them. The front holds each set that beat those with "
-            f"less to wear by {100 * FRONT_GAIN:g} points."
+            f"{100 * WITHIN:g} points of the best was then tried with fewer sensors. Sets were ranked as worn, "
+            "by LDA in float, as in imuforge select, which tries more of them. The front holds each set that beat "
+            f"those with less to wear by {100 * FRONT_GAIN:g} points."
         )
         yield (
             f"Each set on the front was then scored as a lean integer model: at most {MOST_FEATURES} features, "

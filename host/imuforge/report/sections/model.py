@@ -31,7 +31,7 @@ def section(found: Findings) -> page.Section:
 
 
 def _scores(found: Findings) -> list[page.Block]:
-    decisions, where = found.decisions, HELD_OUT[found.split]
+    decisions, where = found.decisions, f"{HELD_OUT[found.split]}, as recorded"
     counts, groups = decisions.confusion, {"Activity": decisions.per_class, "Person": decisions.per_subject}
     groups = {name: shares for name, shares in groups.items() if shares}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...learning.placement.rules import positions
@@ -11,6 +12,8 @@ from .. import page, style
 from ..analysis.findings import Findings
 from ..analysis.sensor_search import WITHIN, MeasuredSet, SensorSearch
 from ..body_diagram import draw_body
+from ..train_flags import train_flags
+from ..wording import AS_WORN
 from .phrases import HELD_OUT, kinds_by_position
 
 if TYPE_CHECKING:
@@ -41,7 +44,7 @@ def _compared(found: Findings, search: SensorSearch, held_out: str) -> list[page
         body, front = figure.subplots(1, 2)
         draw_body(body, notes, worn)
         _draw_front(front, search)
-        front.set_ylabel(f"Accuracy on {held_out}, %")
+        front.set_ylabel(f"Accuracy as worn, on {held_out}, %")
 
     rows = [_row(f"{n}{' ★' * (entry is search.pick)}", entry) for n, entry in enumerate(search.front, 1)]
     if search.without_mag and search.without_mag not in search.front:
@@ -55,23 +58,25 @@ def _compared(found: Findings, search: SensorSearch, held_out: str) -> list[page
             4.4,
         ),
         page.table(
-            ["Set", "Sensors", "Positions", "Accuracy", "Flash", "RAM"],
+            ["Set", "Sensors", "Positions", "As worn", "As recorded", "Flash", "RAM"],
             rows,
-            f"Lean integer models, on {held_out}; sizes in bytes. The sets were chosen on the same recordings, which "
-            f"flatters the winner by about {100 * search.optimism:.1f} points; that has been taken off each.{caveat}",
+            f"Lean integer models, on {held_out}; sizes in bytes. They are ranked and picked as worn: "
+            f"{AS_WORN[found.options.mounting]}. The sets were chosen on the same recordings, which flatters the "
+            f"winner by about {100 * search.optimism:.1f} points; that has been taken off each.{caveat}",
         ),
         page.text(
             "With few people, sets that differ by a point or so are level. To train the recommended one, give "
-            "imuforge train this option:"
+            "imuforge train these options:"
         ),
-        page.code(shlex.join(["--sensors", ",".join(sensor.name for sensor in search.pick.worn)])),
+        page.code(shlex.join(train_flags(replace(found.options, sensors=[each.name for each in search.pick.worn])))),
     ]
 
 
 def _row(name: str, entry: MeasuredSet) -> list[object]:
     kinds = kinds_by_position(entry.worn)
     sensors = " ".join(f"{position}.{'+'.join(own)}" for position, own in kinds.items())
-    return [name, sensors, len(kinds), f"{entry.accuracy:.1%}", f"{entry.size.flash:,}", f"{entry.size.ram:,}"]
+    accuracies = (f"{entry.accuracy:.1%}", f"{entry.recorded_accuracy:.1%}")
+    return [name, sensors, len(kinds), *accuracies, f"{entry.size.flash:,}", f"{entry.size.ram:,}"]
 
 
 def _draw_front(axes: Axes, search: SensorSearch) -> None:

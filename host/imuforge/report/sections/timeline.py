@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TIMELINES = 4
+_LABELLED_ONLY = " Time that has no class is left out."
 
 
 def section(found: Findings) -> page.Section:
@@ -33,7 +34,9 @@ def section(found: Findings) -> page.Section:
         which = "next weakest" if len(scores) > 1 else "next"
         blocks.append(page.collapsible(f"Timelines of the {which} {len(others)}, of {len(groups)} in all", others))
     if not found.given and found.split:
-        blocks.insert(0, page.text(f"All the decisions here are on {HELD_OUT[found.split]}."))
+        blocks.insert(
+            0, page.text(f"All the decisions here are on {HELD_OUT[found.split]}, as recorded.{_LABELLED_ONLY}")
+        )
     return page.Section("Decisions over time", [*blocks, *_time_spent(decisions)])
 
 
@@ -49,6 +52,7 @@ def _timeline(name: str, windows: pd.DataFrame, decisions: Decisions) -> page.Bl
     order = (
         "Time is the recording's own." if on_its_clock else "The windows of each recording follow those of the last."
     )
+    order += " A window's label is that of its centre." * bool((windows.label != "").any())
     rows = len({*windows.label, *windows.decided} - {""})
     return page.chart(
         f"Timeline of {name}{score}. A mark covers the {hop_s:.3g} s before a decision. {order}",

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from statistics import median
 
+from ...learning.data.labelled import BACKGROUND
+from ...learning.scoring.metrics import Evaluation
 from ...reporter import counted, some
 from .. import page
 from ..analysis.decisions import UNKNOWN
 from ..analysis.findings import Findings
 from ..analysis.sensor_search import WITHIN
 from ..body_diagram import describe_position
+from ..wording import AS_WORN, other_figures, recalls
 from .phrases import HELD_OUT, KINDS, duration, kinds_by_position, listed
 
 _ENOUGH_PEOPLE = 5
@@ -24,8 +27,11 @@ def section(found: Findings) -> page.Section:
     (first, why), *more = advice(found)
     record_next = "What should you record next?", first, why
     blocks = [page.cards([_accuracy_card(found), _sensors_card(found), _cost_card(found), record_next])]
+    blocks += [page.note(f"Warning: {caveat}.") for caveat in found.caveats]
     if caveat := _caveat(found):
         blocks.append(page.note(caveat))
+    if found.evaluation:
+        blocks.append(_figures(found, found.evaluation))
     if more:
         blocks += [page.text("Also worth recording:"), page.bullets(f"{what}. {reason}" for what, reason in more)]
     return page.Section("Verdict", blocks)
@@ -39,28 +45,45 @@ def _caveat(found: Findings) -> str | None:
         )
     if found.split == "time":
         return (
-            "No person could be left out, since that takes two or more, and a name for everyone. The accuracy is for "
-            "the people who were recorded; expect less on anyone else."
+            "No person could be left out, since that takes two or more who share no samples, and a name for everyone. "
+            "The accuracy is for the people who were recorded; expect less on anyone else."
         )
     return None
 
 
+def _figures(found: Findings, scores: Evaluation) -> page.Block:
+    rows = [
+        ("As worn", f"{scores.worn_accuracy:.1%}", f"{AS_WORN[scores.mounting]} (--mounting {scores.mounting})"),
+        ("As recorded", f"{scores.accuracy:.1%}", "with the sensors just as they sat"),
+        *other_figures(scores, any(sensor.kind == "mag" for sensor in found.sensors)),
+    ]
+    return page.table(["Figure", "Value", "Meaning"], rows, f"All on {HELD_OUT[found.split]}.")
+
+
 def _accuracy_card(found: Findings) -> Card:
-    decisions, question = found.decisions, "How accurate is it?"
-    if decisions.accuracy is None:
+    decisions, scores, question = found.decisions, found.evaluation, "How accurate is it?"
+    if scores is None:
         shares = decisions.windows.decided.value_counts(normalize=True)
         most = f"The commonest decision is “{shares.index[0]}”, in {shares.iloc[0]:.0%} of the windows."
         return question, "Not known", f"These recordings have no labels to check the decisions against. {most}"
-    people, weakest = decisions.per_subject.values(), min(decisions.per_class, key=decisions.per_class.__getitem__)
-    detail = (
-        f"The integer model, with {counted(len(found.sensors), 'sensor')}, names the right one of "
-        f"{len(found.model.labels)} activities in that share of {counted(len(decisions.scored), 'window')}."
+    answer = f"{scores.worn_accuracy:.1%} as worn, on {HELD_OUT[found.split]}"
+    detail = f"As worn means {AS_WORN[scores.mounting]}. "
+    if scores.mounting == "fixed":
+        detail += f"With each position 30 degrees askew, it would get {scores.as_worn['tilted']:.1%}. "
+    detail += (
+        f"As recorded, the integer model, with {counted(len(found.sensors), 'sensor')}, names the right one of "
+        f"{len(found.model.labels)} activities in {scores.accuracy:.1%} of {counted(scores.windows, 'window')}."
     )
+    people, weakest = scores.per_subject.values(), min(scores.per_class, key=scores.per_class.__getitem__)
     if len(people) > 1 and min(people) < max(people):
         detail += f" People range from {min(people):.1%} to {max(people):.1%}."
-    if len(decisions.per_class) > 1 and decisions.accuracy < 1:
-        detail += f" The weakest activity is “{weakest}”, at {decisions.per_class[weakest]:.1%}."
-    return question, f"{decisions.accuracy:.1%} on {HELD_OUT[found.split]}", detail
+    if scores.has_rare_classes:
+        lead = f"Recall, as recorded: {recalls(scores)}. Some activities are rare, so accuracy hides how they fare."
+        macro_f1 = f"Macro F1 {scores.macro_f1:.3f}, on {HELD_OUT[found.split]}"
+        return question, macro_f1, f"{lead} It is {answer}. {detail}"
+    if len(scores.per_class) > 1 and scores.accuracy < 1:
+        detail += f" The weakest activity is “{weakest}”, at {scores.per_class[weakest]:.1%}."
+    return question, answer, detail
 
 
 def _sensors_card(found: Findings) -> Card:
@@ -74,11 +97,12 @@ def _sensors_card(found: Findings) -> Card:
     elif search and fewer:
         why = (
             f"That is the least to wear within {100 * WITHIN:g} points of the best of "
-            f"{counted(search.searched, 'set')} tried. A lean model of it gets {search.pick.accuracy:.1%} on "
-            f"{HELD_OUT[found.split]}, after an allowance for having been picked on the same data."
+            f"{counted(search.searched, 'set')} tried. A lean model of it gets {search.pick.accuracy:.1%} as worn and "
+            f"{search.pick.recorded_accuracy:.1%} as recorded, on {HELD_OUT[found.split]}, after an allowance for "
+            "having been picked on the same data."
         )
     elif search:
-        why = f"No smaller set that was tried came within {100 * WITHIN:g} points of it."
+        why = f"No smaller set that was tried came within {100 * WITHIN:g} points of it, as worn."
     else:
         why = "No other set of sensors was compared."
     question = "What should you wear?"
@@ -107,21 +131,27 @@ def advice(found: Findings) -> list[tuple[str, str]]:
     if found.decisions.accuracy is None:
         return [("Recordings with labels", "Note what the wearer does and when, so that the model can be scored.")]
     fallback = "Another day, another place", "No weak spot shows here. Put the sensors on afresh, and see if it holds."
-    return [*_advice_on_amounts(found), *_advice_on_errors(found)][:_MOST_ADVICE] or [fallback]
+    pressing = [*_advice_on_amounts(found), *_advice_on_errors(found), *_advice_on_wearing(found)]
+    return pressing[:_MOST_ADVICE] or [fallback]
 
 
 def _advice_on_amounts(found: Findings) -> Iterator[tuple[str, str]]:
     seconds: dict[str, float] = {}
     people_by_label: dict[str, set[str | None]] = {}
     for recording in found.recordings:
-        if recording.label:
-            seconds[recording.label] = seconds.get(recording.label, 0) + recording.duration_s
-            people_by_label.setdefault(recording.label, set()).add(recording.subject)
+        if label := found.class_of(recording):
+            seconds[label] = seconds.get(label, 0) + recording.duration_s
+            people_by_label.setdefault(label, set()).add(recording.subject)
     people = {person for own in people_by_label.values() for person in own}
     if found.given and (foreign := [label for label in seconds if label not in found.model.labels]):
-        yield f"Training data for {some(foreign, 3)}", "The model has no such activity, so those windows are all wrong."
+        why = "The model has no such activity, so it names none of those windows."
+        hint = " If they stand for everything else, give them to --background." * (BACKGROUND in found.model.labels)
+        yield f"Training data for {some(foreign, 3)}", why + hint
     if found.given and (unscored := [label for label in found.model.known_labels if label not in seconds]):
         yield f"Some {some(unscored, 3)}", "The model knows more activities than these recordings can check."
+    if copies := found.labelled.copies:
+        pairs = some((f"{one} and {other}" for one, other in copies), 2)
+        yield "Other people, in place of the copies", f"People who share samples count as one: {pairs}."
     if None in people:
         yield "Who is wearing it", "Name the person in every recording, so that each can be scored apart."
     elif len(people) < _ENOUGH_PEOPLE:
@@ -133,7 +163,7 @@ def _advice_on_amounts(found: Findings) -> Iterator[tuple[str, str]]:
 
 
 def _advice_on_errors(found: Findings) -> Iterator[tuple[str, str]]:
-    decisions, search = found.decisions, found.search
+    decisions = found.decisions
     if (confused := decisions.most_confused()) and confused[2] >= _WORTH_MENTIONING:
         true, decided, share = confused
         if decided == UNKNOWN:
@@ -147,10 +177,21 @@ def _advice_on_errors(found: Findings) -> Iterator[tuple[str, str]]:
         if people[last] < usual - _FAR_BEHIND:
             why = f"They score {people[last]:.0%} against a median of {usual:.0%}."
             yield f"{last} again", f"{why} Check how their sensors sat and their labels, or add people like them."
+
+
+def _advice_on_wearing(found: Findings) -> Iterator[tuple[str, str]]:
+    scores, search = found.evaluation, found.search
+    if scores and scores.accuracy - scores.worn_accuracy >= _WORTH_MENTIONING:
+        why = f"Accuracy falls from {scores.accuracy:.1%} as recorded to {scores.worn_accuracy:.1%} as worn."
+        yield "The same activities, with the sensors put on afresh", f"{why} Some are told apart by how a sensor sat."
     if search and search.without_mag and search.pick.accuracy - search.without_mag.accuracy > WITHIN:
+        what = "The same activities in another place"
+        risk = "It reads no heading, but the field's strength and dip change near steel, and from place to place."
+        if found.options.mounting == "fixed":
+            what += ", facing another way"
+            risk = "It may have learnt which way each activity faced, which --mounting strapped rules out."
         yield (
-            "The same activities in another place, facing another way",
+            what,
             f"Without a magnetometer, a lean model at {listed(kinds_by_position(search.pick.worn))} falls from "
-            f"{search.pick.accuracy:.1%} to {search.without_mag.accuracy:.1%}. It may have learnt where each activity "
-            "was done.",
+            f"{search.pick.accuracy:.1%} to {search.without_mag.accuracy:.1%} as worn. {risk}",
         )

@@ -8,12 +8,22 @@ const ENDINGS = { done: "is done", failed: "failed", cancelled: "was cancelled, 
 
 const sizes = ({ flash, ram }) => `${counted(flash, "byte")} of flash and ${ram.toLocaleString("en")} of RAM`;
 
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+
+// A result that an earlier release stored has no `worn`.
 const RESULTS = {
-  train: (result) => `The model takes ${sizes(result)}. It now decides under Label and Live.`,
-  report({ accuracy, split }) {
+  train({ worn, window_s, ...size }) {
+    const trained = worn ? ` Its window is ${+window_s.toFixed(2)} s, and it is trained for this wear: ${worn}.` : "";
+    return `The model takes ${sizes(size)}.${trained} It now decides under Label and Live; the report tells how well.`;
+  },
+  report({ worn, worn_accuracy, accuracy, mounting, as_worn, split, has_rare_classes, macro_f1, recalls }) {
+    if (accuracy === null) return "";
     const tested = { subject: "people left out of training", time: "later time of the same people" }[split];
     const where = tested ?? "this data set, which the model may have been trained on";
-    return accuracy === null ? "" : `Accuracy is ${(100 * accuracy).toFixed(1)}% on ${where}.`;
+    if (!worn) return `Accuracy is ${percent(accuracy)} as recorded, on ${where}.`;
+    const rare = has_rare_classes ? `Some activities are rare. Macro F1 is ${macro_f1.toFixed(3)}; recall is ${recalls}. ` : "";
+    const beside = mounting === "fixed" ? `${percent(as_worn.tilted)} if 30 degrees askew` : `${percent(accuracy)} as recorded`;
+    return `${rare}Accuracy is ${percent(worn_accuracy)} as worn (${worn}) and ${beside}, on ${where}.`;
   },
   build: (result) => `The ${result.board} firmware takes ${sizes(result)}.`,
   validate({ board, windows, mismatches, first_mismatch }) {
@@ -57,7 +67,8 @@ export function show({ recordings, model, examples, boards, job, results }) {
   for (const button of buttons) {
     const kind = button.dataset.job;
     enable(button, job?.phase !== "running" && (model !== null || kind === "train" || kind === "report"));
-    const warnings = results[kind]?.warnings.filter((each) => !warned.includes(each)) ?? [];
+    const { caveats = [], warnings: all = [] } = results[kind] ?? {};
+    const warnings = [...new Set([...caveats, ...all.filter((each) => !warned.includes(each))])];
     fill($(`${kind}-result`), results[kind] ? [RESULTS[kind](results[kind]), ...warnings] : [], (text) => make("p", text));
     warned.push(...warnings);
   }
