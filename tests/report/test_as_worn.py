@@ -8,9 +8,6 @@ import pytest
 
 import imuforge
 from imuforge.learning.options import is_default
-from imuforge.learning.placement.scoring import SensorScorer
-from imuforge.learning.workers import INLINE
-from imuforge.report.analysis import sensor_search
 from imuforge.report.analysis.findings import analyse_training
 from imuforge.report.train_flags import train_flags
 from imuforge.reporter import Collector
@@ -22,10 +19,10 @@ PEOPLE = ("a", "b", "c")
 
 
 def leaning(rng, label):
-    """The chest tells the classes apart by a lean of 20 degrees, and the leg by how much it moves."""
-    angle = np.radians(20 * (label == "lean"))
+    """The chest tells the classes apart by a lean of 30 degrees, and the leg by how much it moves."""
+    angle = np.radians(30 * (label == "lean"))
     chest = 9.8 * np.array([np.sin(angle), 0, np.cos(angle)]) + rng.normal(0, 0.1, (200, 3))
-    return np.hstack([chest, [0, 0, 9.8] + rng.normal(0, 1 if label == "lean" else 0.1, (200, 3))])
+    return np.hstack([chest, np.array([0, 0, 9.8]) + rng.normal(0, 1 if label == "lean" else 0.1, (200, 3))])
 
 
 SENSORS = (imuforge.Sensor("chest", "acc"), imuforge.Sensor("leg", "acc"))
@@ -48,9 +45,9 @@ def sessions(bout_s, labels):
 def test_the_search_scores_its_front_as_worn_with_as_recorded_beside_it():
     found = analyse_training(LEANING, LDA, Collector())
     assert [sensor.name for sensor in found.recommended] == ["leg.acc"] and found.search.pick.accuracy > 0.95
-    cv = replace(found.cv, whole=SensorScorer.on(found.cv.corpus, found.cv.whole, INLINE).training)
-    chest = sensor_search._measure(cv, (SENSORS[:1], cv.folds[0].params))
-    assert chest.recorded_accuracy > 0.9 and chest.accuracy < chest.recorded_accuracy - 0.1
+    idle_leg = [replace(own, samples=np.hstack([own.samples[:, :3], LEANING[0].samples[:, 3:]])) for own in LEANING]
+    pick = analyse_training(idle_leg, LDA, Collector()).search.pick
+    assert pick.worn == SENSORS[:1] and pick.accuracy < pick.recorded_accuracy - 0.04
 
 
 @pytest.mark.slow

@@ -25,19 +25,7 @@ def found():
 def test_the_screen_gives_the_front_the_removals_and_the_pick(run, project):
     made_up.write_tree(project / "body", BODY)
     front, removals, verdict, command = run("select body -o front.png").out.split("\n\n")
-    assert front.split()[:11] == [
-        "Positions",
-        "Sensors",
-        "As",
-        "worn",
-        "SD",
-        "Worst",
-        "As",
-        "recorded",
-        "Flash",
-        "RAM",
-        "Wear",
-    ]
+    assert " ".join(front.split()[:11]) == "Positions Sensors As worn SD Worst As recorded Flash RAM Wear"
     (pick,) = (line for line in front.splitlines() if line.startswith(">"))
     assert pick.endswith("arm.acc leg.acc")
     assert "rest -" in removals
@@ -66,24 +54,8 @@ def test_the_command_carries_the_mounting_the_background_and_a_window_that_was_c
     made_up.write_tree(project / "brief", made_up.body(shakes, seconds=2, takes=4, subjects=("a", "b", "c")))
     picked = []
     monkeypatch.setattr(rows, "footprint", lambda model: picked.append(model) or imuforge.footprint(model))
-    assert (
-        main(
-            [
-                "select",
-                "brief",
-                "--mounting",
-                "any",
-                "--background",
-                "rest,wave",
-                "--model",
-                "lda",
-                "--jobs",
-                "1",
-                "--json",
-            ]
-        )
-        == 0
-    )
+    flags = "--mounting any --background rest,wave --model lda --jobs 1 --json"
+    assert main(["select", "brief", *flags.split()]) == 0
     words = shlex.split(json.loads(capsys.readouterr().out)["command"])
     assert {"--mounting", "--background", "--window", "--hop"} <= set(words)
     assert main(words[1:]) == 0 and "Mounting  any: any way up" in capsys.readouterr().out

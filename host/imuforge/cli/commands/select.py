@@ -95,9 +95,9 @@ def screen(found: Selection, words: Sequence[str], picture: Path | None) -> str:
     verdict: list[Row] = [
         ("Wear", f"{name(pick)}: the least within {100 * found.within:g} points of the best, {best:.1%}"),
         ("Accuracy", f"{pick.accuracy:.1%} as worn: {AS_WORN[found.mounting]}"),
-        ("", f"{HELD_OUT[found.split]} (integer model)"),
-        ("", f"measured at {pick.uncorrected_accuracy:.1%}, less {100 * found.optimism:.1f} for having won a search"),
         ("", beside),
+        ("", f"{HELD_OUT[found.split]} (integer model)"),
+        ("", f"as worn it measured {pick.uncorrected_accuracy:.1%}, less {100 * found.optimism:.1f} for having won"),
         *caveat_rows(selection_caveats(found)),
         ("Baseline", f"{found.baseline:.1%} by always naming the commonest class"),
         ("Search", f"{counted(len(found.options), 'set')}; {_SEARCHES[found.search]}"),

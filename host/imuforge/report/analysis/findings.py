@@ -112,12 +112,12 @@ def analyse_model(data: Data, model: Model, options: TrainOptions, reporter: Rep
     collector, inputs = FaultKeeper(reporter), model.inputs
     recordings = spool_recordings(data, options.subjects, collector, threads(options))
     usable, cv, search = _usable_by(model, recordings), None, None
-    with start_workers(options, reporter) as workers:
-        decisions, features, scores = decide_all(model, recordings, options, workers, collector)
-        labelled = _examined(usable, model, options, collector)
-        if len(decisions.per_class) > 1:
-            window_s = inputs.hops * decisions.hop_s
-            options = replace(options, rate_hz=inputs.rate_hz, window_s=window_s, hop_s=decisions.hop_s)
+    decisions, features, scores = decide_all(model, recordings, options, collector)
+    labelled = _examined(usable, model, options, collector)
+    if len(decisions.per_class) > 1:
+        window_s = inputs.hops * decisions.hop_s
+        options = replace(options, rate_hz=inputs.rate_hz, window_s=window_s, hop_s=decisions.hop_s)
+        with start_workers(options, reporter) as workers:
             cv = _try_cross_validation(labelled, options, workers, collector)
             search = search_sensors(cv, workers) if cv else None
     scores = scores and replace(scores, faults=list(labelled.faults))

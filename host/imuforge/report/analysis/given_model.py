@@ -11,22 +11,22 @@ from imuforge_codegen import reference
 from imuforge_codegen.arrays import Ints
 from imuforge_codegen.model import Model
 
-from ...learning.data.corpus import Corpus, WindowIndex
 from ...learning.data.labelled import BACKGROUND, class_of
-from ...learning.data.turning import AS_WORN, SINGLY, Disturbance, simplified
+from ...learning.data.turning import AS_WORN, SINGLY, Disturbance, simplified, turn
 from ...learning.options import TrainOptions
 from ...learning.scoring.held_out import WORN, HeldOut
 from ...learning.scoring.metrics import Evaluation, score_held_out
-from ...learning.workers import Workers
 from ...recordings.counts import Run, each_run
-from ...recordings.spool import AnyRecording, Spool
+from ...recordings.spool import AnyRecording
 from ...reporter import Reporter
 from ..wording import GIVEN
 from .decisions import UNKNOWN, Decisions, FeatureSample
 
+_VALUES_AT_ONCE = 1 << 22
+
 
 def decide_all(
-    model: Model, recordings: Sequence[AnyRecording], options: TrainOptions, workers: Workers, reporter: Reporter
+    model: Model, recordings: Sequence[AnyRecording], options: TrainOptions, reporter: Reporter
 ) -> tuple[Decisions, FeatureSample, Evaluation | None]:
     """Decide every window, labelled or not. Features go by true class, or by decision if there are none."""
     inputs, runs = model.inputs, list(each_run(recordings, model.inputs, reporter))
@@ -46,16 +46,16 @@ def decide_all(
     if not len(decisions.scored):
         return decisions, features, None
 
-    corpus = _every_window(model, runs, options.seed)
     known: dict[Disturbance | None, Sequence[str]] = {None: windows.decided}
     for name, disturbance in {WORN: AS_WORN.get(options.mounting), **SINGLY}.items():
         if (felt := simplified(disturbance, inputs)) not in known:
-            table = corpus.compute(model.features, np.arange(len(windows)), workers, "Scoring as worn", felt)
-            turned = [reference.decide(model, table[rows]).classes for rows in corpus.index.unbroken()]
+            assert felt
+            turned = [_decide_turned(model, run, felt, options.seed) for run in reporter.track(runs, "Scoring as worn")]
             known[felt] = _named(names, turned)
         windows = windows.assign(**{name: known[felt]})
     confidence = np.concatenate([own.confidence for own in decided])
-    windows = windows.assign(confidence=confidence, in_stream=corpus.streams[corpus.index.runs])
+    in_stream = np.repeat([bool(run.changes) for run in runs], [len(own.classes) for own in decided])
+    windows = windows.assign(confidence=confidence, in_stream=in_stream)
     return decisions, features, _score(windows[windows.label != ""], names, options)
 
 
@@ -64,19 +64,17 @@ def _named(names: Sequence[str], runs: Sequence[Ints]) -> list[str]:
     return [names[max(number, -1)] for number in np.concatenate(runs).tolist()]
 
 
-def _every_window(model: Model, runs: Sequence[Run], seed: int) -> Corpus:
-    """A corpus to turn windows in. It indexes them all, with no class or person, since smoothing needs each one."""
-    hops = [np.arange(len(model.inputs.window_starts(len(run.counts)))) for run in runs]
-    run_of, spool = np.repeat(np.arange(len(runs)), list(map(len, hops))), Spool()
-    zeros = np.zeros_like(run_of)
-    return Corpus(
-        inputs=model.inputs,
-        index=WindowIndex([""], [""], zeros[:1], zeros, zeros, run_of, np.concatenate(hops)),
-        sources=[run.source for run in runs],
-        counts=[spool.put(run.counts) for run in runs],
-        keys=[f"{seed} {run.source} {run.subject} {run.start_s:.3f}" for run in runs],
-        streams=np.array([bool(run.changes) for run in runs]),
-    )
+def _decide_turned(model: Model, run: Run, disturbance: Disturbance, seed: int) -> Ints:
+    """The decisions on a run that is turned. With smoothing it has one turn, or their errors would cancel."""
+    inputs, tables = model.inputs, []
+    starts, key = inputs.window_starts(len(run.counts)), f"{seed} {run.source} {run.subject} {run.start_s:.3f}"
+    at_once = max(1, _VALUES_AT_ONCE // (inputs.window * len(inputs.channels)))
+    for hops in np.split(np.arange(len(starts)), range(at_once, len(starts), at_once)):
+        windows = run.counts[starts[hops, None] + np.arange(inputs.window)]
+        end_to_end = np.concatenate(turn(windows, 0 * hops if model.smoothing else hops, key, inputs, disturbance))
+        firsts = np.arange(len(hops)) * inputs.window
+        tables.append(reference.compute_features(inputs, model.features, [end_to_end], [firsts]))
+    return reference.decide(model, np.concatenate(tables)).classes
 
 
 def _score(windows: pd.DataFrame, names: Sequence[str], options: TrainOptions) -> Evaluation:

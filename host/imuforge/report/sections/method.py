@@ -16,14 +16,15 @@ from .phrases import listed
 _UNREPORTED_OPTIONS = ("jobs", "scheduler")
 
 _TESTED = {
-    "strapped": f"Each recording that is scored was turned by {TILT_DEG} degrees, each position about a random axis "
+    "strapped": f"Each window that is scored was turned by {TILT_DEG} degrees, each position about a random axis "
     "of its own, and any magnetometer to a random heading.",
-    "any": "Each recording that is scored was turned any way up, each position at random.",
+    "any": "Each window that is scored was turned any way up, each position at random.",
     "fixed": "Nothing is taken to move, so this is the figure as recorded.",
 }
 
 _TRAINED = {
-    "strapped": f"Each training window was turned by 0 to {TILT_DEG} degrees, and no feature tells the heading.",
+    "strapped": "Each training window was turned too, by any angle to a little over that, and no feature tells "
+    "the heading.",
     "any": "The model has only features that no turning changes.",
     "fixed": "The model may rely on how each sensor sat, and on the heading.",
 }
@@ -64,10 +65,13 @@ def _windows(found: Findings) -> Iterator[str]:
             f"Some bouts are too short for the usual window, so it is {options.window_s:.3g} s. It was chosen once, "
             "with everyone in view, which may flatter the figures a little; imuforge evaluate chooses in each fold."
         )
-    trained = "--mounting chooses this test, whatever the model was trained for." if found.given else None
+    trained = _TRAINED[options.mounting]
+    if found.given:
+        trained = "--mounting chooses this test, whatever the model was trained for."
+        trained += " Since the model smooths, all of a recording's windows had one turn." * bool(found.model.smoothing)
     yield (
         f"As worn, with the mounting “{options.mounting}”. {_TESTED[options.mounting]} "
-        f"{trained or _TRAINED[options.mounting]} The turning is done in software: it cannot show a strap that slips, "
+        f"{trained} The turning is done in software: it cannot show a strap that slips, "
         "or a sensor on another part of the limb. Scores by person and by activity, and all the plots of decisions, "
         "are as recorded."
     )
