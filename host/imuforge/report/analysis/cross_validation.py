@@ -56,7 +56,7 @@ class CrossValidation:
     ) -> Self:
         """Make the folds and tune each, unless that would be slow and `always_tune` is false."""
         subjects = corpus.index.subjects
-        split = "subject" if all(subjects) and corpus.index.fold_groups.any() else "time"
+        split = "subject" if len(subjects) > 1 and all(subjects) else "time"
         folds = make_folds(corpus, split, options.seed, reporter)
         examples = to_examples(corpus, options, workers)
         whole = TrainingSplit.of(examples, np.arange(len(examples.index)), options, MOST_GROUPS, workers)

@@ -45,8 +45,8 @@ def _caveat(found: Findings) -> str | None:
         )
     if found.split == "time":
         return (
-            "No person could be left out, since that takes two or more who share no samples, and a name for everyone. "
-            "The accuracy is for the people who were recorded; expect less on anyone else."
+            "No person could be left out, since that takes two or more, and a name for everyone. The accuracy is for "
+            "the people who were recorded; expect less on anyone else."
         )
     return None
 
