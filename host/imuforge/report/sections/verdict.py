@@ -151,7 +151,7 @@ def _advice_on_amounts(found: Findings) -> Iterator[tuple[str, str]]:
         yield f"Some {some(unscored, 3)}", "The model knows more activities than these recordings can check."
     if copies := found.labelled.copies:
         pairs = some((f"{one} and {other}" for one, other in copies), 2)
-        yield "Other people, in place of the copies", f"People who share samples count as one: {pairs}."
+        yield "New recordings, in place of the copies", f"People who share samples count as one: {pairs}."
     if None in people:
         yield "Who is wearing it", "Name the person in every recording, so that each can be scored apart."
     elif len(people) < _ENOUGH_PEOPLE:
