@@ -32,6 +32,7 @@ nav:
       - guides/record.md
       - guides/page.md
       - guides/training.md
+      - guides/worn.md
       - guides/select.md
       - guides/report.md
       - guides/enrol.md
