@@ -17,6 +17,10 @@ class Reporter:
     def warn(self, message: str) -> None:
         warnings.warn(message, DataWarning, stacklevel=2)
 
+    def fault(self, message: str) -> None:
+        """A warning of something that `inspect` finds wrong, which must stand beside any result."""
+        self.warn(message)
+
     def tell(self, message: str) -> None:
         """Something for a person to read at once: what is about to be overwritten, or which activity is next."""
 

@@ -128,3 +128,14 @@ def test_json_has_the_faults_and_leaves_them_on_standard_error(run, copied):
     verdict, _, rest = Path("out.html").read_text("utf-8").partition("<h2>The data")
     assert "duplicated across people" in verdict and "no better than" in verdict and "in place of the copies" in verdict
     assert "duplicated across people" not in rest and "who share samples were kept out together" in rest
+
+
+@pytest.mark.slow
+def test_train_gives_its_faults_on_the_screen_and_only_there(run, copied):
+    done = run("train copied -o new.json --model lda --jobs 1")
+    assert (done.out.count("duplicated across people"), done.err.count("duplicated")) == (1, 0)
+
+
+@pytest.mark.slow
+def test_select_tells_what_a_tilt_would_cost_a_fixed_mounting(run, copied):
+    assert "% if each position were 30 degrees askew" in run("select copied --mounting fixed --model lda --jobs 1").out

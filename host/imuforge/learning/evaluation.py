@@ -72,6 +72,7 @@ def evaluate(
             score_held_out(split, lengths[0].corpus.index.labels, HeldOut.join(held), options),
             at_changes=score_changes(folds_scored, held, options.seed) if options.smooth else None,
             faults=list(labelled.faults),
+            sensors=[sensor.name for sensor in lengths[0].corpus.inputs.sensors],
         )
 
 

@@ -41,7 +41,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
 
 def screen(scores: Evaluation) -> str:
     """The summary, then tables by person and by class, and the confusions."""
-    has_magnetometer = scores.as_worn["heading"] != scores.accuracy  # no other sensor feels a change of heading
+    has_magnetometer = any(name.endswith(".mag") for name in scores.sensors)
     summary = [*accuracy_rows(scores), *caveat_rows(scores.caveats), *other_figure_rows(scores, has_magnetometer)]
     as_recorded = [
         ("As recorded", "from here on"),

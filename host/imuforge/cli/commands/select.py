@@ -91,7 +91,7 @@ def screen(found: Selection, words: Sequence[str], picture: Path | None) -> str:
     best = max(option.accuracy for option in found.options)
     beside = f"{pick.recorded_accuracy:.1%} as recorded"
     if found.mounting == "fixed":
-        beside = "`imuforge evaluate` tells what wearing it 30 degrees askew would cost"
+        beside = f"{pick.tilted_accuracy:.1%} if each position were 30 degrees askew"
     verdict: list[Row] = [
         ("Wear", f"{name(pick)}: the least within {100 * found.within:g} points of the best, {best:.1%}"),
         ("Accuracy", f"{pick.accuracy:.1%} as worn: {AS_WORN[found.mounting]}"),

@@ -59,7 +59,7 @@ def keep_labelled(recordings: Sequence[AnyRecording], options: TrainOptions, rep
     if copies and not fold_groups(sorted({each.subject or "" for each in kept}), copies).any():
         faults, copies = ["everyone shares samples, so no fold is free of them and accuracy is too high", *faults], []
     for fault in faults:
-        reporter.warn(fault)
+        reporter.fault(fault)
     return Labelled(kept, faults, copies)
 
 

@@ -41,6 +41,8 @@ class Option:
     on_front: bool
     removal: Removal | None
     recorded_accuracy: float = 0.0
+    tilted_accuracy: float | None = None
+    """With each position 30° askew, whatever the mounting, if it is `confirmed`."""
 
 
 @dataclass(frozen=True)

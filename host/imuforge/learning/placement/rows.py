@@ -35,6 +35,7 @@ class ResultRow:
     size: Footprint | None = None
     compiled: bool = False
     confirmed: bool = False
+    tilted_accuracy: float | None = None
 
     @classmethod
     def of(cls, scored: ScoredSet, larger: ScoredSet | None) -> "ResultRow":
@@ -83,12 +84,13 @@ def confirm(row: ResultRow, workers: Workers) -> ResultRow:
     folds = make_folds(corpus, "subject" if scorer.training.blocks.by_person else "time", options.seed, Collector())
     trained = zip(train_folds([Windowed(corpus, examples, folds)], options, workers), folds, strict=True)
     held = HeldOut.join(
-        [decide_held_out(corpus, fitted, fold.test, options, workers, ()) for (_, fitted), fold in trained]
+        [decide_held_out(corpus, fitted, fold.test, options, workers, ["tilted"]) for (_, fitted), fold in trained]
     )
     return replace(
         row,
         accuracy=float(np.mean(held.turned[WORN] == held.truth)),
         recorded_accuracy=float(np.mean(held.decided == held.truth)),
+        tilted_accuracy=float(np.mean(held.turned["tilted"] == held.truth)),
         per_subject=by_subject(held, held.turned[WORN]),
         size=footprint(train_on(examples, scorer.training.rows, options, workers).model),
         compiled=True,
@@ -115,6 +117,7 @@ def to_option(row: ResultRow, rows: Sequence[ResultRow], optimism: float) -> Opt
         on_front=on_front(row, rows),
         removal=_removal(row.scored, row.larger) if row.larger else None,
         recorded_accuracy=max(0.0, row.recorded_accuracy - optimism),
+        tilted_accuracy=row.tilted_accuracy and max(0.0, row.tilted_accuracy - optimism),
     )
 
 

@@ -39,7 +39,7 @@ class Evaluation:
 
     Those are as recorded. `worn_accuracy` is under the worst that the `mounting` allows, and `as_worn` under each
     disturbance alone. `baseline` is the accuracy of always naming the commonest class. `faults` are what `inspect`
-    finds in the sensors used.
+    finds in the `sensors` used.
 
     All that is before rejection and smoothing, but for `stream_accuracy`, which covers the recordings whose label
     changes. With `unknown`, `rejected` is the share of windows taken for unknown; `at_changes` scores `smooth`.
@@ -66,6 +66,7 @@ class Evaluation:
     stream_accuracy: float | None = None
     calibration_error: float = 0.0
     faults: list[str] = field(default_factory=list)
+    sensors: list[str] = field(default_factory=list)
 
     @property
     def has_rare_classes(self) -> bool:

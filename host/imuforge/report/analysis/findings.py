@@ -100,7 +100,7 @@ def analyse_training(data: Data, options: TrainOptions, reporter: Reporter, alwa
     features = FeatureSample.of(table, [examples.index.labels[number] for number in examples.index.classes])
     usable, decisions = _usable_by(model, labelled.recordings), out_of_fold.to_decisions(cv.corpus)
     scores = score_held_out(cv.split, cv.corpus.index.labels, out_of_fold.held, options)
-    scores = replace(scores, faults=list(labelled.faults))
+    scores = replace(scores, faults=list(labelled.faults), sensors=[each.name for each in _sensors(model)])
     found = Findings(
         usable, labelled, options, model, False, decisions, scores, features, cv, search, collector.messages
     )
@@ -120,7 +120,7 @@ def analyse_model(data: Data, model: Model, options: TrainOptions, reporter: Rep
         with start_workers(options, reporter) as workers:
             cv = _try_cross_validation(labelled, options, workers, collector)
             search = search_sensors(cv, workers) if cv else None
-    scores = scores and replace(scores, faults=list(labelled.faults))
+    scores = scores and replace(scores, faults=list(labelled.faults), sensors=[each.name for each in _sensors(model)])
     return Findings(usable, labelled, options, model, True, decisions, scores, features, cv, search, collector.messages)
 
 
