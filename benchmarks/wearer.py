@@ -27,7 +27,7 @@ from imuforge.learning.workers import INLINE
 from imuforge_codegen import reference
 from imuforge_codegen.arrays import Ints, Table
 
-LEG = TrainOptions(sensors=("RL",))
+LEG = TrainOptions(sensors=("RL",), mounting="fixed")
 SCORED_FROM_S = 60
 
 
@@ -37,14 +37,14 @@ def recordings() -> list[imuforge.Recording]:
 
 
 @cache
-def prepared(position: str) -> tuple[Corpus, Examples]:
-    options, reporter = TrainOptions(sensors=(position,)), imuforge.Reporter()
+def prepared(position: str, mounting: str) -> tuple[Corpus, Examples]:
+    options, reporter = TrainOptions(sensors=(position,), mounting=mounting), imuforge.Reporter()
     corpus = to_corpus(read_labelled(recordings(), options, reporter), options, reporter)
     return corpus, to_examples(corpus, options, INLINE)
 
 
 def trained(options: TrainOptions, people_out: Sequence[int], class_out: int = -1) -> Model:
-    examples = prepared(options.sensors[0])[1]
+    examples = prepared(options.sensors[0], options.mounting)[1]
     kept = ~np.isin(examples.index.people, people_out) & (examples.index.classes != class_out)
     return train_on(examples, np.flatnonzero(kept), options, INLINE).model
 
@@ -62,8 +62,8 @@ class Wearer:
     """One person, a model that never saw them, and their windows from the second minute of each activity on."""
 
     def __init__(self, position: str, person: int, class_out: int = -1) -> None:
-        corpus = prepared(position)[0]
-        self.model = trained(TrainOptions(sensors=(position,)), [person], class_out)
+        corpus = prepared(position, LEG.mounting)[0]
+        self.model = trained(replace(LEG, sensors=(position,)), [person], class_out)
         self.own = [recording for recording in recordings() if recording.subject == corpus.index.subjects[person]]
         rows = np.flatnonzero((corpus.index.people == person) & (seconds_before(corpus) >= SCORED_FROM_S))
         self.features: Table = corpus.compute(self.model.features, rows, INLINE, "")
@@ -81,7 +81,7 @@ class Wearer:
 
 @cache
 def wearers(position: str) -> list[Wearer]:
-    return [Wearer(position, person) for person in range(len(prepared(position)[0].index.subjects))]
+    return [Wearer(position, person) for person in range(len(prepared(position, LEG.mounting)[0].index.subjects))]
 
 
 def curve() -> str:
@@ -115,7 +115,7 @@ def partial() -> str:
 
 def new_activity() -> str:
     """Each activity is left out of training in turn, with the people in turn."""
-    index, found = prepared("RL")[0].index, defaultdict(list)
+    index, found = prepared("RL", LEG.mounting)[0].index, defaultdict(list)
     for number, label in enumerate(index.labels):
         wearer = Wearer("RL", number % len(index.subjects), number)
         is_new = wearer.truth == label
@@ -129,12 +129,13 @@ def new_activity() -> str:
 
 def unknown() -> str:
     """Each activity is left out in turn, and with it each pair of people in turn, who are then the ones scored."""
-    corpus, shares = prepared("RL")[0], {}
+    options = TrainOptions(sensors=LEG.sensors, unknown=True)
+    corpus, shares = prepared("RL", options.mounting)[0], {}
     index = corpus.index
     for number, label in enumerate(index.labels):
         rejected = np.zeros(len(index), bool)
         for people in np.arange(len(index.subjects)).reshape(-1, 2).tolist():
-            model = trained(replace(LEG, unknown=True), people, number)
+            model = trained(options, people, number)
             rows = np.flatnonzero(np.isin(index.people, people))
             rejected[rows] = reference.decide(model, corpus.compute(model.features, rows, INLINE, "")).classes < 0
         shares[label] = rejected[index.classes == number].mean(), rejected[index.classes != number].mean()

@@ -70,7 +70,7 @@ def _rejected(model: Model, features: Table, classes: Ints, distances: Ints) -> 
     if not model.unknown:
         return np.zeros(len(classes), bool)
     near, spare = model.enrolment.near if model.enrolment else 0, classes >= model.trained_classes
-    strange = model.unknown.strangeness(features, np.where(spare, 0, classes)) > model.unknown.limit
+    strange = model.unknown.is_strange(features, np.where(spare, 0, classes))
     return np.where(spare, distances > 2 * near, strange & ((distances == 0) | (distances > near)))
 
 

@@ -22,13 +22,29 @@ CASES = {
     "all on centroids": refined.ALL | {"head": "centroids", "on_device": False},
     "all on trees": refined.ALL | {"head": "trees"},
     "all on stages": refined.ALL | {"head": "stages"},
+    "unknown, with directions": {"unknown": True},
+    "all, with directions": refined.ALL,
 }
 
 
 @cache
 def case(name):
     model = refined.model(**CASES[name])
-    return model, refined.counts(model.inputs)
+    counts = refined.counts(model.inputs)
+    return with_directions(model, counts) if name.endswith("directions") else model, counts
+
+
+def with_directions(model, counts):
+    """The model with three directions to each class, and limits that half of its windows pass."""
+    rng, table = np.random.default_rng(0), reference.run(model, counts).features
+
+    def direction(shift):
+        return tuple(rng.integers(-127, 128, 12).tolist()), shift, int(rng.integers(-200, 200))
+
+    directions = tuple(tuple(map(direction, (7, 9, 11))) for _ in range(5))
+    rule = model.unknown.model_copy(update={"directions": directions})
+    limits = tuple(int(np.median(rule.strangeness(table, np.full(len(table), index)))) for index in range(5))
+    return model.replace(unknown=rule.model_copy(update={"limits": limits}))
 
 
 @pytest.mark.slow
@@ -78,6 +94,14 @@ def test_a_device_with_nothing_enrolled_decides_as_the_general_model():
     assert np.abs(ready.confidence - general.confidence).max() <= 1
 
 
+def test_directions_and_each_classs_limit_count():
+    model, counts = case("unknown, with directions")
+    decided = reference.run(model, counts).classes
+    for change in ({"directions": ()}, {"limits": model.unknown.limits[:1] * 5}):
+        other = model.replace(unknown=model.unknown.model_copy(update=change))
+        assert (reference.run(other, counts).classes != decided).any()
+
+
 def test_smoothing_outlasts_a_blip_and_follows_a_change():
     winners = np.array([0] * 5 + [1] * 2 + [0] * 3 + [2] * 5 + [-2] * 4)
     odds = np.where(winners[:, None] == np.arange(3), 0, -900)
@@ -92,6 +116,10 @@ def test_smoothing_outlasts_a_blip_and_follows_a_change():
         ("enrolment", {"spare": 1}, "weights and a bias|in one group"),
         ("unknown", {"terms": (((0, 99, 1, 1, 0),),) * 5}, "reads no gauge"),
         ("unknown", {"terms": (((0, 0, 1, 1, 0),) * 65,) * 5}, "from 1 to 64 terms"),
+        ("unknown", {"limits": (1, 2)}, "needs a limit"),
+        ("unknown", {"directions": ((((1, 2), 0, 0),),) * 5}, "a weight for each gauge"),
+        ("unknown", {"directions": ((((1,) * 12, 0, 0),),) * 4}, "as many directions"),
+        ("unknown", {"directions": ((((1,) * 12, 0, 0),) * 17,) * 5}, "from 1 to 16 directions"),
     ],
 )
 def test_a_misshapen_refinement_is_refused(step, change, problem):

@@ -128,13 +128,21 @@ def _refinements(model: Model) -> dict[str, int | Table]:
             "For each class: windows learnt from, then their mean place.", enrolment_bytes(model)
         )
     if model.unknown:
-        terms = list(chain(*model.unknown.terms))
-        found |= {"_TERM_COUNT": len(model.unknown.terms[0]), "_STRANGE": model.unknown.limit}
+        terms, directions = list(chain(*model.unknown.terms)), list(chain(*model.unknown.directions))
+        found["_TERM_COUNT"] = len(model.unknown.terms[0])
+        found["_DIRECTIONS"] = len(directions) // model.trained_classes
+        found["_WIDTH"] = len(model.unknown.gauges.features)
+        found["_STRANGE"] = Table.of("Each class's limit of strangeness.", model.unknown.class_limits, signed=True)
+        found["_ALONG"] = Table.of(
+            "Each class's directions, if any: a shift, and each gauge's weight with 128 added.",
+            [value for weights, shift, _ in directions for value in (shift, *(w + 128 for w in weights))] or [0],
+        )
         found["_TERMS"] = Table.of(
             "Each class's terms: two gauges, and their Q4 weights with 128 added.",
             chain(*((i, j, a + 128, b + 128) for i, j, a, b, _ in terms)),
         )
-        found["_USUAL"] = Table.of("The usual value of each term.", (term[-1] for term in terms), signed=True)
+        usual = [term[-1] for term in terms] + [direction[-1] for direction in directions]
+        found["_USUAL"] = Table.of("The usual value of each term, and then of each direction.", usual, signed=True)
     if model.smoothing:
         found |= {"_CAP": model.smoothing.cap, "_CHANGE": model.smoothing.change}
     return found

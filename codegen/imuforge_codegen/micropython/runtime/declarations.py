@@ -49,7 +49,8 @@ _LEAVES: int
 _AXES: int
 _NEAR: int
 _TERM_COUNT: int
-_STRANGE: int
+_DIRECTIONS: int
+_WIDTH: int
 _CAP: int
 _CHANGE: int
 
@@ -68,9 +69,11 @@ _STAGES: object
 _ROW_CLASSES: object
 _GAUGES: object
 _TERMS: object
+_ALONG: object
 
 _OFFSETS: Words
 _BIASES: Words
 _THRESHOLDS: Words
 _GAUGE_OFFSETS: Words
 _USUAL: Words
+_STRANGE: Words

@@ -2,11 +2,13 @@
 
 from .arithmetic import _exp2_q12, _log2_q12
 from .declarations import (
+    _ALONG,
     _AXES,
     _BIASES,
     _CAP,
     _CHANGE,
     _CLASSES,
+    _DIRECTIONS,
     _FEATURES,
     _GAUGE_OFFSETS,
     _GAUGES,
@@ -22,6 +24,7 @@ from .declarations import (
     _TERMS,
     _USUAL,
     _WEIGHTS,
+    _WIDTH,
     _ZERO_WEIGHT,
     Bytes,
     Words,
@@ -131,7 +134,16 @@ def _is_strange(features: Words, c: int) -> int:
         d += (terms[4 * t + 3] - 128) * int(_gauge(features, _AXES + terms[4 * t + 1], 2047))
         d = int(_apart(d >> 4, _USUAL[t], 0, 383))
         total += d * d
-    return 1 if total > _STRANGE else 0
+    along = pointer(_ALONG)
+    for t in range(c * _DIRECTIONS, (c + 1) * _DIRECTIONS):
+        _pause()
+        at = t * (1 + _WIDTH)
+        d = 0
+        for i in range(_WIDTH):
+            d += (along[at + 1 + i] - 128) * int(_gauge(features, _AXES + i, 2047))
+        d = int(_apart(d >> along[at], _USUAL[_CLASSES * _TERM_COUNT + t], 0, 383))
+        total += 4 * d * d
+    return 1 if total > int(_STRANGE[c]) else 0
 
 
 def _smooth(beliefs: Words, scores: Words, decision: int) -> int:

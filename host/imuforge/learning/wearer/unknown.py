@@ -1,23 +1,27 @@
-"""Fits the rejection of unknown activities: what is usual for each class, and a limit set on held-out people."""
+"""Fits the rejection of unknown activities: what is usual for each class, and limits set on held-out people."""
 
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import eigh
 
 from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.heads.scaling import INPUT_LIMIT
 from imuforge_codegen.model import Model
+from imuforge_codegen.ranges import WORD
 from imuforge_codegen.refinements import Unknown
 from imuforge_codegen.refinements.scaled_features import ScaledFeatures
-from imuforge_codegen.refinements.unknown import Term
+from imuforge_codegen.refinements.unknown import Direction, Term
 
 from ...recordings.recording import Floats
 from ..features.split import TrainingSplit
 from ..heads import HeadData
+from ..heads.fitted import rounded_ints
 from .scaled_features import scale_features
 
 _TERMS = 24
+_DIRECTIONS = 6
 _STEPS = 64
 """Steps to a standard deviation, both of a scaled feature over all classes and of a term within its own."""
 
@@ -26,54 +30,108 @@ _FLOOR = 0.1 * _STEPS
 
 _SHRINKAGE = 0.1
 
+_SHARED = 0.2
+"""How far a class's covariance is drawn toward the mean of all: a few people show only some ways to differ."""
+
+_HIGH, _TRUST = 0.8, 0.7
+"""A class's limit follows this quantile of its held-out strangeness, but only so far, since few people set it."""
+
+
+class _HeldOut(NamedTuple):
+    """For each window of a block, the class that the head chose and the log of its strangeness."""
+
+    classes: Ints
+    strangeness: Floats
+
 
 def fit_unknown(model: Model, training: TrainingSplit, columns: Ints, data: HeadData) -> Unknown:
-    """Fit the terms and their limit. `data` has the training rows, and the features that are always computed."""
+    """Fit what is usual, and its limits. `data` has the training rows, and the features that are always computed."""
     pooled, blocks = data.pooled, training.blocks
     scaled = scale_features(np.arange(data.table.shape[1]), pooled.centre, pooled.spread, _STEPS)
     readings, decided = scaled.read(data.table, INPUT_LIMIT), _decide(model, training, columns)
 
     def described(rows: Ints) -> Unknown:
-        terms = _describe(readings[rows], data.classes[rows], data.class_count)
-        return Unknown(gauges=scaled, terms=terms, limit=0)
+        return _describe(scaled, readings[rows], data.classes[rows], data.class_count)
 
-    def limit_without(count: int) -> int | None:
-        """The limit on each `count` blocks in turn, as the others describe the classes."""
-        strangeness: list[Ints] = []
-        for out in combinations(blocks.tests, count):
-            kept = np.concatenate([rows for block, rows in enumerate(blocks.rows) if block not in out])
-            others = np.searchsorted(training.rows, kept)
-            held = np.searchsorted(training.rows, np.concatenate([blocks.tests[block] for block in out]))
-            held = held[np.isin(decided[held], data.classes[others])]
-            strangeness.append(described(others).strangeness(data.table[held], decided[held]))
-        if not sum(map(len, strangeness)):
-            return None
-        return int(np.quantile(np.concatenate(strangeness), 1 - training.options.reject_rate, method="higher"))
+    def without(*out: int) -> _HeldOut:
+        """The first of these blocks, as the rest describe the classes."""
+        kept = np.concatenate([rows for block, rows in enumerate(blocks.rows) if block not in out])
+        others, held = np.searchsorted(training.rows, kept), np.searchsorted(training.rows, blocks.tests[out[0]])
+        held = held[np.isin(decided[held], data.classes[others])]
+        return _HeldOut(decided[held], np.log1p(described(others).strangeness(data.table[held], decided[held])))
 
-    if (limit := limit_without(1)) is None:
+    def limit_on(held: list[_HeldOut]) -> float:
+        """The log of the limit, less each class's allowance. A block takes no part in its own allowances."""
+        excess = [
+            own.strangeness - _allowances(held[:at] + held[at + 1 :], data.class_count)[own.classes]
+            for at, own in enumerate(held)
+        ]
+        return float(np.quantile(np.concatenate(excess), 1 - training.options.reject_rate, method="higher"))
+
+    tested = list(blocks.tests)
+    if not (singly := [held for held in map(without, tested) if len(held.classes)]):
         raise ImuforgeError("there are too few windows to set the limit of --unknown on; record more people or longer")
+    limit = limit_on(singly)
     # Fewer blocks describe a class less well, so that limit is too loose for all n. Its excess falls as 1 / n.
-    if (n := len(blocks.rows)) > 2 and (looser := limit_without(2)) and looser > limit:
-        limit = round(limit * (limit / looser) ** ((n - 2) / n))
-    return _pruned(described(np.arange(len(readings))), limit)
+    if (n := len(tested)) > 2:
+        pairs = [held for held in map(without, tested, tested[1:] + tested[:1]) if len(held.classes)]
+        limit -= max(limit_on(pairs) - limit, 0) * (n - 2) / n if pairs else 0
+    limits = rounded_ints(np.clip(np.expm1(limit + _allowances(singly, data.class_count)), 0, WORD.high))
+    return described(np.arange(len(readings))).model_copy(update={"limit": max(limits), "limits": limits})
 
 
 def _decide(model: Model, training: TrainingSplit, columns: Ints) -> Ints:
     return np.asarray(model.head.scores(training.examples.take(training.rows, columns)).argmax(axis=1))
 
 
-def _describe(readings: Ints, classes: Ints, count: int) -> tuple[tuple[Term, ...], ...]:
-    """Each class's terms. One that is absent gets terms that say nothing."""
-    members = {int(number): readings[classes == number] for number in np.unique(classes)}
-    means = np.array([own.mean(axis=0) for own in members.values()])
-    silent = ((0, 0, 0, 0, 0),) * min(_TERMS, readings.shape[1])
-    return tuple(_terms(members[number], means) if number in members else silent for number in range(count))
+def _allowances(held: list[_HeldOut], count: int) -> Floats:
+    """How much looser than the others' each class's limit should be, as a log: people differ more in some."""
+    allowances = np.zeros(count)
+    if held:
+        classes, strangeness = map(np.concatenate, zip(*held, strict=True))
+        present = np.unique(classes)
+        high = np.array([np.quantile(strangeness[classes == number], _HIGH) for number in present])
+        allowances[present] = _TRUST * (high - high.mean())
+    return allowances
 
 
-def _terms(own: Ints, means: Floats) -> tuple[Term, ...]:
+def _describe(scaled: ScaledFeatures, readings: Ints, classes: Ints, count: int) -> Unknown:
+    """What is usual for each class, with no limit yet. One that is absent gets terms that say nothing."""
+    present, width = np.unique(classes).tolist(), readings.shape[1]
+    members = [readings[classes == number] for number in present]
+    means = np.array([own.mean(axis=0) for own in members])
+    covariances = np.array([(d := own - mean).T @ d / len(own) for own, mean in zip(members, means, strict=True)])
+    terms: list[tuple[Term, ...]] = [((0, 0, 0, 0, 0),) * min(_TERMS, width)] * count
+    directions: list[tuple[Direction, ...]] = [(((0,) * width, 0, 0),) * min(_DIRECTIONS, width)] * count
+    shared = covariances.mean(axis=0)
+    for number, mean, covariance in zip(present, means, covariances, strict=True):
+        blended = (1 - _SHARED) * covariance + _SHARED * shared
+        terms[number] = _terms(mean, blended.copy(), means)
+        directions[number] = _directions(mean, blended, means, shared)
+    return Unknown(gauges=scaled, terms=tuple(terms), directions=tuple(directions), limit=0)
+
+
+def _directions(mean: Floats, covariance: Floats, means: Floats, shared: Floats) -> tuple[Direction, ...]:
+    """The directions along which a class is tightest for how far off its neighbours lie, each of unit deviation.
+
+    An unseen activity that the head takes for this class tends to differ from it as those do.
+    """
+    own = covariance + np.diag(_SHRINKAGE * covariance.diagonal() + _FLOOR**2)
+    apart = means - mean
+    distances = np.sqrt((apart * np.linalg.solve(own, apart.T).T).sum(axis=1))
+    toward = apart / np.maximum(distances, 1)[:, None]
+    # With few classes, the little of `shared` chooses the directions that are left.
+    wanted = (max(len(mean) - _DIRECTIONS, 0), len(mean) - 1)
+    found = []
+    for exact in eigh(toward.T @ toward + 1e-3 * shared, own, subset_by_index=wanted)[1].T * _STEPS:
+        shift = int(np.clip(np.log2(127 / np.abs(exact).max()), 0, 15))
+        weights = np.rint(exact * np.sign(exact[np.abs(exact).argmax()]) * 2**shift)
+        found.append((rounded_ints(weights), shift, round(weights @ mean / 2**shift)))
+    return tuple(found)
+
+
+def _terms(mean: Floats, covariance: Floats, means: Floats) -> tuple[Term, ...]:
     """One class's terms: each feature less what its closest partner predicts, where that sets others furthest off."""
-    mean = own.mean(axis=0)
-    covariance = (own - mean).T @ (own - mean) / len(own)
     variances = covariance.diagonal() * (1 + _SHRINKAGE) + _FLOOR**2
     np.fill_diagonal(covariance, 0)
     partner = (covariance**2 / variances).argmax(axis=1)
@@ -90,12 +148,3 @@ def _terms(own: Ints, means: Floats) -> tuple[Term, ...]:
         chosen.append(best := int(bounds.argmin()))
         reach += apart[:, [best]]
     return tuple((i, int(partner[i]), int(a[i]), int(b[i]), int(c[i])) for i in sorted(chosen))
-
-
-def _pruned(rule: Unknown, limit: int) -> Unknown:
-    """The rule without the scaled features that no term reads."""
-    used = sorted({feature for terms in rule.terms for term in terms for feature in term[:2]})
-    scaling = rule.gauges.scaling
-    kept = scaling.model_copy(update={field: tuple(values[i] for i in used) for field, values in scaling})
-    terms = tuple(tuple((used.index(i), used.index(j), a, b, c) for i, j, a, b, c in own) for own in rule.terms)
-    return Unknown(gauges=ScaledFeatures(features=tuple(used), scaling=kept), terms=terms, limit=limit)
