@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from .features import Feature
 from .heads import Head, StagedHead
 from .inputs import Inputs
+from .orientation import Orientation
 from .refinements import UNKNOWN, Enrolment, Smoothing, Unknown
 from .schema import Schema, require
 
@@ -35,6 +36,7 @@ class Model(Schema):
     enrolment: Enrolment | None = None
     unknown: Unknown | None = None
     smoothing: Smoothing | None = None
+    orientations: tuple[Orientation, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -48,6 +50,10 @@ class Model(Schema):
         self.head.check(len(self.features), self.trained_classes)
         if self.unknown:
             self.unknown.check(self.always_computed, self.trained_classes)
+        positions = [orientation.position for orientation in self.orientations]
+        require(len(set(positions)) == len(positions), "a position has two orientations")
+        for orientation in self.orientations:
+            orientation.check(self.inputs)
         return self
 
     def label(self, index: int) -> str:
@@ -104,6 +110,6 @@ class Model(Schema):
 
         Fields at their defaults are left out, so that a later format can add one and keep old hashes.
         """
-        content = self.model_dump(exclude={"method"}, exclude_defaults=True)
+        content = self.model_dump(exclude={"method", "orientations"}, exclude_defaults=True)
         text = json.dumps(content, sort_keys=True, separators=(",", ":"))
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "big")

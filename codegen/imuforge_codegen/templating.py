@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from .class_means import LEAST_WINDOWS, enrolment_bytes, record_words
 from .inputs import FULL_SCALE_COUNTS
 from .model import Model
+from .orientation import PATIENCE, span_samples
 
 _SENSOR_DESCRIPTIONS = {
     "acc": "acceleration with gravity",
@@ -46,6 +47,8 @@ def common_variables(model: Model, name: str) -> dict[str, object]:
         "full_scale_counts": FULL_SCALE_COUNTS,
         "has_refinements": model.uses_enrolment or model.unknown or model.smoothing,
         "uses_softmax": model.scores_are_odds or model.head.type == "linear",
+        "askew_span": span_samples(model.inputs),
+        "askew_patience": PATIENCE,
     }
     if model.enrolment and model.uses_enrolment:
         variables |= {

@@ -10,6 +10,7 @@ from ..recordings.counts import to_runs
 from ..recordings.reading import Data, as_recordings
 from ..recordings.tables.csv_writing import csv_text
 from ..reporter import DEFAULT_REPORTER, Reporter
+from .askew import warn_of_askew
 
 
 @dataclass(frozen=True)
@@ -24,15 +25,16 @@ class Prediction:
 
 
 def predict(model: Model, data: Data, *, reporter: Reporter = DEFAULT_REPORTER) -> list[Prediction]:
-    """Decide every window with the integer reference, as a device would."""
+    """Decide every window with the integer reference, as a device would. Warns of a sensor that sits askew."""
     inputs = model.inputs
-    predictions = []
-    for run in reporter.track(to_runs(as_recordings(data, reporter=reporter), inputs, reporter), "Predicting"):
+    runs, predictions = to_runs(as_recordings(data, reporter=reporter), inputs, reporter), []
+    for run in reporter.track(runs, "Predicting"):
         decisions = reference.run(model, run.counts)
         starts = inputs.window_starts(len(run.counts)).tolist()
         for start, index, confidence in zip(starts, decisions.classes, decisions.confidence.tolist(), strict=True):
             start_s, end_s = round(run.time_s(start), 3), round(run.time_s(start + inputs.window), 3)
             predictions.append(Prediction(run.source, start_s, end_s, model.label(index), confidence))
+    warn_of_askew(model, runs, reporter)
     return predictions
 
 

@@ -23,6 +23,7 @@ from .fitting.tuning import Hyperparameters, split_for_tuning, tune
 from .fitting.two_stages import fit_two_stages
 from .fitting.window_choice import with_best_window
 from .options import TrainOptions
+from .wearer.orientations import fit_orientations
 from .wearer.refining import refine
 from .workers import Workers, start_workers
 
@@ -43,7 +44,9 @@ def train(data: Data, options: TrainOptions | None = None, *, reporter: Reporter
         warn_of_thin_data(corpus.index, corpus.inputs, reporter)
         _warn_of_high_rate(corpus.inputs, asked, reporter)
         examples = to_examples(corpus, options, workers)
-        model = train_on(examples, np.arange(len(examples.index)), options, workers).model
+        rows = np.arange(len(examples.index))
+        model = train_on(examples, rows, options, workers).model
+    model = model.replace(orientations=fit_orientations(corpus, rows, options.mounting))
     _warn_of_idle_sensors(model, reporter)
     return model
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import imuforge
 
-from ...reporter import Reporter
+from ...reporter import Reporter, T
 from .. import device_flags, flags, reading_flags
 from ..outcome import Outcome
 from ..screens import time_per_activity
@@ -19,6 +20,27 @@ from ..terminal import one_line
 
 if TYPE_CHECKING:
     from ...device.live.monitoring import LiveDecision
+
+
+class _PromptWarnings(Reporter):
+    """Shows warnings with the next decision, as a run may last hours. Until the first, an error stays one line."""
+
+    def __init__(self, terminal: Reporter) -> None:
+        self._terminal = terminal
+        self.held: list[str] = []
+
+    def warn(self, message: str) -> None:
+        self.held.append(message)
+
+    def tell(self, message: str) -> None:
+        self._terminal.tell(message)
+
+    def track(self, items: Sequence[T], task: str) -> Iterable[T]:
+        return self._terminal.track(items, task)
+
+    def show(self) -> None:
+        while self.held:
+            self.tell(f"warning: {self.held.pop(0)}")
 
 
 def add_flags(command: ArgumentParser) -> None:
@@ -31,6 +53,7 @@ def add_flags(command: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    warnings = _PromptWarnings(reporter)
     live = imuforge.monitor(
         flags.optional_model(arguments),
         port=arguments.port,
@@ -38,16 +61,19 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         baud=arguments.baud,
         phyphox=arguments.phyphox,
         replay=reading_flags.optional_data(arguments, arguments.replay, "--replay DATA"),
-        reporter=reporter,
+        reporter=warnings,
     )
     decisions = []
     try:
         with suppress(KeyboardInterrupt):  # the usual way to end it
             for decision in live:
                 decisions.append(decision)
+                warnings.show()
                 if not arguments.json:
                     print(decision_line(decision), flush=True)
     finally:  # a pulled cable ends it too
+        for message in warnings.held:
+            reporter.warn(message)
         times = imuforge.summarise(decisions)
         if times and not arguments.json:  # standard output keeps to a line for each decision
             print(f"\n{time_per_activity(times)}", file=sys.stderr)

@@ -52,7 +52,8 @@ def micropython_files(model_or_frames: Model | FrameFormat, board: Board) -> tup
         texts["imuforge_enrol.py"] = (root / "imuforge_enrol.py").read_text("utf-8")
         texts["imuforge_loop.py"] = texts["imuforge_loop.py"].replace("from imuforge_link ", "from imuforge_enrol ")
     texts["imuforge_board.py"] = _board_py(board, frames, bool(driver))
-    texts |= emit_micropython(model, "har") if model else {}
+    if model:  # without the check of how the sensor sits, which the host makes, and whose text would take heap
+        texts |= emit_micropython(model.replace(orientations=()), "har")
     texts["main.py"] = (root / "main.py").read_text("utf-8")
     files = {name: text.encode() for name, text in texts.items()}
     return files, Footprint(sum(map(len, files.values())), _heap_estimate(model, files))

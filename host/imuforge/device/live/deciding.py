@@ -11,6 +11,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 from imuforge_codegen.ranges import SAMPLE
 
+from ...learning.askew import LiveWatch
 from ...recordings.counts import counts_per_si, require_reachable_rate
 from ...recordings.recording import Piece, Recording, Sensor
 from ...recordings.timing import resampling
@@ -31,10 +32,14 @@ class WindowDecision:
 
 
 class Decider:
-    """Turns a source's pieces into decisions: the reference's, or with a `device`, that device's."""
+    """Turns a source's pieces into decisions: the reference's, or with a `device`, that device's.
+
+    It warns when a sensor sits another way than in training.
+    """
 
     def __init__(self, model: Model, reporter: Reporter, device: DeviceDecide | None = None) -> None:
         self._model, self._reporter, self._device = model, reporter, device
+        self._watch = LiveWatch(model, reporter)
         self._run: _RunDecider | None = None
         self._sensors: tuple[Sensor, ...] = ()
         self._columns: list[int] = []
@@ -46,7 +51,7 @@ class Decider:
             if not (self._run and piece.continues):
                 decisions += self.finish()
                 self._map_sensors(piece.recording)
-                self._run = _RunDecider(self._model, piece.recording, self._columns, self._device)
+                self._run = _RunDecider(self._model, piece.recording, self._columns, self._device, self._watch)
             self._run.add(piece.recording)
         return decisions + (self._run.decide(ended=False) if self._run else [])
 
@@ -104,10 +109,12 @@ def _lacking_message(start: Recording, lacking: Sequence[Sensor]) -> str:
 class _RunDecider:
     """The state of one unbroken run: the samples that are still needed, and the smoothing's beliefs."""
 
-    def __init__(self, model: Model, start: Recording, columns: list[int], device: DeviceDecide | None) -> None:
+    def __init__(
+        self, model: Model, start: Recording, columns: list[int], device: DeviceDecide | None, watch: LiveWatch
+    ) -> None:
         inputs = model.inputs
         require_reachable_rate(start, inputs.rate_hz, len(columns))
-        self._model, self._columns, self._device = model, columns, device
+        self._model, self._columns, self._device, self._watch = model, columns, device, watch
         self._start_s, self._from_hz = start.start_s, start.rate_hz
         self._up, self._down = resampling.ratio(start.rate_hz, inputs.rate_hz)
         self._reach = resampling.reach(self._up, self._down)
@@ -123,6 +130,8 @@ class _RunDecider:
         if (windows := self._count_windows(ended)) <= self._decided:
             return []
         counts = self._counts(windows)
+        overlap = self._model.inputs.window - self._model.inputs.hop if self._decided else 0
+        self._watch.push(counts[overlap:])
         made = self._run_reference(counts)
         answers = self._device(counts, not self._decided) if self._device else _answers(made)
         decisions = [self._decision(number, *answer) for number, answer in enumerate(answers, self._decided)]

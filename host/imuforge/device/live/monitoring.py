@@ -16,6 +16,7 @@ from ..serial.link import open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Hello, Request, SensorState
 from ..serial.session import Session
+from .board_watch import BoardWatch
 
 _DECISION_LINE = re.compile(r"(.+) (\d{1,3})%", re.DOTALL)
 _CHECK_EVERY_S = 1.0
@@ -70,7 +71,8 @@ def monitor(
     """Yield a device's decisions as they come, for `seconds` or without end.
 
     With `model`, a device that holds another is refused, and spare classes go by the model's names for them.
-    What the device says of its sensor goes to `reporter.tell`.
+    What the device says of its sensor goes to `reporter.tell`. With `model`, `reporter.warn` hears at once of a
+    sensor that sits another way than in training.
     In place of a board, `model` can decide on the samples of the phone at the address `phyphox`, or on a virtual
     board that is given the recording `replay` in real time.
     """
@@ -129,15 +131,19 @@ def _monitor_device(
         if status and status.trouble:
             reporter.tell(status.trouble)
 
+        watch = BoardWatch(model, link, baud, reporter) if model and model.orientations else None
         start = checked = time.monotonic()
         while (now := time.monotonic()) - start < seconds:
-            for line in link.listen():
+            heard = link.listen()
+            for line in heard:
                 if isinstance(line, str) and (decision := _DECISION_LINE.fullmatch(line)):
                     arrived_s, label = now - start, names.get(decision[1], decision[1])
                     yield LiveDecision(round(arrived_s, 2), label, int(decision[2]), *windows.place(arrived_s))
                 elif isinstance(line, str) and line.startswith("imuforge"):
                     windows.note_gap()  # it has restarted, or lost samples
                     reporter.tell(line.removeprefix("imuforge: "))
+            if watch:
+                watch.hear(heard, now)
             if now - checked > _CHECK_EVERY_S:  # or a board that has hung would look like one with nothing to say
                 link.ask(Request.HELLO)
                 checked = now

@@ -10,7 +10,8 @@ from imuforge_codegen.arrays import Counts
 from imuforge_codegen.model import Model
 
 from ....hardware.boards import load_board
-from ....recordings.recording import Piece, Recording
+from ....recordings.counts import unbroken
+from ....recordings.recording import Piece, Recording, join_pieces
 from ....reporter import Reporter
 from ...connecting import connect
 from ..deciding import Decider
@@ -57,9 +58,12 @@ class ReplaySource(Source):
 
 
 def _in_pieces(recordings: Sequence[Recording]) -> Iterator[Piece]:
-    """The recordings in short pieces. Each keeps its own times, unless they would run backwards."""
-    free_s = -math.inf
-    for recording in recordings:
+    """The recordings in short pieces. Each keeps its own times, unless they would run backwards.
+
+    As in `predict`, a change of label breaks nothing.
+    """
+    free_s, runs_on = -math.inf, (at > 0 for parts in unbroken(recordings) for at in range(len(parts)))
+    for recording in join_pieces(map(Piece, recordings, runs_on)):
         start_s = recording.start_s if recording.start_s > free_s - 1 / recording.rate_hz else free_s + 1
         step = math.ceil(_PIECE_S * recording.rate_hz)
         for at in range(0, len(recording.samples), step):
