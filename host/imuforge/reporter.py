@@ -11,15 +11,15 @@ class DataWarning(UserWarning):
     """Something about the data that deserves a look but does not stop the work."""
 
 
+class Fault(str):
+    """A warning of something that `inspect` finds wrong, which must stand beside any result."""
+
+
 class Reporter:
     """Issues each warning as a `DataWarning` and shows no progress. Subclass it to do otherwise."""
 
     def warn(self, message: str) -> None:
         warnings.warn(message, DataWarning, stacklevel=2)
-
-    def fault(self, message: str) -> None:
-        """A warning of something that `inspect` finds wrong, which must stand beside any result."""
-        self.warn(message)
 
     def tell(self, message: str) -> None:
         """Something for a person to read at once: what is about to be overwritten, or which activity is next."""

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import imuforge
-from imuforge.cli.commands import demo, evaluate
+from imuforge.cli.commands import demo, evaluate, select
 from imuforge.cli.terminal import TerminalReporter
 from imuforge.learning.data.turning import TILT_DEG
 from imuforge.learning.scoring.changes import Changes, ChangeScores
@@ -134,6 +134,16 @@ def test_json_has_the_faults_and_leaves_them_on_standard_error(run, copied):
 def test_train_gives_its_faults_on_the_screen_and_only_there(run, copied):
     done = run("train copied -o new.json --model lda --jobs 1")
     assert (done.out.count("duplicated across people"), done.err.count("duplicated")) == (1, 0)
+
+
+@pytest.mark.slow
+def test_select_leads_with_each_recall_where_a_class_is_rare():
+    people = made_up.recordings(subjects=3)
+    rare = [replace(each, samples=each.samples[:125]) if each.label == people[0].label else each for each in people]
+    found = imuforge.select(rare, imuforge.TrainOptions(model="lda", jobs=1))
+    verdict = select.screen(found, ["train"], None)
+    assert found.has_rare_classes and verdict.index("Macro F1") < verdict.index("Recall") < verdict.index("Accuracy")
+    assert f"{people[0].label} {found.recommended.per_class[people[0].label]:.1%}" in verdict
 
 
 @pytest.mark.slow

@@ -27,18 +27,21 @@ HELD_OUT = {
 
 def accuracy_rows(scores: Evaluation) -> list[Row]:
     """The accuracy as worn and as recorded. Where classes are rare, macro-F1 and each one's recall come first."""
-    rare: list[Row] = [
-        ("Macro F1", f"{scores.macro_f1:.3f} as recorded; some classes are rare, so accuracy hides how they fare"),
-        ("Recall", recalls(scores)),
-    ]
     beside = f"{scores.accuracy:.1%} as recorded"
     if scores.mounting == "fixed":
         beside = f"{scores.as_worn['tilted']:.1%} if each position were 30 degrees askew"
     return [
-        *(rare if scores.has_rare_classes else []),
+        *(rare_class_rows(scores.macro_f1, scores.per_class, "as recorded") if scores.has_rare_classes else []),
         ("Accuracy", f"{scores.worn_accuracy:.1%} as worn: {AS_WORN[scores.mounting]}"),
         ("", beside),
         ("", f"both {HELD_OUT[scores.split]} (integer model, {scores.windows:,} windows)"),
+    ]
+
+
+def rare_class_rows(macro_f1: float, per_class: dict[str, float], condition: str) -> list[Row]:
+    return [
+        ("Macro F1", f"{macro_f1:.3f} {condition}; some classes are rare, so accuracy hides how they fare"),
+        ("Recall", recalls(per_class)),
     ]
 
 

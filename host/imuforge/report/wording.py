@@ -35,9 +35,9 @@ def headline(scores: Evaluation | None) -> dict[str, Any]:
     return {key: getattr(scores, key) if scores else None for key in (*_HEADLINE, *_HEADLINE_OF_CLASSES)}
 
 
-def recalls(scores: Evaluation) -> str:
+def recalls(per_class: dict[str, float]) -> str:
     """Each class's recall, the lowest first."""
-    ranked = sorted(scores.per_class.items(), key=lambda item: item[1])
+    ranked = sorted(per_class.items(), key=lambda item: item[1])
     return ", ".join(f"{label} {recall:.1%}" for label, recall in ranked)
 
 

@@ -49,7 +49,10 @@ def run_job(spec: dict[str, Any], reporter: Reporter) -> dict[str, Any]:
     if kind == "report":
         options = imuforge.TrainOptions(mounting=options.mounting) if given else options
         written = imuforge.write_report(data, folder / "report.html", options, using=given, reporter=reporter)
-        words = {"worn": AS_WORN[options.mounting], "recalls": written.evaluation and recalls(written.evaluation)}
+        words = {
+            "worn": AS_WORN[options.mounting],
+            "recalls": written.evaluation and recalls(written.evaluation.per_class),
+        }
         return written.summary() | words
     if given is None:
         model = imuforge.train(data, options, reporter=(keeper := FaultKeeper(reporter)))

@@ -84,7 +84,7 @@ def test_a_gap_is_told_from_a_change_of_label(recordings, walk):
 def test_samples_that_two_people_share(walk, rows):
     copy = replace(walk, source="other.csv", samples=walk.samples[rows])
     assert said_of(walk, replace(copy, subject="p2")) == [
-        "samples are duplicated across people, which inflates the accuracy on unseen people: "
+        "samples are duplicated across people, who are then no strangers to one another: "
         "p1/walk/1.csv (p1) = other.csv (p2)"
     ]
     assert said_of(walk, copy) == ["samples are duplicated, and so count twice: p1/walk/1.csv = other.csv"]

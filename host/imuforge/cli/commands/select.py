@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 import imuforge
 
-from ...report.caveats import selection_caveats
 from ...report.train_flags import train_flags
 from ...report.wording import AS_WORN
 from ...reporter import Reporter, counted
@@ -18,7 +17,7 @@ from .. import flags, reading_flags, training_flags
 from ..layout import Row, next_command, quoted, sensor_list, table
 from ..outcome import Outcome
 from ..overwriting import refuse_overwrite
-from ..screens import HELD_OUT, caveat_rows
+from ..screens import HELD_OUT, caveat_rows, rare_class_rows
 
 if TYPE_CHECKING:
     from ...learning.placement.results import Option, Selection
@@ -63,7 +62,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     if arguments.output:
         imuforge.draw_front(selection, arguments.output)
     words = ["train", *reading_flags.data_words(arguments), *train_flags(selection.train_options), "-o", "model.json"]
-    caveats = selection_caveats(selection)
+    caveats = selection.caveats
     result = asdict(selection) | {"caveats": caveats, "command": quoted(["imuforge", *words])}
     del result["train_options"]
     return Outcome(result, screen(selection, words, arguments.output), caveats=caveats)
@@ -94,11 +93,12 @@ def screen(found: Selection, words: Sequence[str], picture: Path | None) -> str:
         beside = f"{pick.tilted_accuracy:.1%} if each position were 30 degrees askew"
     verdict: list[Row] = [
         ("Wear", f"{name(pick)}: the least within {100 * found.within:g} points of the best, {best:.1%}"),
+        *(rare_class_rows(pick.macro_f1 or 0, pick.per_class or {}, "as worn") if found.has_rare_classes else []),
         ("Accuracy", f"{pick.accuracy:.1%} as worn: {AS_WORN[found.mounting]}"),
         ("", beside),
         ("", f"{HELD_OUT[found.split]} (integer model)"),
         ("", f"as worn it measured {pick.uncorrected_accuracy:.1%}, less {100 * found.optimism:.1f} for having won"),
-        *caveat_rows(selection_caveats(found)),
+        *caveat_rows(found.caveats),
         ("Baseline", f"{found.baseline:.1%} by always naming the commonest class"),
         ("Search", f"{counted(len(found.options), 'set')}; {_SEARCHES[found.search]}"),
         *([("Wrote", str(picture))] if picture else []),

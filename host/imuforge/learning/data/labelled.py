@@ -12,7 +12,7 @@ from ...recordings.checks.inspection import find_faults
 from ...recordings.counts import unbroken
 from ...recordings.reading import Data, spool_recordings
 from ...recordings.spool import AnyRecording
-from ...reporter import Collector, Reporter, some
+from ...reporter import Collector, Fault, Reporter, some
 from ..options import UNLABELLED, TrainOptions
 from ..workers import threads
 from .inputs import choose_sensors
@@ -59,7 +59,7 @@ def keep_labelled(recordings: Sequence[AnyRecording], options: TrainOptions, rep
     if copies and not fold_groups(sorted({each.subject or "" for each in kept}), copies).any():
         faults, copies = ["everyone shares samples, so no fold is free of them and accuracy is too high", *faults], []
     for fault in faults:
-        reporter.fault(fault)
+        reporter.warn(Fault(fault))
     return Labelled(kept, faults, copies)
 
 

@@ -80,7 +80,8 @@ class TrainingSplit:
     def head_data(self, rows: Ints, columns: Ints) -> tuple[HeadData, Ints]:
         """Some of the table, to fit a head to, and the class that each of the head's own stands for."""
         present, classes = np.unique(self.examples.index.classes[rows], return_inverse=True)
-        return HeadData(self.examples.take(rows, columns), classes, self.weights[rows]), present
+        turned = self.options.mounting != "fixed"
+        return HeadData(self.examples.take(rows, columns), classes, self.weights[rows], turned), present
 
 
 def _summarise(training: TrainingSplit, rows: Ints) -> Moments:

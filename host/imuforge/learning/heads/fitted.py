@@ -22,11 +22,12 @@ _INT8_DISAGREEMENT = 0.002
 
 @dataclass(frozen=True)
 class HeadData:
-    """What a head is fitted to: a row per window. Every class from 0 up occurs."""
+    """What a head is fitted to: a row per window. Every class from 0 up occurs. `turned` is for a sensor that moves."""
 
     table: Table
     classes: Ints
     weights: Floats
+    turned: bool = False
 
     @property
     def class_count(self) -> int:

@@ -20,6 +20,9 @@ from .fitted import FittedHead, HeadCost, HeadData, Standardiser, agrees, rounde
 
 PENALTY = 0.1
 
+_TURNED_PENALTY = 0.01
+"""A blend's, on turned windows: turning regularises by itself."""
+
 _LDA_SHARE = 0.2
 """LDA's weight in a blend. Its odds are about five times as steep as logistic regression's, so both count alike."""
 
@@ -44,7 +47,8 @@ def fit_lda(data: HeadData, shrinkage: float, seed: int) -> FittedHead:
 def fit_blend(data: HeadData, shrinkage: float, seed: int) -> FittedHead:
     """Add logistic regression to LDA. They err on different people, and the sum costs a device no more than one."""
     standardise = Standardiser.fit(data)
-    both = zip(_logistic(data, standardise, PENALTY), _lda(data, standardise, shrinkage), strict=True)
+    penalty = _TURNED_PENALTY if data.turned else PENALTY
+    both = zip(_logistic(data, standardise, penalty), _lda(data, standardise, shrinkage), strict=True)
     weights, biases = ((logistic + _LDA_SHARE * lda) / 2 for logistic, lda in both)
     return linear_head(weights, biases, standardise, data)
 

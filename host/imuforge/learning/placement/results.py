@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..options import TrainOptions
+from ..scoring.metrics import against_baseline
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class Option:
     `per_subject`. A `confirmed` option went through the whole of `evaluate` and `train`; the others' figures are
     for LDA. An option is `on_front` unless another is as accurate and no more of a burden. Unless it
     was `compiled`, as those on the front are, `flash` and `ram` are estimates.
+
+    Only a confirmed option has `macro_f1`, the recall `per_class`, and `tilted_accuracy`, which is with each position
+    30° askew whatever the mounting.
     """
 
     sensors: list[str]
@@ -42,7 +46,8 @@ class Option:
     removal: Removal | None
     recorded_accuracy: float = 0.0
     tilted_accuracy: float | None = None
-    """With each position 30° askew, whatever the mounting, if it is `confirmed`."""
+    macro_f1: float | None = None
+    per_class: dict[str, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -63,3 +68,9 @@ class Selection:
     mounting: str = "fixed"
     baseline: float = 0.0
     faults: list[str] = field(default_factory=list)
+    has_rare_classes: bool = False
+
+    @property
+    def caveats(self) -> list[str]:
+        """What a reader of the accuracy must know."""
+        return against_baseline("the pick", self.recommended.accuracy, self.baseline) + self.faults

@@ -11,7 +11,7 @@ from ..evaluation import Windowed, make_folds, train_folds
 from ..features.split import TrainingSplit
 from ..fitting.tuning import Hyperparameters
 from ..scoring.held_out import WORN, HeldOut, decide_held_out
-from ..scoring.metrics import by_subject
+from ..scoring.metrics import by_subject, macro_f1, recall_by_class
 from ..training import fit, train_on
 from ..workers import Workers
 from .picking import burden
@@ -36,6 +36,8 @@ class ResultRow:
     compiled: bool = False
     confirmed: bool = False
     tilted_accuracy: float | None = None
+    macro_f1: float | None = None
+    per_class: dict[str, float] | None = None
 
     @classmethod
     def of(cls, scored: ScoredSet, larger: ScoredSet | None) -> "ResultRow":
@@ -91,6 +93,8 @@ def confirm(row: ResultRow, workers: Workers) -> ResultRow:
         accuracy=float(np.mean(held.turned[WORN] == held.truth)),
         recorded_accuracy=float(np.mean(held.decided == held.truth)),
         tilted_accuracy=float(np.mean(held.turned["tilted"] == held.truth)),
+        macro_f1=macro_f1(held.truth, held.turned[WORN]),
+        per_class=recall_by_class(corpus.index.labels, held.truth, held.turned[WORN]),
         per_subject=by_subject(held, held.turned[WORN]),
         size=footprint(train_on(examples, scorer.training.rows, options, workers).model),
         compiled=True,
@@ -118,6 +122,8 @@ def to_option(row: ResultRow, rows: Sequence[ResultRow], optimism: float) -> Opt
         removal=_removal(row.scored, row.larger) if row.larger else None,
         recorded_accuracy=max(0.0, row.recorded_accuracy - optimism),
         tilted_accuracy=row.tilted_accuracy and max(0.0, row.tilted_accuracy - optimism),
+        macro_f1=row.macro_f1,
+        per_class=row.per_class,
     )
 
 

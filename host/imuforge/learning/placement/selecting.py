@@ -18,6 +18,7 @@ from ..data.inputs import choose_inputs, choose_sensors
 from ..data.labelled import Labelled, read_labelled
 from ..fitting.window_choice import with_best_window
 from ..options import TrainOptions
+from ..scoring.metrics import any_rare
 from ..workers import Workers, start_workers
 from .picking import burden, optimism, pick, ranks
 from .results import Selection
@@ -70,6 +71,7 @@ def select(
         rows = measure(rows, workers)
 
     listed = [to_option(row, rows, optimism_bias) for row in rows]
+    windows_by_class = np.bincount(scorer.corpus.index.classes)
     return Selection(
         options=listed,
         recommended=listed[picked],
@@ -79,8 +81,9 @@ def select(
         split="subject" if scorer.training.blocks.by_person else "time",
         train_options=replace(rows[picked].scored.scorer.training.options, sensors=listed[picked].sensors),
         mounting=options.mounting,
-        baseline=float(np.bincount(classes := scorer.corpus.index.classes).max() / len(classes)),
+        baseline=float(windows_by_class.max() / windows_by_class.sum()),
         faults=list(labelled.faults),
+        has_rare_classes=any_rare(windows_by_class),
     )
 
 

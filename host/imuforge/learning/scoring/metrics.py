@@ -1,5 +1,6 @@
 """Accuracy and the other scores of decisions on held-out windows."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -71,14 +72,23 @@ class Evaluation:
     @property
     def has_rare_classes(self) -> bool:
         """Whether accuracy hides how some classes fare."""
-        windows = [count for count in map(sum, self.confusion) if count]
-        return max(windows) > _RARE * min(windows)
+        return any_rare(map(sum, self.confusion))
 
     @property
     def caveats(self) -> list[str]:
         """What a reader of the accuracy must know."""
-        no_better = f"the model is no better than always naming the commonest class, which scores {self.baseline:.1%}"
-        return [no_better] * (self.accuracy <= self.baseline + _NO_BETTER) + self.faults
+        return against_baseline("the model", self.accuracy, self.baseline) + self.faults
+
+
+def any_rare(windows_by_class: Iterable[int]) -> bool:
+    windows = [count for count in windows_by_class if count]
+    return bool(max(windows) > _RARE * min(windows))
+
+
+def against_baseline(subject: str, accuracy: float, baseline: float) -> list[str]:
+    """The caveat of an accuracy that is no better than the baseline, or none."""
+    no_better = f"{subject} is no better than always naming the commonest class, which scores {baseline:.1%}"
+    return [no_better] * (accuracy <= baseline + _NO_BETTER)
 
 
 def score_held_out(split: str, labels: list[str], held: HeldOut, options: TrainOptions) -> Evaluation:
@@ -94,11 +104,11 @@ def score_held_out(split: str, labels: list[str], held: HeldOut, options: TrainO
         windows=len(truth),
         accuracy=float(right.mean()),
         float_accuracy=float(np.mean(held.in_float == truth)),
-        macro_f1=float(f1_score(truth, decided, average="macro", zero_division=0)),
+        macro_f1=macro_f1(truth, decided),
         # With one class in play, chance agreement is total and kappa has no value.
         kappa=float(cohen_kappa_score(truth, decided)) if len(np.union1d(truth, decided)) > 1 else 0.0,
         per_subject=by_subject(held, decided),
-        per_class={labels[number]: float(right[truth == number].mean()) for number in np.unique(truth)},
+        per_class=recall_by_class(labels, truth, decided),
         labels=labels,
         confusion=confusion.tolist(),
         per_class_precision={labels[number]: float(right[decided == number].mean()) for number in np.unique(decided)},
@@ -111,6 +121,14 @@ def score_held_out(split: str, labels: list[str], held: HeldOut, options: TrainO
         calibration_error=calibration_error(held.confidence, right),
         rejected=float(np.mean(held.unsmoothed < 0)) if options.unknown else None,
     )
+
+
+def macro_f1(truth: Ints, decided: Ints) -> float:
+    return float(f1_score(truth, decided, average="macro", zero_division=0))
+
+
+def recall_by_class(labels: list[str], truth: Ints, decided: Ints) -> dict[str, float]:
+    return {labels[number]: float(np.mean(decided[truth == number] == number)) for number in np.unique(truth)}
 
 
 def by_subject(held: HeldOut, decided: Ints) -> dict[str, float]:

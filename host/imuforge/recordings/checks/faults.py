@@ -92,7 +92,7 @@ def gravity_faults(recordings: Iterable[tuple[str, set[str]]]) -> Iterator[str]:
 def copy_faults(pairs: Sequence[tuple[tuple[str, str | None], tuple[str, str | None]]]) -> Iterator[str]:
     """Warn of duplicated samples. Each of a pair is a source and its subject."""
     if across := [f"{a[0]} ({a[1]}) = {b[0]} ({b[1]})" for a, b in pairs if a[1] and b[1] and a[1] != b[1]]:
-        yield f"samples are duplicated across people, which inflates the accuracy on unseen people: {some(across)}"
+        yield f"samples are duplicated across people, who are then no strangers to one another: {some(across)}"
     if within := [f"{a[0]} = {b[0]}" for a, b in pairs if not (a[1] and b[1] and a[1] != b[1])]:
         yield f"samples are duplicated, and so count twice: {some(within)}"
 

@@ -78,7 +78,8 @@ def _accuracy_card(found: Findings) -> Card:
     if len(people) > 1 and min(people) < max(people):
         detail += f" People range from {min(people):.1%} to {max(people):.1%}."
     if scores.has_rare_classes:
-        lead = f"Recall, as recorded: {recalls(scores)}. Some activities are rare, so accuracy hides how they fare."
+        lead = f"Recall, as recorded: {recalls(scores.per_class)}. "
+        lead += "Some activities are rare, so accuracy hides how they fare."
         macro_f1 = f"Macro F1 {scores.macro_f1:.3f}, on {HELD_OUT[found.split]}"
         return question, macro_f1, f"{lead} It is {answer}. {detail}"
     if len(scores.per_class) > 1 and scores.accuracy < 1:
