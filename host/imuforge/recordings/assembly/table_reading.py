@@ -1,6 +1,6 @@
 """Reads one table into tracks: its complete rows, in SI units and seconds, for each subject and each clock."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,14 @@ def read_tracks(table: Table, labels: NameIndex, spool: Spool, reporter: Reporte
     return tracks
 
 
+def table_blocks(
+    table: Table, reporter: Reporter, numbers: Sequence[int], names: Sequence[int], texts: Sequence[int]
+) -> Iterator[Block]:
+    if table.layout:
+        return read_blocks(with_lines(table.layout), reporter, numbers, names, texts)
+    return edge_impulse.document_blocks(table.file, numbers, names, texts)
+
+
 def too_few_rows(file: File) -> ImuforgeError:
     return ImuforgeError(f"{file} has no two complete rows in a row; fill in or remove its empty columns")
 
@@ -54,10 +62,7 @@ def _read_rows(
     heart_rate = [] if columns.heart_rate is None else [columns.heart_rate]
     tracks: dict[tuple[int, int], Track] = {}
     rows = whole = breaks = 0
-    if table.layout:
-        blocks = read_blocks(with_lines(table.layout), reporter, numbers + heart_rate, names, clock.texts)
-    else:
-        blocks = edge_impulse.document_blocks(file, numbers + heart_rate, names, clock.texts)
+    blocks = table_blocks(table, reporter, numbers + heart_rate, names, clock.texts)
     for block in blocks:  # 1. Parse the rows, a block at a time.
         used = ~np.logical_and.reduce([np.isnan(block.numbers[column]) for column in numbers])
         time_s, tags = clock.read(block, used)  # 2. Give each row its time in seconds.

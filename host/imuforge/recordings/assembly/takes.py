@@ -35,7 +35,7 @@ _REPAIRS = {
 class Take:
     """The files that were recorded together. `subject` and `label` hold where they have no column for these.
 
-    `intervals` loads labels by time, which overrule both kinds of label.
+    `intervals` loads labels by time, which overrule both kinds of label. `take` is what its path calls it.
     """
 
     source: str
@@ -44,6 +44,7 @@ class Take:
     label: str | None = None
     assignment: Literal["train", "test"] | None = None
     intervals: Callable[[], Intervals] | None = None
+    take: str | None = None
 
     def at(self, position: str) -> "Take":
         return replace(self, tables=[replace(table, columns=table.columns.at(position)) for table in self.tables])
