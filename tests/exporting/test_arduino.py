@@ -51,7 +51,8 @@ def example(folder, model, name="har"):
 @pytest.mark.slow
 def test_the_example_validates_on_an_uno_with_more_weights_than_ram(tmp_path, build):
     shape = built.inputs(8, 4)
-    features = [feature for feature in built.every_feature(shape) if feature.kind in ("min", "max", "mean", "range")]
+    kinds = ("min", "max", "mean", "range")
+    features = [feature for feature in built.every_feature(shape) if feature.kind in kinds and not feature.span]
     model = built.model(shape, features, built.linear_head(16, 70, weight=300), labels=map(str, range(70)))
     command = build(tmp_path / "libraries", example(tmp_path, model), UNO)
     result = exported.assert_validates(command, model, made_up.hard_counts(8, 3)[:40])
