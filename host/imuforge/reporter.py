@@ -12,7 +12,7 @@ class DataWarning(UserWarning):
 
 
 class Fault(str):
-    """A warning of something that `inspect` finds wrong, which must stand beside any result."""
+    """A warning that must stand beside any result: what `inspect` finds wrong, or a sensor that sits askew."""
 
 
 class Reporter:

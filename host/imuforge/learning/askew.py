@@ -139,7 +139,7 @@ def warn_of_askew(model: Model, runs: Sequence[Run], reporter: Reporter) -> None
             if found := [run.source for run in own if (True, 1) in watch.push(run.counts)]:
                 sources.setdefault(_remedy(watch.mending_turns()), []).extend(found)
         for remedy, found in sources.items():
-            reporter.warn(_warning(orientation.position, f" in {some(found, 3)}", remedy))
+            reporter.fault(_warning(orientation.position, f" in {some(found, 3)}", remedy))
 
 
 class LiveWatch:
@@ -150,6 +150,8 @@ class LiveWatch:
         self._reporter, self._span = reporter, span_samples(model.inputs)
         self._named: dict[str, bool] = {}
         """For each position that has been warned of, whether its turn has been named."""
+        self.warnings: dict[str, str] = {}
+        """The latest warning of each position that is still askew."""
 
     def push(self, frames: Counts) -> None:
         for at, watch in product(range(0, len(frames), self._span), self._watches):
@@ -161,10 +163,12 @@ class LiveWatch:
         if askew and vote > 0 and not self._named.get(position):
             turns = watch.mending_turns()
             if position not in self._named or len(turns) == 1:
-                self._reporter.warn(_warning(position, "", _remedy(turns)))
+                self.warnings[position] = _warning(position, "", _remedy(turns))
+                self._reporter.warn(self.warnings[position])
             self._named[position] = len(turns) == 1
         elif not askew and self._named.pop(position, None) is not None:
             watch.forget()
+            del self.warnings[position]
             self._reporter.tell(f"{position} sits as it did in training again")
 
 

@@ -44,6 +44,11 @@ class Decider:
         self._sensors: tuple[Sensor, ...] = ()
         self._columns: list[int] = []
 
+    @property
+    def askew(self) -> list[str]:
+        """A warning for each sensor that now sits another way than in training."""
+        return list(self._watch.warnings.values())
+
     def push(self, pieces: Iterable[Piece]) -> list[WindowDecision]:
         """Add samples, and return the decisions that no later sample can change."""
         decisions = []
