@@ -17,7 +17,7 @@ from imuforge_codegen.ranges import SAMPLE
 
 from ..recordings.counts import Run
 from ..recordings.recording import Floats
-from ..reporter import Reporter, some
+from ..reporter import Fault, Reporter, some
 
 _REST = {"acc": 0.1, "gyro": 20}
 """In g and deg/s. Motion well below this leaves no trace in a pattern."""
@@ -139,7 +139,7 @@ def warn_of_askew(model: Model, runs: Sequence[Run], reporter: Reporter) -> None
             if found := [run.source for run in own if (True, 1) in watch.push(run.counts)]:
                 sources.setdefault(_remedy(watch.mending_turns()), []).extend(found)
         for remedy, found in sources.items():
-            reporter.fault(_warning(orientation.position, f" in {some(found, 3)}", remedy))
+            reporter.warn(Fault(_warning(orientation.position, f" in {some(found, 3)}", remedy)))
 
 
 class LiveWatch:
