@@ -1,7 +1,9 @@
 """The three journeys, in a browser."""
 
 import re
+import time
 import zipfile
+from dataclasses import replace
 
 import matplotlib
 import numpy as np
@@ -9,8 +11,11 @@ import pytest
 
 import imuforge
 from benchmarks import mock_phone
+from imuforge.device.live.sources import replay
+from imuforge.device.live.sources.source import Source
+from imuforge.recordings.tables.csv_writing import plain_csv
 from imuforge.web import live
-from support import made_up, phones
+from support import askew, made_up, phones
 
 pytestmark = pytest.mark.slow
 
@@ -65,6 +70,11 @@ def ink(tab, canvas):
       const coloured = pixels.filter((pixel) => Math.abs((pixel & 255) - ((pixel >> 16) & 255)) > 80);
       return [coloured.length, pixels.reduce((sum, pixel, at) => (sum + at * (pixel & 255)) % 1e9, 0)];
     }""")
+
+
+def idle():
+    time.sleep(0.02)
+    return []
 
 
 def assert_fits_a_phone(tab):
@@ -164,6 +174,31 @@ def test_watching_a_phone_and_then_the_virtual_board(serving, tab, tmp_path):
         press(tab, "Connect")
         expect(tab.locator("#activity")).to_have_text("rest")
         expect(tab.locator("#live-notes")).to_contain_text("in emulation")
+
+
+def test_a_sensor_that_sits_askew_is_warned_of_on_a_file_and_live_until_it_is_put_right(serving, tab, monkeypatch):
+    (turned, _), (upright, _) = askew.worn("y,z,x"), askew.worn()
+    both = replace(turned, samples=np.vstack([turned.samples, upright.samples]))
+    monkeypatch.setattr(replay.ReplaySource, "deciding", Source.deciding)  # with no firmware to build
+    monkeypatch.setattr(replay, "SPEED", 1000)
+    read, allowed = replay.ReplaySource.read, iter(range(200))  # all that is turned
+    monkeypatch.setattr(replay.ReplaySource, "read", lambda self: read(self) if next(allowed, -1) >= 0 else idle())
+    with serving(askew.model()) as client:
+        tab.goto(client.url)
+        tab.evaluate(DROP, ["upright.csv", plain_csv(upright)])
+        expect(tab.locator("#sheet-name")).to_contain_text("upright.csv")
+        expect(tab.locator("#sheet-askew")).to_be_hidden()
+        tab.evaluate(DROP, ["turned.csv", plain_csv(both)])
+        expect(tab.locator("#sheet-askew")).to_contain_text("the sensor at wrist sits another way in turned.csv")
+
+        tab.get_by_role("tab", name="Live").click()
+        tab.get_by_label("Source").select_option("virtual")
+        press(tab, "Connect")
+        expect(tab.locator("#live-askew")).to_contain_text("the sensor at wrist sits another way")
+        allowed = iter(range(199))
+        expect(tab.locator("#live-notes")).to_contain_text("wrist sits as it did in training again")
+        expect(tab.locator("#live-askew")).to_be_hidden()
+        expect(tab.locator("#disconnect")).to_be_enabled()
 
 
 def test_from_recording_to_validated_firmware(serving, tab, tmp_path, monkeypatch):

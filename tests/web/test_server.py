@@ -92,6 +92,21 @@ def test_a_sheet_has_predicts_decisions_and_time_per_activity(serving, tmp_path,
         assert "no stretch has a label" in client.post(f"{SHEET}/examples", person="p1")["error"]
 
 
+def test_a_sheets_decisions_run_on_through_the_files_labels_and_the_users(serving, tmp_path):
+    rows = phones.moving(50, 30)
+    labels = np.repeat(["a", "b", "", "a", "c"], [333, 40, 427, 299, 401]).tolist()
+    header = "time_s,phone.acc.x,phone.acc.y,phone.acc.z"
+    plain = made_up.write(tmp_path / "plain/day.csv", made_up.table(header, *rows.T.tolist()))
+    labelled = made_up.write(tmp_path / "labelled/day.csv", made_up.table(f"{header},label", *rows.T.tolist(), labels))
+    with serving(phones.model()) as client:
+        client.open(plain)
+        unbroken = client.get(f"{SHEET}/decisions.csv"), list(map(pytest.approx, client.get(SHEET)["decided"]))
+        client.open(labelled)
+        client.post(f"{SHEET}/label", start=3.3, end=4.4, label="mine")
+        assert len(client.get(SHEET)["stretches"]) == 5
+        assert (client.get(f"{SHEET}/decisions.csv"), client.get(SHEET)["decided"]) == unbroken
+
+
 def test_the_labelled_csv_reads_back_with_its_gaps_and_edits_and_labels_stay_text(serving, tmp_path):
     time_s = np.r_[np.arange(100), np.arange(100)] / 25
     file = made_up.write(tmp_path / "twice.csv", made_up.resting(time_s))

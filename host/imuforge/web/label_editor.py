@@ -17,10 +17,13 @@ from ..learning.bouts import summarise
 from ..learning.prediction import Prediction, predict, predictions_csv
 from ..recordings.recording import Recording, tidy_name
 from ..recordings.tables.csv_writing import csv_text, timed_csv
+from ..report.caveats import FaultKeeper
 from ..reporter import Collector
+from .field_names import for_page
 
 _ROWS_AT_ONCE = 20_000
 _NO_LABEL = 0
+_TOUCHING_S = 1e-4
 
 _Edit = tuple[int, int, str]
 """A first row, an end, and their label."""
@@ -42,6 +45,7 @@ class _Predictions:
     model: Model | None
     windows: Sequence[Prediction] = ()
     warnings: Sequence[str] = ()
+    askew: Sequence[str] = ()
     error: str = ""
 
 
@@ -99,10 +103,11 @@ class LabelEditor:
             "sensors": [sensor.name for sensor in self.sensors],
             "stretches": [(each.start_s, each.rate_hz, len(each.samples)) for each in self.recordings],
             "given": [(span.start_s, span.end_s, span.label) for span in self._spans(given) if span.label],
-            "decided": [(span.start_s, span.end_s, span.label) for span in self._spans(decided) if span.label],
+            "decided": [(span.start_s, span.end_s, span.label) for span in _joined(self._spans(decided))],
             "times": list(map(asdict, summarise(span for span in self._labelled(model) if span.label))),
             "edits": len(self.edits),
             "warnings": self._predict(model).warnings,
+            "askew": self._predict(model).askew,
             "error": self._predict(model).error,
         }
 
@@ -165,12 +170,13 @@ class LabelEditor:
     def _predict(self, model: Model | None) -> _Predictions:
         """The model's predictions, cached. One that does not suit the file leaves it to be seen and labelled."""
         if model and model is not self._predictions.model:
-            collector = Collector()
+            keeper = FaultKeeper(Collector())
             try:
-                windows = predict(model, self.recordings, reporter=collector)
-                self._predictions = _Predictions(model, windows, collector.messages)
+                windows = predict(model, self.recordings, reporter=keeper)
+                others = [for_page(message) for message in keeper.messages if message not in keeper.faults]
+                self._predictions = _Predictions(model, windows, others, list(map(for_page, keeper.faults)))
             except ImuforgeError as error:
-                self._predictions = _Predictions(model, error=f"no decisions: {error}")
+                self._predictions = _Predictions(model, error=for_page(f"no decisions: {error}"))
         return self._predictions
 
     def _decisions(self, model: Model | None) -> NDArray[np.int32]:
@@ -193,6 +199,18 @@ class LabelEditor:
             start_s, end_s = (recording.start_s + row / recording.rate_hz for row in (at, at + end - first))
             spans.append(Span(first, end, start_s, end_s, labels[codes[first]]))
         return spans
+
+
+def _joined(spans: Sequence[Span]) -> list[Span]:
+    """The spans that have a label, made one where only a change of the file's label parts them."""
+    joined: list[Span] = []
+    for span in spans:
+        last = joined[-1] if joined else None
+        if last and last.label == span.label and math.isclose(last.end_s, span.start_s, rel_tol=0, abs_tol=_TOUCHING_S):
+            joined[-1] = replace(last, end=span.end, end_s=span.end_s)
+        elif span.label:
+            joined.append(span)
+    return joined
 
 
 def _end_to_end(recordings: Sequence[Recording]) -> Iterator[Recording]:

@@ -19,6 +19,7 @@ from ..device.live.sources.source import Source
 from ..recordings.recording import Piece
 from ..reporter import Reporter
 from .event_buffer import EventBuffer
+from .field_names import for_page
 from .project import Project
 
 _SHOWN_S = 20
@@ -48,6 +49,7 @@ class LiveRun(Reporter):
         self._project, self._events, self._on_take = project, events, on_take
         self._phase, self._error, self._last_sample_at = "connecting", "", -math.inf
         self._notes: deque[str] = deque(maxlen=4)
+        self._askew: list[str] = []
         self._request: _TakeRequest | None = None
         self._kept: list[dict[str, Any]] = []
         self._model: Model | None = None
@@ -75,7 +77,15 @@ class LiveRun(Reporter):
             }
         is_silent = time.monotonic() - self._last_sample_at > SILENCE_S
         phase = "waiting" if self._phase == "on" and is_silent else self._phase
-        return {"phase": phase, "error": self._error, "notes": list(self._notes), "take": take, "kept": self._kept}
+        askew = self._askew if self._decider and phase != "off" else []
+        return {
+            "phase": phase,
+            "error": for_page(self._error),
+            "notes": [for_page(note) for note in list(self._notes) if note not in askew],
+            "askew": list(map(for_page, askew)),
+            "take": take,
+            "kept": self._kept,
+        }
 
     def record(self, folder: Path, seconds: float, countdown_s: float) -> None:
         if self._phase != "on":
@@ -140,6 +150,7 @@ class LiveRun(Reporter):
             return
         try:
             self._publish("decision", self._decider.finish() if pieces is None else self._decider.push(pieces))
+            self._askew = self._decider.askew
             self._publish("foreseen", filter(None, [self._decider.foresee()]))
         except ImuforgeError as error:
             self._decider, self._error = None, f"no decisions: {error}"

@@ -44,6 +44,7 @@ async function load(withSamples) {
   });
   fill($("times"), times, labelRow);
   setText($("sheet-error"), sheet.error);
+  fill($("sheet-askew"), sheet.askew);
   fill($("sheet-warnings"), [...opened.warnings, ...sheet.warnings]);
   enable($("undo"), sheet.edits > 0);
   $("save-labelled").href = address("/labelled.csv");

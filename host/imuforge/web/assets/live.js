@@ -84,8 +84,9 @@ function describeTake({ file, duration_s, dropped }) {
 
 export function show(next) {
   state = next;
-  const { phase = "off", error = "", notes = [], take = null, kept = [] } = state.live ?? {};
+  const { phase = "off", error = "", notes = [], askew = [], take = null, kept = [] } = state.live ?? {};
   setText($("live-error"), error);
+  fill($("live-askew"), askew);
   fill($("live-notes"), notes);
   enable($("connect"), phase === "off");
   enable($("disconnect"), phase !== "off");
