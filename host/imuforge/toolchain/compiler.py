@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.schema import Schema
 
-from ..files import shipped
+from ..files import shipped, temporary_folder
 
 
 @dataclass(frozen=True)
@@ -112,8 +111,7 @@ def _zig(files: Mapping[str, bytes], *arguments: str) -> bytes:
     package = find_spec("ziglang")
     if package is None or package.origin is None:
         raise ImuforgeError("the compiler is missing; reinstall imuforge, which brings the ziglang package")
-    with TemporaryDirectory(prefix="imuforge-") as name:
-        folder = Path(name)
+    with temporary_folder() as folder:
         for file, content in files.items():
             (folder / file).write_bytes(content)
         # A private cache works where the home folder is read-only, and leaves nothing behind.

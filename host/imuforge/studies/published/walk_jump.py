@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -14,6 +12,7 @@ from sklearn.linear_model import LogisticRegression
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ...files import temporary_folder
 from ...learning.data.folds import Fold
 from ...recordings.importing import import_recordings
 from ...recordings.reading import as_recordings
@@ -140,5 +139,5 @@ def _store(windows: Windows, fold: Fold) -> bytes:
         samples, start_s = whole.samples[start : start + windows.length], whole.start_s + start / windows.rate_hz
         part: Any = "test" if row in fold.test else "train"
         cut.append(replace(whole, samples=samples, start_s=start_s, heart_rate_bpm=None, assignment=part))
-    with TemporaryDirectory() as folder:
-        return import_recordings(Path(folder, "windows.h5"), cut, reporter=Collector()).store.read_bytes()
+    with temporary_folder() as folder:
+        return import_recordings(folder / "windows.h5", cut, reporter=Collector()).store.read_bytes()
