@@ -44,6 +44,16 @@ def hello(model_hash=0, frames=FRAMES):
     return struct.pack("<BHII5H", 1, 512, model_hash, frames.rate_millihz, frames.channels, *shape) + b"fake\0"
 
 
+def reply_to(request, greeting=None, sensor=1):
+    offset = int.from_bytes(request.payload, "little")
+    payloads = {
+        Request.HELLO: greeting or hello(),
+        Request.STATUS: struct.pack("<B4I", sensor, 0, 0, 0, 0),
+        Request.DESCRIBE: FRAMES.description().encode()[offset : offset + 40],
+    }
+    return Frame(request.type | REPLY, request.sequence, payloads.get(request.type, b"")).encode()
+
+
 @contextmanager
 def device(after=(), greeting=None, sensor=1, refuses=()):
     """Yields its port. `after` maps a request and its payload to what follows each of its replies in turn."""
@@ -51,14 +61,8 @@ def device(after=(), greeting=None, sensor=1, refuses=()):
 
     def handle(connection):
         for request in filter(None, (Frame.decode(sent[1:-1]) for sent in rigs.frames(connection))):
-            offset = int.from_bytes(request.payload, "little")
-            payloads = {
-                Request.HELLO: greeting or hello(),
-                Request.STATUS: struct.pack("<B4I", sensor, 0, 0, 0, 0),
-                Request.DESCRIBE: FRAMES.description().encode()[offset : offset + 40],
-            }
-            reply = Frame(request.type | REPLY, request.sequence, payloads.get(request.type, b""))
-            connection.sendall((Frame(REFUSAL, request.sequence, b"\1") if request.type in refuses else reply).encode())
+            refusal = Frame(REFUSAL, request.sequence, b"\1").encode()
+            connection.sendall(refusal if request.type in refuses else reply_to(request, greeting, sensor))
             sequel = next(script.get((request.type, request.payload), iter(())), b"")
             if sequel is HANG_UP:
                 return

@@ -13,6 +13,11 @@ def add_baud(command: ArgumentParser) -> None:
     command.add_argument("--baud", type=int, default=115200, help="the port's speed (default: 115200)")
 
 
+def add_timeout(command: ArgumentParser, default: str = "6") -> None:
+    meaning = f"seconds to wait for a silent device; give a slow emulator more (default: {default})"
+    command.add_argument("--timeout", metavar="S", type=float, help=meaning)
+
+
 def add_source(command: ArgumentParser) -> None:
     """Adds the choice of where live samples come from."""
     source = command.add_mutually_exclusive_group().add_argument

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
@@ -15,10 +16,11 @@ from ..files import PathLike
 from ..hardware.boards import boards, load_board
 from ..hardware.description import Board
 from .flashing import drive
-from .serial.link import open_link
+from .serial.link import Link, check_timeout, open_link
 from .serial.ports import UsbPort, usb_ports
 from .serial.protocol import BAUD, SensorState
 from .serial.session import Session
+from .serial.streaming import Stream
 
 Verdict = Literal["ok", "note", "fault"]
 
@@ -31,6 +33,7 @@ _TOOLS = {
 }
 _ALWAYS_NEEDED = {"ziglang", "unicorn"}
 _TOOL_TIMEOUT_S = 60
+_LONGEST_MEASURING_S = 15
 
 
 @dataclass(frozen=True)
@@ -42,18 +45,20 @@ class Check:
     detail: str
 
 
-def doctor(board: PathLike | None = None, *, port: str | None = None) -> list[Check]:
+def doctor(board: PathLike | None = None, *, port: str | None = None, timeout_s: float | None = None) -> list[Check]:
     """Check the tools, ports and permissions. With `board`, whatever flashing it needs and lacks is a fault.
 
-    No port is opened but `port`, where the firmware is asked for its model and the state of its sensor.
+    No port is opened but `port`, where the firmware is asked for its model and the state of its sensor, and its
+    sample rate is measured, which takes a few seconds. `timeout_s` is as for `validate`.
     """
+    check_timeout(timeout_s)
     target = load_board(board) if board is not None else None
     needed = _ALWAYS_NEEDED | ({target.programmer.route} if target else set())
     checks = [_check_tool(name, name in needed) for name in _TOOLS]
     checks += [_check_interpreter(), *_check_ports(target, port)]
     if target and target.programmer.route == "drive":
         checks.append(_check_drive(str(target.programmer.volume)))
-    return checks + ([_check_firmware(port)] if port is not None else [])
+    return checks + (list(_check_device(port, timeout_s)) if port is not None else [])
 
 
 def _check_tool(name: str, needed: bool) -> Check:
@@ -107,15 +112,37 @@ def _check_drive(volume: str) -> Check:
     return Check("drive", "ok", str(found[0]))
 
 
-def _check_firmware(port: str) -> Check:
+def _check_device(port: str, timeout_s: float | None) -> Iterator[Check]:
     try:
-        with open_link(port, BAUD) as link:
-            session = Session(link)
-            hello, status = session.hello, session.status()
+        with open_link(port, BAUD, timeout_s) as link:
+            yield (firmware := _check_firmware(Session(link)))
+            if firmware.verdict == "ok":
+                yield _check_rate(link)
     except ImuforgeError as error:
-        return Check("firmware", "fault", str(error))
+        yield Check("firmware", "fault", str(error))
+
+
+def _check_firmware(session: Session) -> Check:
+    hello, status = session.hello, session.status()
     runs = f"{hello.board} runs {'the recorder' if hello.is_recorder else f'model {hello.model_hash:08x}'}"
     if status and status.trouble:
         return Check("firmware", "note" if status.sensor == SensorState.NONE else "fault", f"{runs}: {status.trouble}")
     health = f"; its sensor has had {status.faults} faults and dropped {status.dropped} samples" if status else ""
     return Check("firmware", "ok", runs + health)
+
+
+def _check_rate(link: Link) -> Check:
+    rate, start = None, time.monotonic()
+    try:
+        stream = Stream(link)
+        with stream.samples() as samples:
+            while not rate and time.monotonic() - start < _LONGEST_MEASURING_S:
+                until = time.monotonic() + 0.5
+                while time.monotonic() < until:
+                    next(samples)
+                rate = stream.meter.measure()
+    except ImuforgeError as error:
+        return Check("rate", "note", f"not measured: {error}")
+    if not rate:
+        return Check("rate", "note", "not measured: the samples arrive too unevenly; close busy programs and try again")
+    return Check("rate", "fault" if rate.is_off else "ok", str(rate))

@@ -76,8 +76,8 @@ def test_a_board_that_decides_by_itself_is_checked_from_its_stream(board):
     made = live.firmware(board, model)
     scenario = scenarios.from_recording(load_board(board), model, askew.worn("y,z,x")[0], repeat=True, speed=8)
     with boot(made.board, made.files, scenario) as port:
-        assert any(listener.warned for _ in islice(imuforge.monitor(model, port=port, reporter=listener), 200))
-    assert 'axes = "y,z,x"' in listener.warned[0]
+        decisions = islice(imuforge.monitor(model, port=port, reporter=listener), 200)
+        assert any('axes = "y,z,x"' in " ".join(listener.warned) for _ in decisions)
 
 
 @pytest.mark.parametrize(

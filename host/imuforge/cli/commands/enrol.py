@@ -34,6 +34,7 @@ def add_flags(command: ArgumentParser) -> None:
     instead("--read", action="store_true", help="only read back what the device has learnt")
     instead("--reset", action="store_true", help="make the device forget its wearer")
     device_flags.add_baud(command)
+    device_flags.add_timeout(command)
     reading_flags.add_to(command)
 
 
@@ -41,7 +42,8 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     _check_flags(arguments)
     data = reading_flags.optional_data(arguments, arguments.data, "DATA")
     model = imuforge.load_model(arguments.model_file)
-    device: dict[str, Any] = {"port": arguments.port, "baud": arguments.baud, "reporter": reporter}
+    device: dict[str, Any] = {"port": arguments.port, "baud": arguments.baud, "timeout_s": arguments.timeout}
+    device["reporter"] = reporter
     enrolment: dict[str, Any] = {"subjects": arguments.subjects, "seconds": arguments.seconds, "new": arguments.new}
     result: dict[str, Any] = {"board": None, "emulated": False, "windows": None}
     rows: list[Row] = []

@@ -25,6 +25,7 @@ def add_flags(command: ArgumentParser) -> None:
     )
     command.add_argument("--junit", metavar="FILE", type=Path, help="also write the outcome as JUnit XML")
     device_flags.add_baud(command)
+    device_flags.add_timeout(command)
     flags.add_subjects(command)
 
 
@@ -39,6 +40,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         image=arguments.image,
         subjects=arguments.subjects,
         baud=arguments.baud,
+        timeout_s=arguments.timeout,
         junit=arguments.junit,
         reporter=reporter,
     )

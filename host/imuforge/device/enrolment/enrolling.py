@@ -48,6 +48,7 @@ def enrol_device(
     countdown_s: int = 5,
     ready: Callable[[str], object] | None = None,
     baud: int = BAUD,
+    timeout_s: float | None = None,
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> DeviceEnrolment:
     """Have a device enrol its wearer and save the class means. Those of other activities stay.
@@ -55,7 +56,7 @@ def enrol_device(
     With no `data`, it enrols each of `labels` and `new` (default: all) from its own sensor, for `seconds` (15).
     `ready(activity)` may hold back each countdown, and the prompts go to `reporter.tell`. With `data`, it enrols
     from those samples, and must arrive at the host's bytes. `new` names activities for its spare classes.
-    After an error or an interrupt, it keeps the enrolment that it had.
+    After an error or an interrupt, it keeps the enrolment that it had. `timeout_s` is as for `validate`.
     """
     if port is not None and emulate is not None:
         raise ImuforgeError("enrolment needs one device; give either --port or --emulate")
@@ -74,7 +75,7 @@ def enrol_device(
     class_s = _seconds_per_class(model, seconds, countdown_s) if data is None else 0
     asked = list(dict.fromkeys([*labels, *new]))
 
-    with _connect_to_enrol(model, port, emulate, baud, reporter) as (session, client, held):
+    with _connect_to_enrol(model, port, emulate, baud, timeout_s, reporter) as (session, client, held):
         named = with_labels(held, new, only_spare=True)
         if data is None:
             wanted = asked or named.labels[: named.trained_classes]
@@ -89,20 +90,30 @@ def enrol_device(
 
 
 def read_enrolment(
-    model: Model, *, port: str | None = None, baud: int = BAUD, reporter: Reporter = DEFAULT_REPORTER
+    model: Model,
+    *,
+    port: str | None = None,
+    baud: int = BAUD,
+    timeout_s: float | None = None,
+    reporter: Reporter = DEFAULT_REPORTER,
 ) -> Model:
     """The model with the enrolment that a device holds, which then decides as the device does."""
     _require_device_enrolment(model)
-    with _connect_to_enrol(model, port, None, baud, reporter) as (_, _, held):
+    with _connect_to_enrol(model, port, None, baud, timeout_s, reporter) as (_, _, held):
         return held
 
 
 def reset_enrolment(
-    model: Model, *, port: str | None = None, baud: int = BAUD, reporter: Reporter = DEFAULT_REPORTER
+    model: Model,
+    *,
+    port: str | None = None,
+    baud: int = BAUD,
+    timeout_s: float | None = None,
+    reporter: Reporter = DEFAULT_REPORTER,
 ) -> None:
     """Erase a device's enrolment for good, so that it decides as the general model does."""
     _require_device_enrolment(model)
-    with _connect_to_enrol(model, port, None, baud, reporter) as (_, client, _), client.transaction():
+    with _connect_to_enrol(model, port, None, baud, timeout_s, reporter) as (_, client, _), client.transaction():
         client.ask(Action.CLEAR)
         client.save(client.read(model))
 
@@ -117,11 +128,11 @@ def _require_device_enrolment(model: Model) -> None:
 
 @contextmanager
 def _connect_to_enrol(
-    model: Model, port: str | None, emulate: PathLike | None, baud: int, reporter: Reporter
+    model: Model, port: str | None, emulate: PathLike | None, baud: int, timeout_s: float | None, reporter: Reporter
 ) -> Iterator[tuple[Session, EnrolmentClient, Model]]:
     """Connect to a device that enrols this model. The model that is yielded has the device's present enrolment."""
     board = load_board(emulate) if emulate is not None else None
-    with connect(model, port=port, emulate=board, baud=baud) as session:
+    with connect(model, port=port, emulate=board, baud=baud, timeout_s=timeout_s) as session:
         held = match_general_model(model, session, reporter)
         if not held.client:
             raise ImuforgeError(

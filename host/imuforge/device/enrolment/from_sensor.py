@@ -57,7 +57,7 @@ def _await_windows(
     """Wait until the device has as many windows as `seconds` hold, so that a gap costs time and not windows."""
     done, total = 0, len(inputs.window_starts(round(seconds * inputs.rate_hz)))
     for wanted in reporter.track(range(1, total + 1), "Learning"):
-        deadline = time.monotonic() + inputs.window / inputs.rate_hz + SILENCE_S
+        deadline = time.monotonic() + inputs.window / inputs.rate_hz + (session.link.timeout_s or SILENCE_S)
         while done < wanted:
             time.sleep(_POLL_S)
             done = client.ask(Action.STATE).windows

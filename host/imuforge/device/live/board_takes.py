@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...reporter import Reporter, counted, some
 from ..frames import FrameFormat
 from ..serial.link import open_link
 from ..serial.ports import find_port
+from ..serial.rate_meter import MeasuredRate
 from ..serial.streaming import Sample, Stream
 from .takes import Take, next_file, rename_positions
 
@@ -21,6 +23,7 @@ from .takes import Take, next_file, rename_positions
 def record_from_board(
     port: str | None,
     baud: int,
+    timeout_s: float | None,
     folders: Sequence[Path],
     seconds: float,
     countdown_s: int,
@@ -30,7 +33,8 @@ def record_from_board(
 ) -> list[Take]:
     """Prompt for a take in each folder in turn, and record it."""
     takes: list[Take] = []
-    with open_link(find_port(port), baud) as link:
+    reported: MeasuredRate | None = None
+    with open_link(find_port(port), baud, timeout_s) as link:
         stream = Stream(link)
         frames, sensors = stream.frames, rename_positions(stream.frames.sensors, positions)
         reporter.tell(f"{stream.board} on {link.name}: {some((s.name for s in sensors), 9)} at {frames.rate_hz:g} Hz")
@@ -47,8 +51,13 @@ def record_from_board(
                     _gather(samples, kept, periods, frames.rate_hz, reporter)
                     whole = True
             finally:
+                rate = stream.meter.measure()
                 if len(kept) > 1:
-                    takes.append(_save(folder, kept, periods if whole else None, frames, sensors, reporter))
+                    take = _save(folder, kept, periods if whole else None, frames, sensors, reporter)
+                    takes.append(replace(take, measured_rate_hz=round(rate.hz, 3) if rate else None))
+            if rate and (not reported or rate.is_off > reported.is_off):
+                reported = rate
+                rate.report(reporter, link.name)
             if len(kept) < 2:
                 reporter.warn(f"every sample of {folder.name} was dropped; check the sensor, and record it again")
     return takes

@@ -27,14 +27,14 @@ class BoardWatch:
     def __init__(self, model: Model, link: Link, baud: int, reporter: Reporter) -> None:
         self._link, self._reporter, self._watch = link, reporter, LiveWatch(model, reporter)
         self._size, self._rate_hz = _TICK_BYTES + 2 * len(model.inputs.channels), model.inputs.rate_hz
-        self._is_on, self._overruns = True, 0
+        self.is_on, self._overruns = True, 0
         self._renewed_s, self._samples_since = -math.inf, 0
         if 10 * (self._size + FRAME_OVERHEAD) * self._rate_hz > _MOST_OF_THE_LINE * baud:
             self._stop(f"its samples are too many for {baud} baud")
 
     def hear(self, heard: Sequence[Frame | str], now_s: float) -> None:
         """Take all that the device has sent unasked."""
-        if not self._is_on:
+        if not self.is_on:
             return
         payloads = [each.payload for each in heard if isinstance(each, Frame) and each.type == SAMPLE]
         if samples := [np.frombuffer(each[_TICK_BYTES:], "<i2") for each in payloads if len(each) == self._size]:
@@ -51,5 +51,5 @@ class BoardWatch:
                 self._stop("it cannot stream its samples")
 
     def _stop(self, reason: str) -> None:
-        self._is_on = False
+        self.is_on = False
         self._reporter.tell(f"not checking how the device's sensor sits: {reason}")

@@ -17,6 +17,7 @@ from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Hello, Request, SensorState
 from ..serial.session import Session
 from .board_watch import BoardWatch
+from .rate_watch import RateWatch
 
 _DECISION_LINE = re.compile(r"(.+) (\d{1,3})%", re.DOTALL)
 _CHECK_EVERY_S = 1.0
@@ -64,6 +65,7 @@ def monitor(
     port: str | None = None,
     seconds: float | None = None,
     baud: int = BAUD,
+    timeout_s: float | None = None,
     phyphox: str | None = None,
     replay: PathLike | None = None,
     reporter: Reporter = DEFAULT_REPORTER,
@@ -72,16 +74,16 @@ def monitor(
 
     With `model`, a device that holds another is refused, and spare classes go by the model's names for them.
     What the device says of its sensor goes to `reporter.tell`. With `model`, `reporter.warn` hears at once of a
-    sensor that sits another way than in training.
+    sensor that sits another way than in training. It hears too of a board whose sample rate is 1% off.
     In place of a board, `model` can decide on the samples of the phone at the address `phyphox`, or on a virtual
-    board that is given the recording `replay` in real time.
+    board that is given the recording `replay` in real time. `timeout_s` is as for `record`.
     """
     if seconds is not None and not seconds > 0:
         raise ImuforgeError(f"--seconds cannot be {seconds:g}; give a time above 0")
     if phyphox is not None or replay is not None:
-        yield from _monitor_source(model, port, phyphox, replay, seconds or math.inf, reporter)
+        yield from _monitor_source(model, port, phyphox, replay, timeout_s, seconds or math.inf, reporter)
     else:
-        yield from _monitor_device(model, port, baud, seconds or math.inf, reporter)
+        yield from _monitor_device(model, port, baud, timeout_s, seconds or math.inf, reporter)
 
 
 def _monitor_source(
@@ -89,6 +91,7 @@ def _monitor_source(
     port: str | None,
     phyphox: str | None,
     replay: PathLike | None,
+    timeout_s: float | None,
     seconds: float,
     reporter: Reporter,
 ) -> Iterator[LiveDecision]:
@@ -98,7 +101,7 @@ def _monitor_source(
     if model is None:
         raise ImuforgeError("a phone or a replay holds no model; give MODEL, a file from `imuforge train`")
     with (
-        open_source(port=port, phyphox=phyphox, replay=replay, reporter=reporter) as source,
+        open_source(port=port, phyphox=phyphox, replay=replay, timeout_s=timeout_s, reporter=reporter) as source,
         source.deciding(model) as decider,
     ):
         start = time.monotonic()
@@ -109,10 +112,10 @@ def _monitor_source(
 
 
 def _monitor_device(
-    model: Model | None, port: str | None, baud: int, seconds: float, reporter: Reporter
+    model: Model | None, port: str | None, baud: int, timeout_s: float | None, seconds: float, reporter: Reporter
 ) -> Iterator[LiveDecision]:
     """The decisions that a device prints, as it makes them from its own sensor."""
-    with open_link(find_port(port), baud) as link:
+    with open_link(find_port(port), baud, timeout_s) as link:
         session = Session(link)
         hello, status = session.hello, session.status()
         if model and (difference := match_model(model, session, reporter).difference):
@@ -132,9 +135,11 @@ def _monitor_device(
             reporter.tell(status.trouble)
 
         watch = BoardWatch(model, link, baud, reporter) if model and model.orientations else None
+        rate = RateWatch(link, hello.rate_millihz / 1000, reporter)
         start = checked = time.monotonic()
         while (now := time.monotonic()) - start < seconds:
             heard = link.listen()
+            rate.hear(heard, now - start, is_streaming=bool(watch and watch.is_on))
             for line in heard:
                 if isinstance(line, str) and (decision := _DECISION_LINE.fullmatch(line)):
                     arrived_s, label = now - start, names.get(decision[1], decision[1])

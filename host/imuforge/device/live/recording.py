@@ -23,6 +23,7 @@ def record(
     positions: Sequence[str] = (),
     port: str | None = None,
     baud: int = BAUD,
+    timeout_s: float | None = None,
     phyphox: str | None = None,
     replay: PathLike | None = None,
     ready: Callable[[str], object] | None = None,
@@ -33,6 +34,7 @@ def record(
     `positions` renames the device's, in order. `ready(activity)` may hold back each countdown, and the prompts go
     to `reporter.tell`. On an interrupt or a broken link, the samples so far are written before the error is raised.
     In place of a board, `phyphox` is the address of a phone, and `replay` a recording to play in real time.
+    `timeout_s` is how long a board (6) or a phone (60) may be silent. A board whose rate is 1% off gets a warning.
     """
     if not (1 <= seconds <= _LONGEST_S and 0 <= countdown_s <= _LONGEST_S):
         raise ImuforgeError(
@@ -49,7 +51,7 @@ def record(
         from .source_takes import record_from_source
         from .sources.opening import open_source
 
-        with open_source(port=port, phyphox=phyphox, replay=replay, reporter=reporter) as source:
+        with open_source(port=port, phyphox=phyphox, replay=replay, timeout_s=timeout_s, reporter=reporter) as source:
             return record_from_source(source, folders, seconds, countdown_s, positions, ready, reporter)
 
-    return record_from_board(port, baud, folders, seconds, countdown_s, positions, ready, reporter)
+    return record_from_board(port, baud, timeout_s, folders, seconds, countdown_s, positions, ready, reporter)

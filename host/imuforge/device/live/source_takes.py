@@ -76,7 +76,14 @@ def record_from_source(
         try:
             for second in reporter.track(range(1, int(seconds) + 2), "Recording"):
                 while take.taken_s < second and not (take.is_whole or source.ended):
+                    interruptions = source.interruptions
                     take.add(source.read())
+                    if source.interruptions > interruptions and not take.is_whole:
+                        reporter.warn(
+                            f"{folder.name} has a gap after {take.taken_s:.1f} s, where {source.name} stopped "
+                            "measuring; keep its screen unlocked"
+                        )
+                        _count_down(source, countdown_s, reporter)  # time to put it back where it is worn
         finally:
             if not take.is_whole:
                 take.add(source.flush())

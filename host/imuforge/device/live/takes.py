@@ -21,13 +21,17 @@ _POSITION = re.compile(r"\w[\w -]*")
 
 @dataclass(frozen=True)
 class Take:
-    """One file of one activity. `dropped` counts the samples lost in it, on the device or on the line."""
+    """One file of one activity. `dropped` counts the samples lost in it, on the device or on the line.
+
+    `measured_rate_hz` is a board's sample rate by this computer's clock, if the takes so far were enough to tell.
+    """
 
     file: Path
     label: str
     samples: int
     dropped: int
     duration_s: float
+    measured_rate_hz: float | None = None
 
 
 def take_folder(folder: PathLike, subject: str, activity: str) -> Path:

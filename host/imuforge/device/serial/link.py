@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count, islice
 
 import serial
 
@@ -14,13 +15,22 @@ from ...hardware.errors import LinkError
 from .protocol import BAUD, FRAME_OVERHEAD, OUT_OF_STEP, REFUSAL, REPLY, UNKNOWN_REQUEST, Frame, Request, Splitter
 
 REQUEST_TIMEOUT_S = 6.0
-"""How long one request is repeated. It outlasts a board that reboots when its port opens."""
+"""How long one request is repeated, unless `--timeout` says. It outlasts a board that reboots when its port opens."""
+
+READ_TIMEOUT_S = 0.005
+
+SHORT_PACKET = 63
+"""The bytes that any line carries at once. A J-Link may drop or corrupt a packet of over 64 while its drive is on:
+zephyrproject-rtos/zephyr at 6da8d7a, doc/develop/flash_debug/nordic_segger.rst."""
 
 FLASH_REMEDY = "load its firmware with `imuforge flash`"
+J_LINK_REMEDY = "if it is behind a J-Link, run MSDDisable in J-Link Commander and plug it in again"
 
 _FIRST_RETRY_S = 0.1
 _LONGEST_RETRY_S = 0.8
-_READ_TIMEOUT_S = 0.02
+_TRIES_WHOLE = 3
+_BETWEEN_PACKETS_S = 0.002
+_LONGEST_TIMEOUT_S = 3600
 _MOST_UNSOLICITED = 20_000
 _ON_WINDOWS = os.name == "nt"
 
@@ -36,14 +46,20 @@ class Unsupported(LinkError):
     """The device does not know a request that the protocol lets it do without."""
 
 
+def check_timeout(timeout_s: float | None) -> None:
+    if timeout_s is not None and not 0 < timeout_s <= _LONGEST_TIMEOUT_S:
+        raise ImuforgeError(f"--timeout cannot be {timeout_s:g}; give seconds above 0, up to {_LONGEST_TIMEOUT_S}")
+
+
 @contextmanager
-def open_link(url: str, baud: int) -> Iterator["Link"]:
-    """Open a port by its name or by any URL that pyserial knows."""
+def open_link(url: str, baud: int, timeout_s: float | None = None) -> Iterator["Link"]:
+    """Open a port by its name or by any URL that pyserial knows. `timeout_s` is the user's `--timeout`, if any."""
+    check_timeout(timeout_s)
     if baud <= 0:
         raise ImuforgeError(f"--baud cannot be {baud}; give the firmware's rate, usually {BAUD}")
     try:
         port = serial.serial_for_url(
-            url, baudrate=baud, timeout=_READ_TIMEOUT_S, write_timeout=2, exclusive=True, do_not_open=True
+            url, baudrate=baud, timeout=READ_TIMEOUT_S, write_timeout=timeout_s or 2, exclusive=True, do_not_open=True
         )
         _open_without_reset(port)
     except (OSError, ValueError, OverflowError) as error:
@@ -53,7 +69,7 @@ def open_link(url: str, baud: int) -> Iterator["Link"]:
             "and close any serial monitor"
         ) from None
     try:
-        yield Link(port, url)
+        yield Link(port, url, timeout_s)
     finally:
         with suppress(OSError):
             if _ON_WINDOWS:
@@ -76,11 +92,15 @@ def _open_without_reset(port: serial.Serial) -> None:
 
 
 class Link:
-    """An open port. It sends one request at a time, until its own reply comes; `retries` counts the repeats."""
+    """An open port. It sends one request at a time, until its own reply comes; `retries` counts the repeats.
 
-    def __init__(self, port: serial.Serial, name: str) -> None:
-        self.name = name
+    Once a long request has gone unanswered three times, `short_packets` is set, and all are written in pieces.
+    """
+
+    def __init__(self, port: serial.Serial, name: str, timeout_s: float | None = None) -> None:
+        self.name, self.timeout_s = name, timeout_s
         self.retries = 0
+        self.short_packets = False
         self._port = port
         self._sequence = _FIRST_SEQUENCE - 1
         self._splitter = Splitter()
@@ -90,23 +110,49 @@ class Link:
 
     def ask(self, request: Request, payload: bytes = b"", reply_size: int = 0, timeout_s: float = 0) -> bytes:
         """Send a request, and return its reply's payload. `reply_size`, if known, lets that be read at once."""
+        timeout_s = timeout_s or self.timeout_s or REQUEST_TIMEOUT_S
+        deadline = time.monotonic() + timeout_s
+        for reply in self._tries(request, payload, reply_size):
+            if reply:
+                return self._payload_of(reply, request)
+            if time.monotonic() > deadline:
+                break
+        raise self._timeout_error(timeout_s, max(len(payload), reply_size) + FRAME_OVERHEAD > SHORT_PACKET)
+
+    def try_long_request(self, size: int) -> None:
+        """Find whether the line carries a payload of this size, with a HELLO, whose payload every device ignores."""
+        if size + FRAME_OVERHEAD > SHORT_PACKET and not self.short_packets:
+            self.short_packets = not any(islice(self._tries(Request.HELLO, b"U" * size, 0), _TRIES_WHOLE))
+
+    def _tries(self, request: Request, payload: bytes, reply_size: int) -> Iterator[Frame | None]:
+        """Send a request again and again, and yield the reply to each try, if one came in time."""
         if request != Request.STATUS:  # it may come between two SAMPLES, whose numbers must follow on
             self._sequence = (self._sequence + 1) & 0xFFFF
         encoded = Frame(request, self._sequence, payload).encode()
         on_the_wire_s = 10 * (len(encoded) + reply_size + FRAME_OVERHEAD) / self._port.baudrate
-        deadline = time.monotonic() + (timeout_s or REQUEST_TIMEOUT_S)
+        # Repeats only add to a slow device's work, so they come later when it is given longer.
+        patience = min(max(1, (self.timeout_s or 0) / REQUEST_TIMEOUT_S), 10)
         wait_s = _FIRST_RETRY_S
-        with self._as_link_errors():
-            while True:
-                self._port.write(encoded)
-                if reply := self._await_reply(request, reply_size, time.monotonic() + on_the_wire_s + wait_s):
-                    self._answered = True
-                    return self._payload_of(reply, request)
+        for tries in count(1):
+            with self._as_link_errors():
+                self._write(encoded)
+                reply = self._await_reply(request, reply_size, time.monotonic() + on_the_wire_s + patience * wait_s)
+            if reply:
+                self._answered = True
+            else:
                 self._require_running()
-                if time.monotonic() > deadline:
-                    raise self._timeout_error()
-                self.retries += 1
-                wait_s = min(2 * wait_s, _LONGEST_RETRY_S)
+            yield reply
+            self.retries += 1
+            self.short_packets |= tries >= _TRIES_WHOLE and len(encoded) > SHORT_PACKET
+            wait_s = min(2 * wait_s, _LONGEST_RETRY_S)
+
+    def _write(self, encoded: bytes) -> None:
+        """With `short_packets`, each piece has left the bridge before the next is written, so that none are merged."""
+        while self.short_packets and len(encoded) > SHORT_PACKET:
+            self._port.write(encoded[:SHORT_PACKET])
+            encoded = encoded[SHORT_PACKET:]
+            time.sleep(10 * SHORT_PACKET / self._port.baudrate + _BETWEEN_PACKETS_S)
+        self._port.write(encoded)
 
     def listen(self) -> list[Frame | str]:
         """The frames and lines of text that answered no request, in order, after a brief wait for more."""
@@ -156,12 +202,14 @@ class Link:
         if isinstance(last, str) and last.startswith("imuforge: stopped by"):
             raise LinkError(f"the device on {self.name} was {last.removeprefix('imuforge: ')}; {FLASH_REMEDY}")
 
-    def _timeout_error(self) -> LinkError:
+    def _timeout_error(self, timeout_s: float, is_long: bool) -> LinkError:
         seen = f"the last bytes seen were {self._last_bytes!r}" if self._last_bytes else "it sent nothing"
         if self._answered:
-            return LinkError(f"the device on {self.name} stopped answering ({seen}); check its cable and power")
+            return LinkError(
+                f"the device on {self.name} stopped answering for {timeout_s:g} s ({seen}); check its cable and power, "
+                f"or give a longer --timeout{f'; {J_LINK_REMEDY}' if is_long else ''}"
+            )
         remedy = "it is at MicroPython's prompt: " if b">>> " in self._last_bytes else "check the port and --baud, "
         return LinkError(
-            f"no answer from {self.name} in {REQUEST_TIMEOUT_S:g} s ({seen}); "
-            f"{remedy}{FLASH_REMEDY}, and reset the board"
+            f"no answer from {self.name} in {timeout_s:g} s ({seen}); {remedy}{FLASH_REMEDY}, and reset the board"
         )

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from imuforge_codegen.arrays import Counts
 
 from ...hardware.errors import LinkError
-from .link import FLASH_REMEDY, Link, OutOfStep, Unsupported
-from .protocol import VERSION, Decision, Hello, Request, Status
+from .link import FLASH_REMEDY, SHORT_PACKET, Link, OutOfStep, Unsupported
+from .protocol import FRAME_OVERHEAD, VERSION, Decision, Hello, Request, Status
 
 _RESTARTS = 3
 
@@ -29,7 +29,7 @@ class Session:
 
     def __init__(self, link: Link) -> None:
         self.link = link
-        self._has_status = True
+        self._has_status, self._has_tried_line = True, False
         payload = link.ask(Request.HELLO)
         if payload[:1] > bytes([VERSION]):
             raise LinkError(
@@ -80,6 +80,9 @@ class Session:
         hello = self.hello
         # The device is timed from the hop of its first decision to that of its last.
         first, last = hello.window - hello.hop, len(counts) - len(counts) % hello.hop
+        if not self._has_tried_line:  # now, as a SAMPLES request cannot be repeated with fewer samples
+            self._has_tried_line = True
+            self.link.try_long_request(2 * hello.channels * min(hello.hop, self._frames_at_once()))
         self.link.ask(Request.RESET)
         decisions = self._push(counts, 0, min(first, last))
         before = self.status()
@@ -95,7 +98,7 @@ class Session:
         decisions = []
         while sent < stop:
             # A reply holds one decision, so no request goes past the end of a hop.
-            end = min(sent + hello.max_payload // (2 * hello.channels), (sent // hello.hop + 1) * hello.hop, stop)
+            end = min(sent + self._frames_at_once(), (sent // hello.hop + 1) * hello.hop, stop)
             due = end >= hello.window and end % hello.hop == 0
             samples = counts[sent:end].astype("<i2").tobytes()
             if reply := self.link.ask(Request.SAMPLES, samples, hello.decision_size if due else 0):
@@ -104,6 +107,11 @@ class Session:
                 decisions.append(Decision.decode(reply, hello))
             sent = end
         return decisions
+
+    def _frames_at_once(self) -> int:
+        most = self.hello.max_payload
+        room = min(most, SHORT_PACKET - FRAME_OVERHEAD) if self.link.short_packets else most
+        return max(1, room // (2 * self.hello.channels))
 
     def _malformed(self, request: Request) -> LinkError:
         return LinkError(f"the device on {self.link.name} sent a malformed reply to {request.name}; {FLASH_REMEDY}")

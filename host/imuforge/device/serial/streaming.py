@@ -13,6 +13,7 @@ from ...hardware.errors import LinkError
 from ..frames import FrameFormat
 from .link import Link, Unsupported
 from .protocol import SAMPLE, Frame, Request
+from .rate_meter import RateMeter
 from .session import Session
 
 Sample = tuple[int, ...]
@@ -26,7 +27,7 @@ _LONGEST_DESCRIPTION = 0xFFFF
 
 
 class Stream:
-    """A device that is ready to stream. `frames` is the format of its samples."""
+    """A device that is ready to stream. `frames` is the format of its samples, and `meter` has their true rate."""
 
     def __init__(self, link: Link) -> None:
         self._link, self._session = link, Session(link)
@@ -37,6 +38,7 @@ class Stream:
         self.frames = FrameFormat(self._read_sensors(), hello.rate_millihz)
         if self.frames.channels != hello.channels or not hello.rate_millihz:
             raise self._cannot_stream()
+        self.meter = RateMeter(self.frames.rate_hz)
 
     @contextmanager
     def samples(self) -> Iterator[Iterator[Sample]]:
@@ -57,17 +59,19 @@ class Stream:
             if max(now - renewed, (period - renewed_period) / self.frames.rate_hz) >= _RENEW_EVERY_S:
                 self._link.ask(Request.STREAM, b"\1")
                 renewed, renewed_period = now, period
-            for frame in self._link.listen():
-                if isinstance(frame, Frame) and frame.type == SAMPLE and len(frame.payload) == layout.size:
-                    tick, *counts = layout.unpack(frame.payload)
-                    first = tick if first is None else first
-                    step = (tick - first - period) % 2**32
-                    if step > 2**31:
-                        raise LinkError(f"the device on {self._link.name} restarted; check its power")
-                    if step:
-                        period, last_heard = period + step, time.monotonic()
-                        yield period, *counts
-            if time.monotonic() - last_heard > SILENCE_S + 2 / self.frames.rate_hz:
+            payloads = [each.payload for each in self._link.listen() if isinstance(each, Frame) and each.type == SAMPLE]
+            samples = [layout.unpack(payload) for payload in payloads if len(payload) == layout.size]
+            if samples:
+                self.meter.note(samples[-1][0])
+            for tick, *counts in samples:
+                first = tick if first is None else first
+                step = (tick - first - period) % 2**32
+                if step > 2**31:
+                    raise LinkError(f"the device on {self._link.name} restarted; check its power")
+                if step:
+                    period, last_heard = period + step, time.monotonic()
+                    yield period, *counts
+            if time.monotonic() - last_heard > (self._link.timeout_s or SILENCE_S) + 2 / self.frames.rate_hz:
                 status = self._session.status()
                 cause = (status and status.trouble) or "reset it and try again"
                 raise LinkError(f"the device on {self._link.name} stopped sending samples: {cause}")

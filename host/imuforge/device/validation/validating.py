@@ -18,6 +18,7 @@ from ...recordings.reading import Data, as_recordings
 from ...reporter import DEFAULT_REPORTER, Reporter, some
 from ..connecting import connect
 from ..enrolment.matching import match_model
+from ..serial.link import J_LINK_REMEDY
 from ..serial.protocol import BAUD
 from .comparison import Case, compare
 from .junit import junit_xml
@@ -54,6 +55,7 @@ def validate(
     image: PathLike | None = None,
     subjects: Sequence[str] = (),
     baud: int = BAUD,
+    timeout_s: float | None = None,
     junit: PathLike | None = None,
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> Validation:
@@ -62,14 +64,16 @@ def validate(
     Give `port`, or `emulate` with a board's name or file, or neither for the one board on USB. A virtual board runs
     the ELF file `image`, or else a fresh build of the model. A difference is reported in the result; a broken link
     raises an error. Either way, `junit` gets a report with a test for each recording. An enrolled device
-    is held to the general model with that enrolment.
+    is held to the general model with that enrolment. `timeout_s` is how long the device may take over a request (6).
     """
     board = _virtual_board(port, emulate, image)
     properties = {"model_hash": f"{model.hash:08x}"}
     cases: list[Case] = []
     runs: list[Run] = []
     try:
-        with connect(model, port=port, emulate=board, image=image, baud=baud, or_give="--port or --emulate") as session:
+        with connect(
+            model, port=port, emulate=board, image=image, baud=baud, timeout_s=timeout_s, or_give="--port or --emulate"
+        ) as session:
             # The handshake comes first: a wrong port should not cost the time that a large data set takes to read.
             held = match_model(model, session, reporter)
             cases.append(Case("the device holds this model", 0, [held.difference] if held.difference else []))
@@ -88,6 +92,8 @@ def validate(
             write_files({Path(junit): junit_xml(cases, properties, str(error))})
         raise
 
+    if session.link.short_packets and not board:
+        reporter.tell(f"long requests went unanswered, so the device got short ones, which is slower; {J_LINK_REMEDY}")
     validation = _summarise(cases, session.hello.board, bool(board), session.link.retries)
     if runs and board and board.core == "cortex-m0" and image is None:
         validation = replace(validation, instructions=measure_cost(model, runs).instructions)

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -60,6 +61,45 @@ def test_a_pause_a_dropped_connection_and_a_new_session_of_the_same_data_lose_an
     runs, told = read(phone)
     assert_whole(runs, rows)
     assert all(words in told for words in ("is paused", "is measuring", "trying again", "is back"))
+
+
+def lock(phone):
+    """As on Android: the server goes, and comes back with the measuring stopped and the clock where it was."""
+    phone.measuring = False
+    phone.faults.extend(["hang up"] * 3)
+
+
+def test_a_phone_that_was_locked_is_started_again_and_no_run_spans_the_time_that_it_missed(phone_with):
+    rows = moving()
+    phone = phone_with(accelerometer=rows)
+    phone.script = {9: lambda: lock(phone)}
+    runs, told = read(phone)
+    assert_whole(runs, *np.split(rows, [np.searchsorted(rows[:, 0], 7 * 0.73, "right")]))
+    assert phone.commands == ["start", "start", "stop"] and "screen locks" in told
+
+
+def test_a_locked_phone_is_noticed_by_its_clock_if_play_is_pressed_before_it_answers(phone_with, monkeypatch):
+    phone, locked_s = phone_with(accelerometer=moving()), []
+    monkeypatch.setattr(client, "time", SimpleNamespace(monotonic=lambda: sum(locked_s), sleep=lambda _: None))
+    phone.script = {9: lambda: (phone.faults.append("hang up"), locked_s.append(20))}
+    runs, told = read(phone)
+    assert len(runs) == 2 and phone.commands == ["start", "stop"] and "screen locks" in told
+
+
+def test_a_take_that_a_locked_screen_cut_gets_a_new_countdown_a_gap_and_a_warning(phone_with, tmp_path):
+    phone, listener = phone_with(accelerometer=moving()), Listener()
+    phone.script = {12: lambda: lock(phone)}
+    imuforge.record(tmp_path, "p1", ["walk"], seconds=8, countdown_s=0, phyphox=phone.url, reporter=listener)
+    before, after = imuforge.read_recordings(tmp_path, reporter=Listener())
+    assert before.duration_s + after.duration_s == pytest.approx(8)
+    assert listener.told.count("  Go") == 2 and f"a gap after {before.duration_s:.1f} s" in listener.warned[0]
+
+
+def test_timeout_is_how_long_a_phone_is_waited_for(phone_with):
+    phone = phone_with(accelerometer=moving())
+    phone.script = {3: lambda: phone.faults.extend(["hang up"] * 9999)}
+    with pytest.raises(ImuforgeError, match=r"cannot reach a phone .* unlocked"):
+        list(imuforge.monitor(phones.model(), phyphox=phone.url, timeout_s=0.01, seconds=30, reporter=Listener()))
 
 
 @pytest.mark.parametrize("unheard_s", [0, 10])

@@ -15,12 +15,14 @@ from ...serial.streaming import Sample, Stream
 from .source import Source
 
 _PIECE_S = 0.04
+_MEASURE_EVERY = 25
+"""Pieces between two tries at the true rate."""
 
 
 @contextmanager
-def open_board(port: str | None, baud: int, reporter: Reporter) -> Iterator[Source]:
+def open_board(port: str | None, baud: int, timeout_s: float | None, reporter: Reporter) -> Iterator[Source]:
     """Open a board's port, and start its stream."""
-    with open_link(find_port(port, or_give="its port"), baud) as link:
+    with open_link(find_port(port, or_give="its port"), baud, timeout_s) as link:
         stream = Stream(link)
         with stream.samples() as samples:
             yield _BoardSource(f"{stream.board} on {link.name}", stream, samples, reporter)
@@ -34,11 +36,16 @@ class _BoardSource(Source):
         self._sensors = tuple(Sensor(sensor.position, sensor.kind) for sensor in frames.sensors)
         self._scale = np.repeat([counts_per_si(sensor) for sensor in frames.sensors], 3)
         self._pending: list[Sample] = []
+        self._meter, self._reads, self._is_measured = stream.meter, 0, False
         reporter.tell(f"{name}: {some((sensor.name for sensor in self._sensors), 9)} at {frames.rate_hz:g} Hz")
 
     def read(self) -> list[Piece]:
         while len(self._pending) < math.ceil(_PIECE_S * self._rate_hz):
             self._pending.append(next(self._samples))
+        self._reads += 1
+        if not (self._is_measured or self._reads % _MEASURE_EVERY) and (rate := self._meter.measure()):
+            self._is_measured = True
+            rate.report(self._reporter, self.name)
         return self._to_pieces()
 
     def flush(self) -> list[Piece]:

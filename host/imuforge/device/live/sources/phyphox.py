@@ -131,7 +131,7 @@ class Remote:
             cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
             raise Unreachable(
                 f"cannot reach a phone at {self.url} ({cause}); check that it is on this network, "
-                "with phyphox in front and Allow remote access on"
+                "unlocked, with phyphox in front and Allow remote access on"
             ) from None
         if len(content) == _LONGEST_REPLY:
             raise ImuforgeError(f"{self.url} sent over {_LONGEST_REPLY >> 20} MiB at once; clear the data in phyphox")

@@ -29,9 +29,9 @@ _LONGEST_LAG_S = 1.0
 class ReplaySource(Source):
     """Plays recordings in real time."""
 
-    def __init__(self, recordings: Sequence[Recording], reporter: Reporter) -> None:
+    def __init__(self, recordings: Sequence[Recording], reporter: Reporter, timeout_s: float | None = None) -> None:
         super().__init__(f"the replay of {recordings[0].source}", reporter)
-        self._pieces = _in_pieces(recordings)
+        self._pieces, self._timeout_s = _in_pieces(recordings), timeout_s
         self._due = time.monotonic()
 
     def read(self) -> list[Piece]:
@@ -47,7 +47,7 @@ class ReplaySource(Source):
     def deciding(self, model: Model) -> Iterator[Decider]:
         """Decide on a virtual board, which runs the model's real firmware and gets each hop as `validate` sends it."""
         self._reporter.tell(f"building the firmware for a virtual {BOARD}")
-        with connect(model, emulate=load_board(BOARD)) as session:
+        with connect(model, emulate=load_board(BOARD), timeout_s=self._timeout_s) as session:
 
             def ask(counts: Counts, first: bool) -> list[tuple[int, int]]:
                 made = session.replay(counts).decisions if first else session.continue_replay(counts)

@@ -14,11 +14,15 @@ from .clock import SteadyClock
 
 
 class Source(ABC):
-    """Live samples, as a reader's pieces, on a clock that never runs backwards. Once `ended`, there are no more."""
+    """Live samples, as a reader's pieces, on a clock that never runs backwards. Once `ended`, there are no more.
+
+    `interruptions` counts the times that it stopped, and someone had to handle it to get it going again.
+    """
 
     def __init__(self, name: str, reporter: Reporter, rate_hz: float | None = None) -> None:
         self.name = name
         self.ended = False
+        self.interruptions = 0
         self._reporter = reporter
         self._clock = SteadyClock(name, rate_hz)
 
