@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from .counting import Counting
 from .features import Feature
 from .heads import Head, StagedHead
 from .inputs import Inputs
@@ -37,6 +38,7 @@ class Model(Schema):
     unknown: Unknown | None = None
     smoothing: Smoothing | None = None
     orientations: tuple[Orientation, ...] = ()
+    counting: Counting | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -50,6 +52,8 @@ class Model(Schema):
         self.head.check(len(self.features), self.trained_classes)
         if self.unknown:
             self.unknown.check(self.always_computed, self.trained_classes)
+        if self.counting:
+            self.counting.check(self.inputs, len(self.labels))
         positions = [orientation.position for orientation in self.orientations]
         require(len(set(positions)) == len(positions), "a position has two orientations")
         for orientation in self.orientations:
@@ -78,6 +82,17 @@ class Model(Schema):
     def known_labels(self) -> list[str]:
         """The labels that it can decide: all but the spare ones that are not enrolled."""
         return [self.labels[index] for index in sorted(self.enrolled_classes.union(range(self.trained_classes)))]
+
+    @property
+    def counted_labels(self) -> list[str]:
+        """The labels whose steps or repetitions it counts."""
+        counter_of = self.counting.counter_of if self.counting else ()
+        return [label for label, counter in zip(self.labels, counter_of, strict=False) if counter >= 0]
+
+    @property
+    def reported_features(self) -> int:
+        """How many features a device reports. If it counts, one more follows the head's: what the decision counted."""
+        return len(self.features) + bool(self.counting)
 
     @property
     def always_computed(self) -> int:

@@ -1,13 +1,14 @@
 """Runs the integer program in NumPy. What this computes is what every device must compute."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Counts, Ints, Table
+from .counting import Tally
 from .features import Feature
 from .fixed_point import square_root
 from .graph import Node, topological_order
@@ -32,11 +33,20 @@ class Decisions:
     classes: Ints
     confidence: Ints
     beliefs: Ints | None = None
+    counted: Ints | None = None
+
+    @property
+    def reported_features(self) -> Table:
+        """The features, and after them what each decision `counted`, if the model counts."""
+        return self.features if self.counted is None else np.column_stack([self.features, self.counted])
 
 
 def run(model: Model, counts: Counts) -> Decisions:
     """Decide every whole window of one unbroken run of samples."""
-    return decide(model, compute_features(model.inputs, model.features, [counts]))
+    decisions = decide(model, compute_features(model.inputs, model.features, [counts]))
+    if model.counting:
+        return replace(decisions, counted=Tally(model.counting, model.inputs).follow(counts, decisions.classes))
+    return decisions
 
 
 def decide(model: Model, features: Table, earlier: Ints | None = None) -> Decisions:

@@ -8,6 +8,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .class_means import LEAST_WINDOWS, enrolment_bytes, record_words
+from .counting import LEAST_RUN, LONG_AGO, MAGNITUDE_LIMIT
 from .inputs import FULL_SCALE_COUNTS
 from .model import Model
 from .orientation import PATIENCE, span_samples
@@ -50,6 +51,13 @@ def common_variables(model: Model, name: str) -> dict[str, object]:
         "askew_span": span_samples(model.inputs),
         "askew_patience": PATIENCE,
     }
+    if model.counting:
+        variables |= {
+            "counter_axes": max(counter.axes for counter in model.counting.counters),
+            "least_run": LEAST_RUN,
+            "long_ago": LONG_AGO,
+            "magnitude_limit": MAGNITUDE_LIMIT,
+        }
     if model.enrolment and model.uses_enrolment:
         variables |= {
             "enrolment_axes": len(model.enrolment.gauges.features),

@@ -54,7 +54,9 @@ def expected_rows(model, counts):
     expected = reference.run(model, counts)
     deciding = model.inputs.window_starts(len(counts)) + model.inputs.window - 1
     assert len(deciding) > 0
-    return np.column_stack([deciding, expected.classes, expected.confidence, expected.features, expected.scores])
+    return np.column_stack(
+        [deciding, expected.classes, expected.confidence, expected.reported_features, expected.scores]
+    )
 
 
 def assert_equals_reference(folder, model, counts, forms=FORMS, heap="8m"):

@@ -89,7 +89,8 @@ def assert_c_equals_reference(folder, model, *runs):
     for counts in runs:
         expected = reference.run(model, counts)
         deciding = model.inputs.window_starts(len(counts)) + model.inputs.window - 1
-        wanted = np.column_stack([deciding, expected.classes, expected.confidence, expected.features, expected.scores])
+        said = [deciding, expected.classes, expected.confidence]
+        wanted = np.column_stack([*said, expected.reported_features, expected.scores])
         got = np.frombuffer(program(counts.tobytes()), np.int32).reshape(-1, wanted.shape[1])
         assert len(wanted) > 0
         np.testing.assert_array_equal(got, wanted)

@@ -71,6 +71,6 @@ def _head_functions(model: Model) -> set[str]:
         "add_products": kind == "linear",
         "exp2_q12": kind == "linear" or model.scores_are_odds,
         "log2_q12": model.uses_enrolment or (model.scores_are_odds and kind in ("centroids", "trees")),
-        "clear": model.enrols_on_device or kind == "stages",
+        "clear": model.enrols_on_device or kind == "stages" or bool(model.counting),
     }
     return {function for function, wanted in needed.items() if wanted}

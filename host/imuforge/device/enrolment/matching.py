@@ -62,7 +62,7 @@ def _difference(model: Model, hello: Hello) -> str | None:
         "channels": (hello.channels, len(inputs.channels)),
         "window": (hello.window, inputs.window),
         "hop": (hello.hop, inputs.hop),
-        "features": (hello.features, len(model.features)),
+        "features": (hello.features, model.reported_features),
         "classes": (hello.classes, len(model.labels)),
     }
     differing = [f"{name} {theirs}, not {ours}" for name, (theirs, ours) in pairs.items() if theirs != ours]

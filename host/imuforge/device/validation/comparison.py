@@ -46,6 +46,7 @@ def _first_difference(model: Model, expected: Decisions, window: int, decision: 
     """The first value that differs, in the order in which the device computes them."""
     on_host = [
         *expected.features[window],
+        *([] if expected.counted is None else [expected.counted[window]]),
         *expected.scores[window],
         expected.classes[window],
         expected.confidence[window],
@@ -55,6 +56,7 @@ def _first_difference(model: Model, expected: Decisions, window: int, decision: 
         return None
     names = [
         *(f"feature {index}, {feature.name}," for index, feature in enumerate(model.features)),
+        *(["the count"] if model.counting else []),
         *(f"the score of {label!r}" for label in model.labels),
         "the class",
         "the confidence",
