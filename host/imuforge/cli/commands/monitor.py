@@ -50,6 +50,7 @@ def add_flags(command: ArgumentParser) -> None:
     device_flags.add_source(command)
     command.add_argument("--seconds", metavar="S", type=float, help="stop after this long (default: at Ctrl-C)")
     device_flags.add_baud(command)
+    device_flags.add_timeout(command, "6, or 60 for a phone")
 
 
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
@@ -59,6 +60,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         port=arguments.port,
         seconds=arguments.seconds,
         baud=arguments.baud,
+        timeout_s=arguments.timeout,
         phyphox=arguments.phyphox,
         replay=reading_flags.optional_data(arguments, arguments.replay, "--replay DATA"),
         reporter=warnings,

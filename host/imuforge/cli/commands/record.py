@@ -22,6 +22,7 @@ def add_flags(command: ArgumentParser) -> None:
     add("--positions", metavar="wrist", type=flags.names, default=[], help="where each of the board's IMUs is worn")
     device_flags.add_source(command)
     device_flags.add_baud(command)
+    device_flags.add_timeout(command, "6, or 60 for a phone")
 
 
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
@@ -34,6 +35,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         positions=arguments.positions,
         port=arguments.port,
         baud=arguments.baud,
+        timeout_s=arguments.timeout,
         phyphox=arguments.phyphox,
         replay=reading_flags.optional_data(arguments, arguments.replay, "--replay DATA"),
         ready=None if arguments.no_wait else wait_for_enter(reporter),
