@@ -4,15 +4,16 @@
  * The build generates har.h and frame.h from the model, and board.h from the board's file in hardware/.
  */
 #include "board.h"
+#include "calibration.h"
 #include "chip.h"
 #include "frame.h"
 #include "har.h"
 #include "imuforge_link.h"
 #include "sampler.h"
+#include "slots.h"
 
 #if IMUFORGE_ENROLS
 #include "har_remote.h"
-#include "slots.h"
 #endif
 
 enum { BYTES_AT_ONCE = 64, NO_DECISION = -1 };
@@ -23,6 +24,14 @@ static uint8_t buffer[IMUFORGE_BUFFER_SIZE(HAR_FEATURES, HAR_CLASSES)];
 static uint8_t stream_buffer[IMUFORGE_STREAM_SIZE(HAR_CHANNELS)];
 static imuforge_health health;
 static imuforge_link host;
+
+static int16_t offsets[HAR_CHANNELS];
+static const calibration CALIBRATION = {CALIBRATION_STORAGE, offsets, HAR_CHANNELS / 3};
+
+static int calibrate(uint8_t *payload, int size)
+{
+    return calibration_answer(&CALIBRATION, payload, size);
+}
 
 #if IMUFORGE_ENROLS
 static har_remote remote = {.state = &state, .storage = &SLOTS};
@@ -76,6 +85,7 @@ static const imuforge_device DEVICE = {
 #if IMUFORGE_ENROLS
     .enrol = enrol,
 #endif
+    .calibrate = calibrate,
 };
 
 static void print(const char *text)
@@ -109,6 +119,7 @@ static void tell_of_sensor(imu_status status)
     }
     health.sensor = (uint8_t)status;
     health.faults += status != IMU_OK;
+    calibration_load(&CALIBRATION); /* other parts may answer now */
     print(status == IMU_OK       ? "imuforge: the sensor is back\r\n"
           : status == IMU_ABSENT ? "imuforge: no sensor answers\r\n"
                                  : "imuforge: error on the sensor's bus\r\n");
@@ -148,6 +159,7 @@ static bool serve_sensor(void)
         return false;
     }
     mind_gap(tick);
+    calibration_apply(&CALIBRATION, frame);
     imuforge_link_stream(&host, tick, frame);
     if (!host.replaying) {
         classify_sample();
@@ -178,6 +190,7 @@ int main(void)
 #endif
     imuforge_link_init(&host, &DEVICE);
     const imu_status first = sampler_tend();
+    calibration_load(&CALIBRATION);
     health.sensor = first == IMU_NONE ? IMU_NONE : IMU_OK;
     print("imuforge on " BOARD_NAME);
     print(first == IMU_NONE ? ": no sensor, replay only\r\n" : "\r\n");

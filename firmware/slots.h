@@ -1,11 +1,40 @@
-/* An enrolment's two slots, in the chip's flash. The build says in board.h where they lie. */
+/* The slots in the chip's flash: two for the calibration, and two for an enrolment. board.h says where they lie. */
 #ifndef SLOTS_H
 #define SLOTS_H
 
 #include "board.h"
+#include "calibration.h"
 #include "chip.h"
 #include "har.h"
 
+#ifdef BOARD_CALIBRATION_ORIGIN
+static uint32_t calibration_address(int slot, int word)
+{
+    return BOARD_CALIBRATION_ORIGIN + (uint32_t)slot * BOARD_CALIBRATION_STRIDE + 4 * (uint32_t)word;
+}
+
+static uint32_t calibration_read(int slot, int word)
+{
+    return chip_flash_read(calibration_address(slot, word));
+}
+
+static void calibration_erase(int slot)
+{
+    chip_flash_erase(calibration_address(slot, 0));
+}
+
+static void calibration_write(int slot, int word, uint32_t value)
+{
+    chip_flash_write(calibration_address(slot, word), value);
+}
+
+static const calibration_storage CALIBRATION_SLOTS = {calibration_read, calibration_erase, calibration_write};
+#define CALIBRATION_STORAGE (&CALIBRATION_SLOTS)
+#else /* the model needs the room */
+#define CALIBRATION_STORAGE 0
+#endif
+
+#ifdef BOARD_SLOT_ORIGIN
 static uint32_t slot_address(int slot, int word)
 {
     return BOARD_SLOT_ORIGIN + (uint32_t)slot * BOARD_SLOT_STRIDE + 4 * (uint32_t)word;
@@ -29,5 +58,6 @@ static void slot_write(int slot, int word, uint32_t value)
 }
 
 static const har_storage SLOTS = {.read = slot_read, .erase = slot_erase, .write = slot_write};
+#endif
 
 #endif /* SLOTS_H */

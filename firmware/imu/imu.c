@@ -217,3 +217,14 @@ imu_status imu_read(int16_t *frame)
     }
     return fitted_count ? IMU_OK : IMU_ABSENT;
 }
+
+const imu_source *imu_source_of(int sensor)
+{
+    const imu_part *part = fitted_count ? sources[sensor] : 0;
+    for (int output = 0; part && output < part->output_count; output++) {
+        if (part->outputs[output].sensor == sensor) {
+            return &part->outputs[output].source;
+        }
+    }
+    return 0;
+}

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "imu.h"
+
 typedef struct {
     uint8_t reg, value;
     uint16_t wait_ms; /* after the write */
@@ -25,6 +27,7 @@ typedef struct {
 typedef struct {
     uint8_t sensor, shift;
     imu_axis axes[3];
+    imu_source source;
 } imu_output;
 
 typedef struct {

@@ -11,3 +11,9 @@ imu_status imu_read(int16_t *frame)
     (void)frame;
     return IMU_NONE;
 }
+
+const imu_source *imu_source_of(int sensor)
+{
+    (void)sensor;
+    return 0;
+}

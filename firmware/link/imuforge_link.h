@@ -70,6 +70,9 @@ typedef struct {
      * Returns how many, or minus the reason for a refusal. firmware/enrol does this for a generated model. */
     int (*enrol)(uint8_t *payload, int room, bool repeated);
 #endif
+    /* Acts on a CALIBRATE request's `size` bytes, and writes its reply over them. Returns the reply's size, or minus
+     * the reason for a refusal. firmware/imu/calibration.c does this. */
+    int (*calibrate)(uint8_t *payload, int size);
 } imuforge_device;
 
 typedef struct {

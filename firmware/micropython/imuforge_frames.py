@@ -33,7 +33,7 @@ def _crc_table() -> "tuple[array[int], array[int]]":
 _LOWS, _HIGHS = _crc_table()
 
 
-def _append_crc(body: bytearray, size: int) -> None:
+def append_crc(body: bytearray, size: int) -> None:
     """zlib's CRC-32, in halves: binascii.crc32 would allocate an integer of over 30 bits for each sample streamed."""
     lows, highs = _LOWS, _HIGHS
     low = high = 0xFFFF
@@ -87,13 +87,13 @@ class Frames:
             return 0
         size = end - CRC_SIZE
         received = self.body[size:end]
-        _append_crc(self.body, size)
+        append_crc(self.body, size)
         return size if self.body[size:end] == received else 0
 
     def send(self, body: bytearray) -> None:
         """Sends a header and payload that are followed by room for the CRC. Only the longest so far allocates."""
         size = len(body)
-        _append_crc(body, size - CRC_SIZE)
+        append_crc(body, size - CRC_SIZE)
         room = size + size // 254 + 3
         if len(self._encoded) < room:
             self._encoded = bytearray(room)

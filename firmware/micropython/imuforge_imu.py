@@ -8,6 +8,7 @@
 #   check        a setting that it forgets when it loses power: (register, value)
 #   bursts       read one after another into one buffer: (register, size)
 #   outputs      (sensor of the frame, shift, (high byte, low byte, gain) for each axis): word * gain / 2**shift
+#   sources      for each of those sensors, what a calibration knows it by, as imu_source in imu.h
 import time
 
 from imuforge_parts import MULTIPLEXERS, PARTS, SENSORS
@@ -20,6 +21,7 @@ _POWER_UP_MS = 110  # the parts may have got their power just now, and an MPU-60
 
 class Imu:
     def __init__(self, i2c):
+        self.sources = [None] * SENSORS  # of each sensor of the frame, while it runs
         self._i2c = i2c
         self._byte = bytearray(1)  # in RAM, where an nRF's DMA can reach it
         self._fitted = ()
@@ -32,6 +34,7 @@ class Imu:
             time.sleep_ms(_POWER_UP_MS)
             self._powered_up = True
         self._fitted = ()
+        self.sources[:] = [None] * SENSORS
         try:
             found = self._find()
             if not found:
@@ -41,6 +44,9 @@ class Imu:
             return BUS_ERROR
         except ImportError:  # a part needs a module that this MicroPython lacks
             return ABSENT
+        for part, outputs in found:
+            for output in outputs:
+                self.sources[output[0]] = part["sources"][output[0]]
         time.sleep_ms(max(part["settle_ms"] for part, _ in found))
         return OK
 

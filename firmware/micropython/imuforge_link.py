@@ -21,6 +21,7 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from imuforge_frames import Write
@@ -35,6 +36,7 @@ _STATUS = const(5)
 _DESCRIBE = const(6)
 _STREAM = const(7)
 _EXIT = const(8)
+_CALIBRATE = const(10)
 
 _REPLY = const(0x80)
 _SAMPLE = const(0xC0)
@@ -84,12 +86,14 @@ class Responder:
 class Link(Responder):
     """`har` is the generated module and `model` one of its Models. `description` is the frame's sensors as JSON.
 
-    A program with a sensor keeps `sensor`, `faults` and `dropped` up to date, for STATUS.
+    A program with a sensor keeps `sensor`, `faults` and `dropped` up to date, for STATUS. It may set `calibrate`
+    to a Calibration's `answer`.
     """
 
     def __init__(self, write: "Write", board: str, har: "Any", model: "Any", description: str = "") -> None:
         super().__init__(write)
         self.sensor = self.faults = self.dropped = 0
+        self.calibrate: Callable[[bytearray], bytes | int] | None = None
         self._model = model
         self._description = description.encode()
         self._hello = struct.pack("<BHII", _VERSION, MAX_PAYLOAD, har.MODEL_HASH, har.RATE_MILLIHZ)
@@ -141,6 +145,8 @@ class Link(Responder):
                 return _BAD_LENGTH
             self._streaming, self._streamed_at = payload[0] != 0, ticks_ms()
             return b""
+        if request == _CALIBRATE and self.calibrate:
+            return self.calibrate(payload)
         return _UNKNOWN_REQUEST
 
     def _take_samples(self, sequence: int, payload: bytearray) -> "bytes | int":

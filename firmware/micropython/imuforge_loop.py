@@ -41,6 +41,7 @@ class Loop:
         from imuforge_sampler import Sampler
 
         link, sampler = self._link, Sampler()
+        link.calibrate = sampler.calibration.answer
         gc.collect()  # now, since a collection holds up the samples, and nothing below allocates
         try:
             first = sampler.tend()

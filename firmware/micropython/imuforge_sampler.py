@@ -8,6 +8,7 @@ from time import ticks_add, ticks_diff, ticks_ms, ticks_us
 
 import imuforge_board as board
 import imuforge_bus as bus
+from imuforge_calibration import Calibration
 from imuforge_imu import Imu
 from imuforge_port import start_timer
 from micropython import const
@@ -34,6 +35,7 @@ class Sampler:
     def __init__(self) -> None:
         self.tick = self.lost = 0
         self._imu = Imu(bus.start())
+        self.calibration = Calibration(self._imu.sources)
         self._timer: Timer | None = None
 
         # The callback alone moves `_filled`, and the main loop alone `_taken`. One slot is left to the frame in use.
@@ -52,11 +54,12 @@ class Sampler:
         return (self._filled - self._taken) % board.QUEUE
 
     def take(self) -> "array[int]":
-        """The oldest sample that waits. It is the caller's until the next call."""
+        """The oldest sample that waits, calibrated. It is the caller's until the next call."""
         slot = self._taken
         self.lost = (self._ticks[slot] - self.tick - 1) & _TICK_MASK if self._sampled else 0
         self.tick, self._sampled = self._ticks[slot], True
         self._taken = (slot + 1) % board.QUEUE
+        self.calibration.apply(self._frames[slot])
         return self._frames[slot]
 
     def tend(self) -> int:
@@ -72,6 +75,7 @@ class Sampler:
 
         bus.recover()
         started: int = self._imu.start()
+        self.calibration.load()
         self._failed, self._retry_at = started != _OK, ticks_add(ticks_ms(), _RETRY_MS)
         self._status = started
         if not self._timer:

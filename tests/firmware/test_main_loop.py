@@ -43,6 +43,10 @@ void chip_set_alarm(uint32_t at) { alarm = at; }
 void chip_i2c_recover(void) {}
 imu_status imu_start(void) { return IMU_OK; }
 imu_status imu_read(int16_t *frame) { memcpy(frame, sample, sizeof sample); return bus; }
+const imu_source *imu_source_of(int sensor) { (void)sensor; return NULL; }
+uint32_t chip_flash_read(uint32_t address) { (void)address; return UINT32_MAX; }
+void chip_flash_erase(uint32_t address) { (void)address; }
+void chip_flash_write(uint32_t address, uint32_t word) { (void)address, (void)word; }
 
 void chip_sleep(void)
 {
@@ -65,7 +69,7 @@ WINDOW = COUNTS[100:108]
 @pytest.fixture(scope="module")
 def device(tmp_path_factory):
     sources = firmware_sources(MODEL, rigs.MICROBIT) | {"stand_ins.c": STAND_INS}
-    files = ["main.c", "sampler.c", "imuforge_link.c", "har.c", "stand_ins.c"]
+    files = ["main.c", "sampler.c", "imuforge_link.c", "calibration.c", "har.c", "stand_ins.c"]
     return host_c.compile_c(tmp_path_factory.mktemp("firmware"), sources, files)
 
 

@@ -1,7 +1,6 @@
 """ENROL as bytes, and a save that is cut off at each of its steps."""
 
 import random
-from functools import cache
 
 import pytest
 
@@ -16,31 +15,10 @@ from imuforge.emulation.scenario import PowerCut, Scenario
 from imuforge.hardware.boards import load_board
 from imuforge_codegen import class_means
 from support import enrolling, live, micropython, rigs
-from support.enrolling import MODEL, enrol
+from support.enrolling import MODEL, enrol, enrolment_requests, replies, without_sensors
 
 OPERATIONS = 1 + class_means.record_words(MODEL)
 """One erase, and a write for each word."""
-
-
-def replies(output):
-    return [frame for frame in map(Frame.decode, output.split(b"\0")) if frame]
-
-
-def enrolment_requests(seed):
-    """The requests that enrol class 0 and save, and the bytes that they should leave."""
-    samples = enrolling.counts(seed, 12).tobytes()
-    requests = [enrol(Action.OPEN), (Request.RESET, b""), enrol(Action.BEGIN), (Request.SAMPLES, samples)]
-    enrolled = imuforge.enrol(MODEL, [enrolling.recording("a", seed, 12)])
-    return b"".join(enrolling.frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), class_means.enrolment_bytes(
-        enrolled
-    )
-
-
-@cache
-def without_sensors(name, *change):
-    """A board and its image. It starts at once, as it looks for none."""
-    board = load_board(name).model_copy(update={"imu": ()})
-    return board, rigs.firmware(MODEL, *change, board=board)
 
 
 READ = enrolling.frames([enrol(Action.READ)], 99)[0]
@@ -102,7 +80,7 @@ def test_the_slots_lie_clear_of_the_image_and_of_bootloaders():
 
 
 def test_other_models_get_none_of_it():
-    assert not {"flash.c", "slots.h", "har_remote.c"} & rigs.sources(enrolling.PLAIN).keys()
+    assert "har_remote.c" not in rigs.sources(enrolling.PLAIN)
     assert "imuforge_enrol.py" not in live.firmware("esp32", enrolling.PLAIN).files
 
 

@@ -2,12 +2,16 @@
 
 import struct
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from imuforge.device.serial.protocol import Frame, Request
+import imuforge
+from imuforge.device.serial.protocol import Action, Frame, Request
 from imuforge.emulation.scenario import Scenario
 from imuforge.emulation.virtual_board import boot
+from imuforge.hardware.boards import load_board
+from imuforge_codegen import class_means
 from imuforge_codegen.heads.scaling import Scaling
 from imuforge_codegen.refinements import Enrolment, Unknown
 from imuforge_codegen.refinements.scaled_features import ScaledFeatures
@@ -53,3 +57,22 @@ def enrol(action, argument=0):
 
 def frames(requests, first=1):
     return [Frame(request, number, payload).encode() for number, (request, payload) in enumerate(requests, first)]
+
+
+def replies(output):
+    return [frame for frame in map(Frame.decode, output.split(b"\0")) if frame]
+
+
+def enrolment_requests(seed):
+    """The requests that enrol class 0 and save, and the bytes that they should leave."""
+    samples = counts(seed, 12).tobytes()
+    requests = [enrol(Action.OPEN), (Request.RESET, b""), enrol(Action.BEGIN), (Request.SAMPLES, samples)]
+    enrolled = imuforge.enrol(MODEL, [recording("a", seed, 12)])
+    return b"".join(frames([*requests, enrol(Action.END), enrol(Action.SAVE)])), class_means.enrolment_bytes(enrolled)
+
+
+@cache
+def without_sensors(name, *change):
+    """A board and its image. It starts at once, as it looks for none."""
+    board = load_board(name).model_copy(update={"imu": ()})
+    return board, rigs.firmware(MODEL, *change, board=board)

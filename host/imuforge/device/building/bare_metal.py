@@ -18,13 +18,13 @@ from ...toolchain.elf import Elf
 from ...toolchain.footprint import Footprint, footprint_of
 from ..frames import FrameFormat
 from ..sensors.drivers import c_driver
-from .flash_slots import slots_of, slots_origin
+from .flash_slots import calibration_slots, slots_of, slots_origin
 from .link_sources import link_sources
 
 _BANNER = re.compile(rb"imuforge on ([\w .-]+)")
 """What main.c prints as it starts, which names the board that an image is for."""
 
-_FOR_ENROLMENT = ("flash.c", "slots.h")
+_CALIBRATION_SLOTS = re.compile(r"#define BOARD_CALIBRATION_ORIGIN (\d+)\n")
 
 _QUEUE_S = 0.15
 """Samples wait this long for a decision to end: that of the dearest default model, on a 16 MHz core."""
@@ -37,11 +37,11 @@ def firmware_sources(model_or_frames: Model | FrameFormat, board: Board) -> dict
     paths = [*root.glob("*.[ch]"), *root.glob(f"chips/{board.chip}/*.[ch]")]
     paths += root.glob(f"chips/{board.chip.rstrip('0123456789')}/*.[ch]")  # what a family of chips shares
     board_h = _board_h(board)
-    if model and model.enrols_on_device:
+    if enrolment := slots_of(board, model) if model and model.enrols_on_device else None:
         paths += root.glob("enrol/*.[ch]")
-        board_h += _defines("BOARD_SLOT", asdict(slots_of(board, model)))
-    else:
-        paths = [path for path in paths if path.name not in _FOR_ENROLMENT]
+        board_h += _defines("BOARD_SLOT", asdict(enrolment))
+    if calibration := calibration_slots(board, enrolment):
+        board_h += _defines("BOARD_CALIBRATION", {"origin": calibration.origin, "stride": calibration.stride})
     if not model:
         paths += root.glob("recorder/*.h")
     sources = {path.name: path.read_text("utf-8") for path in sorted(paths)} | link_sources(model)
@@ -99,7 +99,10 @@ def compile_firmware(sources: Mapping[str, str], board: Board) -> tuple[bytes, F
         code = elf.address_of("bss_end") - ram.origin - elf.static_ram_bytes()
         used = Footprint(len(esp32c3.rom_image(elf, board)), used.ram + code)
         less_ram = f"a --flash budget (code runs from RAM here), {less_ram}"
-    room = slots_origin(board) - flash.origin if "slots.h" in sources else flash.size
+    if (slots := _CALIBRATION_SLOTS.search(sources["board.h"])) and flash.origin + used.flash > int(slots[1]):
+        # The image reaches the calibration's slots, and the model comes first.
+        return compile_firmware({**sources, "board.h": sources["board.h"].replace(slots[0], "")}, board)
+    room = slots_origin(board) - flash.origin if "har_remote.c" in sources else flash.size
     for memory, needed, available, remedy in (
         ("flash", used.flash, room, "a --flash budget"),
         ("RAM", used.ram, ram.size, less_ram),

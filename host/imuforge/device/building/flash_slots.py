@@ -1,9 +1,11 @@
-"""Where in a bare-metal board's flash an enrolment's two slots lie.
+"""Where in a bare-metal board's flash an enrolment's two slots lie, and the calibration's two.
 
-They start three quarters of the way up: past the image, and short of the last eighth, where bootloaders and their
-settings are kept (from 0x74000 on a micro:bit v2, and from 0xF4000 under Adafruit's on an nRF52840). Only the first
-MiB counts, which keeps them inside the partition that ESP-IDF gives a program. Their place is the same for every
+The enrolment's start three quarters of the way up: past the image, and short of the last eighth, where bootloaders and
+their settings are kept (from 0x74000 on a micro:bit v2, and from 0xF4000 under Adafruit's on an nRF52840). Only the
+first MiB counts, which keeps them inside the partition that ESP-IDF gives a program. Their place is the same for every
 model whose record fits a 32nd of that, so firmware finds a record that another model left.
+
+The calibration has the two pages under that last eighth, whatever the model.
 """
 
 import math
@@ -44,6 +46,14 @@ def slots_of(board: Board, model: Model) -> FlashSlots:
             "train without --enrol, or with fewer activities"
         )
     return slots
+
+
+def calibration_slots(board: Board, enrolment: FlashSlots | None = None) -> FlashSlots | None:
+    """The calibration's slots, or None if the flash is too small, or this enrolment so large that it needs them."""
+    flash, page = board.memories[0], _page(board)
+    origin = (flash.origin + 7 * min(flash.size, _MIB) // 8) // page * page - 2 * page
+    taken = enrolment.origin + 2 * enrolment.stride if enrolment else slots_origin(board) + 2 * page
+    return FlashSlots(origin, page, page) if origin >= taken else None
 
 
 def _page(board: Board) -> int:

@@ -52,12 +52,13 @@ def highest_rate_hz(board: Board) -> float:
 
 
 def c_driver(frames: FrameFormat, board: Board) -> dict[str, str]:
-    """The C files that implement imu.h, by name."""
+    """The C files that implement imu.h and calibrate its samples, by name."""
+    calibration = _read("imu/calibration.c", "imu/calibration.h")
     if why_replay_only(frames, board):
-        return _read("imu/none.c")
+        return _read("imu/none.c") | calibration
     plans = plan_parts(frames, board)
     own_code = [f"imu/{name}.{suffix}" for name in _with_code(plans) for suffix in "ch"]
-    return _read("imu/imu.c", "imu/imu_table.h", *own_code) | _tables("imu_parts.h", plans, frames, board)
+    return _read("imu/imu.c", "imu/imu_table.h", *own_code) | _tables("imu_parts.h", plans, frames, board) | calibration
 
 
 def micropython_driver(frames: FrameFormat, board: Board) -> dict[str, str]:
@@ -66,7 +67,8 @@ def micropython_driver(frames: FrameFormat, board: Board) -> dict[str, str]:
         return {}
     plans = plan_parts(frames, board)
     own_code = [f"imu/imuforge_{name}.py" for name in _with_code(plans)]
-    return _read("micropython/imuforge_imu.py", *own_code) | _tables("imuforge_parts.py", plans, frames, board)
+    engine = _read("micropython/imuforge_imu.py", "micropython/imuforge_calibration.py", *own_code)
+    return engine | _tables("imuforge_parts.py", plans, frames, board)
 
 
 def _with_code(plans: Sequence[PartPlan]) -> list[str]:

@@ -10,6 +10,7 @@ from imuforge_codegen.inputs import AXES, FULL_SCALE_COUNTS, ScaledSensor
 from ...hardware.description import Board, Imu, Multiplexer, Part
 from ..frames import FrameFormat
 from .description import Configuration, Measurement, PartDescription, Write
+from .identity import STORED_FULL_SCALE, SensorId, axis_numbers
 from .parts import PARTS
 from .wiring import drivable_parts, imus_for
 
@@ -35,6 +36,15 @@ class Axis(NamedTuple):
     gain: int
 
 
+class Source(NamedTuple):
+    """What a calibration knows a sensor by. A stored offset times `gain / 2**shift` is in the frame's counts."""
+
+    id: int
+    axes: tuple[int, ...]
+    shift: int
+    gain: int
+
+
 class Output(NamedTuple):
     """The frame's sensor `number`, whose counts are `word * gain / 2**shift`, rounded half to even and saturated."""
 
@@ -42,6 +52,7 @@ class Output(NamedTuple):
     sensor: ScaledSensor
     shift: int
     axes: tuple[Axis, ...]
+    source: Source
 
 
 @dataclass(frozen=True)
@@ -108,9 +119,15 @@ def _plan(position: str, imu: Imu, part: Part, sensors: dict[int, ScaledSensor],
             word = registers.index(description.measures[sensor.kind].register) + 2 * AXES.index(axis[-1])
             high, low = (word, word + 1) if description.big_endian else (word + 1, word)
             axes.append(Axis(high, low, -gain if axis.startswith("-") else gain))
-        outputs.append(Output(index, sensor, shift, tuple(axes)))
+        outputs.append(Output(index, sensor, shift, tuple(axes), _source(imu, part, sensor)))
     flagged = tuple(Burst(burst.register | description.burst_flag, burst.size) for burst in bursts)
     return PartPlan(position, part, imu.multiplexer, description, config, flagged, tuple(outputs))
+
+
+def _source(imu: Imu, part: Part, sensor: ScaledSensor) -> Source:
+    # A full scale so narrow that the gain would overflow leaves no room for an offset either.
+    gain, shift = fixed_point(min(STORED_FULL_SCALE[sensor.kind] / sensor.full_scale, 16_000))
+    return Source(SensorId(sensor.kind, part.address, imu.multiplexer).number, axis_numbers(part.axes), shift, gain)
 
 
 def _bursts(measurements: Iterable[Measurement]) -> list[Burst]:

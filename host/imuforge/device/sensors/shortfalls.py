@@ -3,17 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from imuforge_codegen.inputs import SensorKind
-
 from ...hardware.description import Board
 from ...hardware.micropython import frozen_modules
 from ...reporter import some
 from ..frames import FrameFormat
+from .identity import KIND_NAMES
 from .parts import PARTS
 from .plan import PartPlan
 from .wiring import drivable_parts, imus_for, kinds_of, named_imus
-
-_KIND_NAMES: dict[SensorKind, str] = {"acc": "accelerometer", "gyro": "gyroscope", "mag": "magnetometer"}
 
 _BUS_BYTES_PER_S = 400_000 / 9 * 0.75
 """A byte takes nine clocks at 400 kHz. A quarter of the time is left for starts, stops and the controller's pauses."""
@@ -33,7 +30,7 @@ def why_replay_only(frames: FrameFormat, board: Board) -> str | None:
     if unserved := [position for position in positions if position not in imus]:
         others = list(imus) or list(named_imus(board))
         return f"{board.name} has no IMU for {some(unserved)}" + (f" (only for {some(others)})" if others else "")
-    for kind, kind_name in _KIND_NAMES.items():
+    for kind, kind_name in KIND_NAMES.items():
         wanted = [sensor for sensor in frames.sensors if sensor.kind == kind]
         if lacking := [each for each in wanted if kind not in kinds_of(drivable_parts(imus[each.position], board))]:
             names = some(sensor.name for sensor in lacking)
@@ -80,7 +77,7 @@ def revision_warnings(plans: Sequence[PartPlan], frames: FrameFormat) -> Iterato
         if others and all("acc" in part.measures for part in providers):
             yield (
                 f"{sensor.name} needs the {' or '.join(dict.fromkeys(part.name for part in providers))}; "
-                f"a board with only the {' or '.join(dict.fromkeys(others))} has no {_KIND_NAMES[sensor.kind]}"
+                f"a board with only the {' or '.join(dict.fromkeys(others))} has no {KIND_NAMES[sensor.kind]}"
             )
 
 

@@ -39,6 +39,7 @@ class Request(IntEnum):
     STREAM = 7
     EXIT = 8
     ENROL = 9
+    CALIBRATE = 10
 
 
 class Action(IntEnum):
@@ -52,6 +53,14 @@ class Action(IntEnum):
     END = 5
     CLEAR = 6
     SAVE = 7
+
+
+class CalibrationAction(IntEnum):
+    """What a CALIBRATE request asks for."""
+
+    READ = 0
+    WRITE = 1
+    SOURCE = 2
 
 
 class Result(IntEnum):
