@@ -7,6 +7,7 @@ from imuforge_codegen.schema import require
 
 from .chips import CHIPS
 from .description import Board, Imu
+from .littlefs import BLOCK
 
 
 def check_board(board: Board) -> Board:
@@ -16,6 +17,10 @@ def check_board(board: Board) -> Board:
     else:
         require(board.programmer.route == "mpremote", "programmer.route must be mpremote under MicroPython")
         require(not board.ram or board.ram.size > 0, "ram.size must be the bytes of heap")
+        require(
+            board.file_system is None or board.file_system in range(4 * BLOCK, 1 << 31, BLOCK),
+            f"file_system must be its bytes: a multiple of {BLOCK}, from {4 * BLOCK} and below 2 GiB",
+        )
     _check_pins(board)
     _check_imus(board.imu)
     return board

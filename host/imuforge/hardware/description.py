@@ -131,8 +131,9 @@ class Programmer(Schema):
 class Board(Schema):
     """A board's description. `settings` reach the firmware as constants.
 
-    `chip` names a row of `chips.CHIPS`. Under MicroPython it may be any chip, and `ram.size` is the heap that a model
-    can count on.
+    `chip` names a row of `chips.CHIPS`. Under MicroPython it may be any chip, and three keys give its limits in bytes:
+    `ram.size` is the heap, `file_system` the flash that holds files, and `viper_memory` the room for machine code,
+    on a port that keeps it off the heap.
     """
 
     name: Annotated[
@@ -148,6 +149,8 @@ class Board(Schema):
     core: str | None = None
     flash: Memory | None = None
     ram: Memory | None = None
+    file_system: int | None = None
+    viper_memory: Annotated[int, Field(gt=0)] | None = None
     serial: SerialPort = SerialPort()
     i2c: I2c
     imu: tuple[Imu, ...] = ()
