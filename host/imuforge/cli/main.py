@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from imuforge_codegen.errors import BudgetError, ImuforgeError
 
+from ..files import remove_abandoned
 from .outcome import Outcome
 from .parser import parser
 from .terminal import TerminalReporter, one_line
@@ -17,6 +18,7 @@ DONE, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command line, and returns its exit status."""
+    remove_abandoned()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a label must not crash a console that cannot show it
             stream.reconfigure(errors="backslashreplace")

@@ -1,6 +1,5 @@
 """`flash`: build, write, and ask the board what it now runs."""
 
-import tempfile
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ...files import PathLike, write_files
+from ...files import PathLike, temporary_folder, write_files
 from ...hardware.boards import load_board
 from ...hardware.description import Board
 from ...hardware.errors import LinkError
@@ -95,7 +94,7 @@ def flash(
     if route.program:
         programmers.require_installed(route.program)
     reporter.tell(f"{target.title} on {job.port}: overwriting {plan.overwrites}")
-    with tempfile.TemporaryDirectory(prefix="imuforge-") as folder:
+    with temporary_folder() as folder:
         write_files({Path(folder, name): content for name, content in firmware.files.items()})
         plan = replace(plan, saved=route.write(Path(folder)))
     reporter.tell("Written; waiting for the board to start")

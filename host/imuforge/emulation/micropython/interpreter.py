@@ -19,7 +19,7 @@ from typing import IO
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...files import shipped
+from ...files import shipped, temporary_folder
 from ...hardware.description import Board
 from ...hardware.errors import LinkError
 from ...hardware.micropython import frozen_modules, port_of
@@ -51,7 +51,7 @@ def boot_micropython(
     """
     faults: list[Exception] = []
     with ExitStack() as stack:
-        folder = Path(scenario.storage or stack.enter_context(tempfile.TemporaryDirectory(prefix="imuforge-")))
+        folder = Path(scenario.storage or stack.enter_context(temporary_folder()))
         for name, content in files.items():
             (folder / name).write_bytes(content)
         log = stack.enter_context(tempfile.TemporaryFile())

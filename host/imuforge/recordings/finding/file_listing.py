@@ -3,15 +3,15 @@
 import filecmp
 import os
 import re
-import shutil
-import tempfile
 import weakref
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ...files import temporary_folder
 from ...reporter import some
 from .. import limits, mapping
 from ..file import File
@@ -43,8 +43,9 @@ class _TemporaryFolder:
     """A temporary folder that lasts as long as anything refers to it."""
 
     def __init__(self) -> None:
-        self.path = Path(tempfile.mkdtemp(prefix="imuforge-"))
-        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+        stack = ExitStack()
+        self.path = stack.enter_context(temporary_folder())
+        weakref.finalize(self, stack.close)
 
 
 class FileListing:
