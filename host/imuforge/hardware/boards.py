@@ -36,10 +36,16 @@ class _Mounting(Schema):
 
     axes: Annotated[Axes, AfterValidator(_check_rotation)]
 
+    def _name_of(self, axis: str) -> str:
+        """What one of the old axes, such as `-y`, is called after the turn."""
+        new, old = next(pair for pair in zip("xyz", self.axes.split(","), strict=True) if pair[1][-1] == axis[-1])
+        return new if old == axis else f"-{new}"
+
     def apply(self, board: Board) -> Board:
         def turned(imu: Imu) -> Imu:
             parts = (part.model_copy(update={"axes": _compose(self.axes, part.axes)}) for part in imu.parts)
-            return imu.model_copy(update={"parts": tuple(parts)})
+            landmarks = imu.landmarks and {self._name_of(axis): mark for axis, mark in imu.landmarks.items()}
+            return imu.model_copy(update={"parts": tuple(parts), "landmarks": landmarks})
 
         return board.model_copy(update={"imu": tuple(map(turned, board.imu))})
 

@@ -93,11 +93,13 @@ class Part(Schema):
 class Imu(Schema):
     """The sensors at one place on the body. For each kind, the first of `parts` that answers with its ID is used.
 
-    With no `position`, it serves the model's positions in order.
+    With no `position`, it serves the model's positions in order. `landmarks` says what is on the side that an axis
+    points to, for `calibrate` to ask for; an axis that it leaves out is not known.
     """
 
     position: Annotated[str, _matching(r"[^.,]+", "use a name with no dot or comma")] | None = None
     multiplexer: Multiplexer | None = None
+    landmarks: dict[Literal["x", "y", "z", "-x", "-y", "-z"], str] | None = None
     parts: tuple[Part, ...] = Field(min_length=1)
 
     @property
