@@ -42,12 +42,22 @@ static int enrol(uint8_t *payload, int room, bool repeated)
 }
 #endif
 
-static void reset(void)
+/* Starts a new window, and keeps any enrolment and counts. */
+static void restart(void)
 {
-#if IMUFORGE_ENROLS
+#if IMUFORGE_ENROLS || defined HAR_COUNTERS
     har_restart(&state);
 #else
     har_init(&state);
+#endif
+}
+
+/* A replay's steps are not the wearer's. */
+static void reset(void)
+{
+    restart();
+#ifdef HAR_COUNTERS
+    har_count_clear(&state);
 #endif
 }
 
@@ -131,7 +141,7 @@ static void mind_gap(uint32_t tick)
     static bool sampled;
     static uint32_t expected;
     if (sampled && tick != expected && !host.replaying) {
-        reset();
+        restart();
         health.dropped += tick - expected;
         print("imuforge: samples dropped: ");
         print_number(tick - expected);
@@ -145,6 +155,15 @@ static void classify_sample(void)
 {
     const int decision = push(frame);
     if (decision != NO_DECISION) {
+#ifdef HAR_COUNTERS
+        if (har_counted(&state) > 0) {
+            print("count ");
+            print_number(har_count(&state, decision));
+            print(" (+");
+            print_number((uint32_t)har_counted(&state));
+            print(")\r\n");
+        }
+#endif
         print(har_label(decision));
         print(" ");
         print_number((uint32_t)confidence());

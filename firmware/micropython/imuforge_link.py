@@ -128,6 +128,8 @@ class Link(Responder):
             return self._take_samples(sequence, payload)
         if request in (_RESET, _RELEASE):
             self._model.reset()
+            for index in range(len(getattr(self._model, "counts", ()))):  # a replay's steps are not the wearer's
+                self._model.counts[index] = 0
             self.replaying = request == _RESET
             self._sequence, self._reply = sequence, None
             self._samples = self._busy_us = self._longest_us = 0

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 _SLEEP_MS = const(20)  # a byte from the host ends a sleep, but a sample waits for its end
 _SENSOR_OK = const(1)
 _SENSOR_NEWS = ("", "the sensor is back", "no sensor answers", "error on the sensor's bus")
-_LINE_END = b"%\r\n"
 
 
 class Loop:
@@ -27,7 +26,8 @@ class Loop:
         self._console = console
         self._model = model
         self._link = Link(console.write, board.NAME, har, model, board.DESCRIPTION)
-        self._lines = [bytearray(label.encode() + b" 100" + _LINE_END) for label in har.LABELS]
+        self._labels = [label.encode() + b" " for label in har.LABELS]
+        self._counts, self._digits = getattr(model, "counts", None), bytearray(10)
 
     def run(self) -> None:
         if board.HAS_SENSOR:
@@ -75,16 +75,20 @@ class Loop:
             if decision == -2:
                 self._console.write(b"unknown 0%\r\n", 12)
             elif decision >= 0:
-                self._print_decision(self._lines[decision], self._model.confidence())
+                if self._counts and self._model.features[-1]:
+                    self._print_number(b"count ", self._counts[decision])
+                    self._print_number(b" (+", self._model.features[-1])
+                    self._console.write(b")\r\n", 3)
+                self._print_number(self._labels[decision], self._model.confidence())
+                self._console.write(b"%\r\n", 3)
 
-    def _print_decision(self, line: bytearray, percent: int) -> None:
-        """Writes over the `100%` that the line was made with, since formatting would allocate."""
-        end = len(line) - len(_LINE_END) - 3
-        for place in (100, 10, 1):
-            if percent >= place or place == 1:
-                line[end] = 0x30 + percent // place % 10
-                end += 1
-        for byte in _LINE_END:
-            line[end] = byte
-            end += 1
-        self._console.write(line, end)
+    def _print_number(self, before: bytes, number: int) -> None:
+        """A digit at a time, since formatting would allocate."""
+        self._console.write(before, len(before))
+        place, length = 1, 0
+        while number // 10 >= place:
+            place *= 10
+        while place:
+            self._digits[length] = 0x30 + number // place % 10
+            place, length = place // 10, length + 1
+        self._console.write(self._digits, length)

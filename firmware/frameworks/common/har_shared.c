@@ -25,12 +25,21 @@ static int enrol(uint8_t *payload, int room, bool repeated)
 }
 #endif
 
-static void reset(void)
+static void restart(void)
 {
-#if IMUFORGE_ENROLS
+#if IMUFORGE_ENROLS || defined HAR_COUNTERS
     har_restart(&state);
 #else
     har_init(&state);
+#endif
+}
+
+/* A replay's steps are not the wearer's. */
+static void reset(void)
+{
+    restart();
+#ifdef HAR_COUNTERS
+    har_count_clear(&state);
 #endif
 }
 
@@ -79,7 +88,9 @@ int har_serial_keep_in(const har_storage *storage)
     remote.storage = storage;
     return har_remote_start(&remote);
 }
+#endif
 
+#if IMUFORGE_ENROLS || defined HAR_COUNTERS
 har_state *har_serial_state(void)
 {
     return &state;
@@ -108,6 +119,6 @@ int har_serial_confidence(void)
 void har_serial_restart(void)
 {
     if (!host.replaying) {
-        reset();
+        restart();
     }
 }

@@ -28,8 +28,10 @@ void har_serial_restart(void);
 /* Loads the enrolment from `storage`, which must outlive the call, and lets `imuforge enrol --port` save there.
  * Returns what har_enrol_load does. */
 int har_serial_keep_in(const har_storage *storage);
+#endif
 
-/* The state, for the har_enrol functions. har_serial_restart keeps its enrolment, and any lesson. */
+#if defined HAR_ENROL_WORDS || defined HAR_COUNTERS
+/* The state, for the har_enrol and har_count functions. har_serial_restart keeps its enrolment, lesson and counts. */
 har_state *har_serial_state(void);
 #endif
 

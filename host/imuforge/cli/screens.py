@@ -80,7 +80,11 @@ def validation_rows(found: Validation) -> list[Row]:
 
 def time_per_activity(times: Sequence[ActivityTime]) -> str:
     rows = [(t.label, f"{t.bouts:5,}", _duration(t.total_s), _duration(t.longest_s), f"{t.share:6.1%}") for t in times]
-    return table([("Activity", "Bouts", "Total", "Longest", " Share"), *rows])
+    counts = [("Count",), *((f"{t.count or 0:5,}",) for t in times)]
+    lines: list[Row] = [("Activity", "Bouts", "Total", "Longest", " Share"), *rows]
+    if any(t.count is not None for t in times):
+        lines = [line + count for line, count in zip(lines, counts, strict=True)]
+    return table(lines)
 
 
 def _duration(seconds: float) -> str:

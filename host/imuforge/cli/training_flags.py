@@ -22,6 +22,9 @@ def add_to(command: ArgumentParser) -> None:
     add("--mounting", choices=MOUNTINGS, default=default.mounting, help=meaning)
     meaning = "labels that stand for everything else, or `unlabelled`; they become the class `background`"
     add("--background", metavar="A,B", type=flags.names, action="extend", default=[], help=meaning)
+    meaning = "labels whose steps or repetitions to count"
+    add("--count", metavar="A,B", type=flags.names, action="extend", default=[], help=meaning)
+    add("--counts", metavar="FILE", type=Path, help="true counts to fit and score by: a CSV of recording,count")
     meaning = "seconds behind a decision (default: 4, or less if bouts are short)"
     add("--window", metavar="S", type=float, default=default.window_s, help=meaning)
     add("--hop", metavar="S", type=float, default=default.hop_s, help="seconds between decisions (default: 1)")
@@ -62,6 +65,8 @@ def options(arguments: Namespace) -> TrainOptions:
         scheduler=arguments.scheduler,
         mounting=arguments.mounting,
         background=arguments.background,
+        count=arguments.count,
+        counts=arguments.counts,
     )
 
 

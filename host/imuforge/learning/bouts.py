@@ -26,6 +26,7 @@ class ActivityTime:
     """The time spent in one activity.
 
     `bouts` counts the unbroken stretches of an activity, and `share` is its fraction of all the time decided.
+    `count` is its steps or repetitions, or None if the model counts none.
     """
 
     label: str
@@ -33,6 +34,7 @@ class ActivityTime:
     total_s: float
     longest_s: float
     share: float
+    count: int | None = None
 
 
 def summarise(decisions: Iterable[Decided]) -> list[ActivityTime]:
@@ -41,11 +43,15 @@ def summarise(decisions: Iterable[Decided]) -> list[ActivityTime]:
     Windows that overlap part the overlap evenly, so each moment counts once. A gap or a new recording ends a bout.
     """
     lengths: defaultdict[str, list[float]] = defaultdict(list)
+    decisions, counts = list(decisions), dict[str, int]()
+    for decision in decisions:
+        if isinstance(count := getattr(decision, "count", None), int):
+            counts[decision.label] = counts.get(decision.label, 0) + count
     for label, length_s in _bouts(decisions):
         lengths[label].append(length_s)
     whole_s = sum(map(sum, lengths.values())) or 1.0
     rows = [
-        ActivityTime(label, len(each), round(sum(each), 3), round(max(each), 3), sum(each) / whole_s)
+        ActivityTime(label, len(each), round(sum(each), 3), round(max(each), 3), sum(each) / whole_s, counts.get(label))
         for label, each in lengths.items()
     ]
     return sorted(rows, key=lambda row: (-row.total_s, row.label))

@@ -20,6 +20,7 @@ from .fitting.one_stage import FittedModel
 from .fitting.window_choice import shortened, validated_recall
 from .options import TrainOptions
 from .scoring.changes import score_changes
+from .scoring.counts import count_error
 from .scoring.held_out import HeldOut, decide_held_out
 from .scoring.metrics import Evaluation, score_held_out
 from .training import train_on
@@ -68,9 +69,13 @@ def evaluate(
             (lengths[at].corpus, fitted, lengths[at].folds[n].test) for n, (at, fitted) in enumerate(trained)
         ]
         held = [decide_held_out(*fold, options, workers) for fold in folds_scored]
+        models = [(lengths[at].corpus, fitted.model, lengths[at].folds[n]) for n, (at, fitted) in enumerate(trained)]
+        if (error := count_error(models)) is None and labelled.counted:
+            reporter.warn("the counts go unscored; give --counts for recordings that the split holds out whole")
         return replace(
             score_held_out(split, lengths[0].corpus.index.labels, HeldOut.join(held), options),
             at_changes=score_changes(folds_scored, held, options.seed) if options.smooth else None,
+            count_error=error,
             faults=list(labelled.faults),
             sensors=[sensor.name for sensor in lengths[0].corpus.inputs.sensors],
         )

@@ -7,6 +7,8 @@ from typing import Literal
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ..files import PathLike
+
 MODELS = ("auto", "blend", "logistic", "lda", "kmeans", "tree", "forest")
 MOUNTINGS = ("strapped", "any", "fixed")
 
@@ -34,6 +36,9 @@ class TrainOptions:
     `enrol` lets the generated code learn its wearer, as does `spare`, a number of classes kept for new activities.
     `unknown` rejects strange windows, and with them about `reject_rate` of the known. `smooth` steadies decisions.
     `groups` asks for two stages: the labels of each group by its name, or "auto".
+
+    `count` lists the labels whose steps or repetitions to count. `counts` gives the true count of some recordings,
+    by path, or is a CSV file of them; their labels are then counted too.
     """
 
     sensors: Sequence[str] = ()
@@ -55,12 +60,16 @@ class TrainOptions:
     groups: Mapping[str, Sequence[str]] | Literal["auto"] | None = None
     mounting: str = "strapped"
     background: Sequence[str] = ()
+    count: Sequence[str] = ()
+    counts: PathLike | Mapping[str, int] | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.sensors, str) or isinstance(self.subjects, str):
             raise ImuforgeError("sensors and subjects are lists of names; write ['RL'], not 'RL'")
         if isinstance(self.background, str):
             raise ImuforgeError("background is a list of labels; write ['other'], not 'other'")
+        if isinstance(self.count, str):
+            raise ImuforgeError("count is a list of labels; write ['walk'], not 'walk'")
         if self.mounting not in MOUNTINGS:
             raise ImuforgeError(f"there is no mounting called {self.mounting!r}; choose from {', '.join(MOUNTINGS)}")
         if self.model not in MODELS:

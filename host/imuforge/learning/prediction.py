@@ -1,6 +1,6 @@
 """A model's decisions on recordings."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
 
 from imuforge_codegen import reference
@@ -15,13 +15,17 @@ from .askew import warn_of_askew
 
 @dataclass(frozen=True)
 class Prediction:
-    """One window: where it lies on its recording's own clock, its label, and a confidence from 0 to 100."""
+    """One window: where it lies on its recording's own clock, its label, and a confidence from 0 to 100.
+
+    `count` is the steps or repetitions that it adds to its label's, or None if the model counts none.
+    """
 
     recording: str
     start_s: float
     end_s: float
     label: str
     confidence: int
+    count: int | None = None
 
 
 def predict(model: Model, data: Data, *, reporter: Reporter = DEFAULT_REPORTER) -> list[Prediction]:
@@ -31,12 +35,16 @@ def predict(model: Model, data: Data, *, reporter: Reporter = DEFAULT_REPORTER) 
     for run in reporter.track(runs, "Predicting"):
         decisions = reference.run(model, run.counts)
         starts = inputs.window_starts(len(run.counts)).tolist()
-        for start, index, confidence in zip(starts, decisions.classes, decisions.confidence.tolist(), strict=True):
+        counts = [None] * len(starts) if decisions.counted is None else decisions.counted.tolist()
+        for start, index, *said in zip(starts, decisions.classes, decisions.confidence.tolist(), counts, strict=True):
             start_s, end_s = round(run.time_s(start), 3), round(run.time_s(start + inputs.window), 3)
-            predictions.append(Prediction(run.source, start_s, end_s, model.label(index), confidence))
+            predictions.append(Prediction(run.source, start_s, end_s, model.label(index), *said))
     warn_of_askew(model, runs, reporter)
     return predictions
 
 
-def predictions_csv(predictions: Iterable[Prediction]) -> str:
-    return csv_text((field.name for field in fields(Prediction)), map(astuple, predictions))
+def predictions_csv(predictions: Sequence[Prediction]) -> str:
+    """A row for each, with a column of counts only if there are any."""
+    columns = slice(None if any(each.count is not None for each in predictions) else -1)
+    names = (field.name for field in fields(Prediction)[columns])
+    return csv_text(names, (astuple(each)[columns] for each in predictions))

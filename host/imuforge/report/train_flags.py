@@ -6,6 +6,8 @@ _FLAGS = {
     "sensors": "--sensors",
     "mounting": "--mounting",
     "background": "--background",
+    "count": "--count",
+    "counts": "--counts",
     "model": "--model",
     "window_s": "--window",
     "hop_s": "--hop",

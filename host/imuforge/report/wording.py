@@ -51,6 +51,8 @@ def other_figures(scores: Evaluation, has_magnetometer: bool) -> list[tuple[str,
     if scores.stream_accuracy is not None:
         meaning = "of the decisions on unbroken recordings whose label changes"
         figures.append(("Stream", f"{scores.stream_accuracy:.1%}", meaning))
+    if scores.count_error is not None:
+        figures.append(("Count error", f"{scores.count_error:.1%}", "of a recording's true count, on average"))
     return [
         *figures,
         ("Baseline", f"{scores.baseline:.1%}", "by always naming the commonest class"),

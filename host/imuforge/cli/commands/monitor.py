@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
@@ -65,14 +66,15 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         replay=reading_flags.optional_data(arguments, arguments.replay, "--replay DATA"),
         reporter=warnings,
     )
-    decisions = []
+    decisions, totals = [], Counter[str]()
     try:
         with suppress(KeyboardInterrupt):  # the usual way to end it
             for decision in live:
                 decisions.append(decision)
+                totals[decision.label] += decision.count or 0
                 warnings.show()
                 if not arguments.json:
-                    print(decision_line(decision), flush=True)
+                    print(decision_line(decision, totals[decision.label]), flush=True)
     finally:  # a pulled cable ends it too
         for message in warnings.held:
             reporter.warn(message)
@@ -82,6 +84,8 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     return Outcome({"decisions": list(map(asdict, decisions)), "summary": list(map(asdict, times))}, "")
 
 
-def decision_line(decision: LiveDecision) -> str:
+def decision_line(decision: LiveDecision, total: int = 0) -> str:
+    """A decision, with its label's count so far if it has one."""
+    count = f"  {total:,}" if total else ""
     bar = "#" * round(min(decision.confidence, 100) / 10)
-    return f"{decision.time_s:7.1f} s  {decision.confidence:3}% {bar:.<10}  {one_line(decision.label)}"
+    return f"{decision.time_s:7.1f} s  {decision.confidence:3}% {bar:.<10}  {one_line(decision.label)}{count}"

@@ -13,7 +13,7 @@ import imuforge
 from ...learning.options import TrainOptions
 from ...report.caveats import FaultKeeper
 from ...report.wording import HOLDS
-from ...reporter import Reporter, counted
+from ...reporter import Reporter, counted, some
 from .. import flags, reading_flags, training_flags
 from ..layout import Row, next_command, table
 from ..outcome import Outcome
@@ -76,6 +76,7 @@ def _refinement_rows(model: imuforge.Model) -> Iterator[Row]:
         "learns its wearer": model.enrols_on_device,
         "rejects the unknown": model.unknown,
         "smooths": model.smoothing,
+        f"counts {some(model.counted_labels)}": model.counting,
     }
     if any(steps.values()):
         yield "It also", ", ".join(step for step, on in steps.items() if on)

@@ -1,12 +1,13 @@
 """Decides each window as its samples come, exactly as `predict` does on all of them, and keeps only what it needs."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from imuforge_codegen import reference
 from imuforge_codegen.arrays import Counts, Ints
+from imuforge_codegen.counting import Tally
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 from imuforge_codegen.ranges import SAMPLE
@@ -29,6 +30,7 @@ class WindowDecision:
     end_s: float
     label: str
     confidence: int
+    count: int | None = None
 
 
 class Decider:
@@ -127,6 +129,7 @@ class _RunDecider:
         self._samples = np.empty((0, len(columns)), np.float32)
         self._dropped = self._decided = self._foreseen = 0
         self._beliefs: Ints | None = None
+        self._tally = model.counting and Tally(model.counting, inputs)
 
     def add(self, piece: Recording) -> None:
         self._samples = np.vstack([self._samples, piece.samples[:, self._columns]])
@@ -140,6 +143,9 @@ class _RunDecider:
         made = self._run_reference(counts)
         answers = self._device(counts, not self._decided) if self._device else _answers(made)
         decisions = [self._decision(number, *answer) for number, answer in enumerate(answers, self._decided)]
+        if self._tally:
+            counted = self._tally.follow(counts[overlap:], made.classes).tolist()
+            decisions = [replace(each, count=count) for each, count in zip(decisions, counted, strict=True)]
         self._decided, self._beliefs = windows, None if made.beliefs is None else made.beliefs[-1]
         # Dropping whole periods of the ratio leaves each sample in its phase of the filter.
         needed = (windows * self._model.inputs.hop * self._down - self._reach) // self._up

@@ -20,6 +20,7 @@ from .board_watch import BoardWatch
 from .rate_watch import RateWatch
 
 _DECISION_LINE = re.compile(r"(.+) (\d{1,3})%", re.DOTALL)
+_COUNT_LINE = re.compile(r"count \d+ \(\+(\d{1,9})\)")
 _CHECK_EVERY_S = 1.0
 _LATE_S = 0.5
 _LEAST_GAP_S = 0.01
@@ -30,6 +31,7 @@ class LiveDecision:
     """One decision of `monitor`. `time_s` is when it arrived, from the start of monitoring.
 
     `start_s` and `end_s` are its window's. They move on by exactly a hop, except after a gap.
+    `count` is the steps or repetitions that it adds to its label's, or None if the model counts none.
     """
 
     time_s: float
@@ -37,6 +39,7 @@ class LiveDecision:
     confidence: int
     start_s: float = 0.0
     end_s: float = 0.0
+    count: int | None = None
 
 
 class _WindowTimer:
@@ -107,7 +110,7 @@ def _monitor_source(
         start = time.monotonic()
         for made in decider.follow(source.flow(lambda: time.monotonic() - start >= seconds)):
             yield LiveDecision(
-                round(time.monotonic() - start, 2), made.label, made.confidence, made.start_s, made.end_s
+                round(time.monotonic() - start, 2), made.label, made.confidence, made.start_s, made.end_s, made.count
             )
 
 
@@ -136,6 +139,7 @@ def _monitor_device(
 
         watch = BoardWatch(model, link, baud, reporter) if model and model.orientations else None
         rate = RateWatch(link, hello.rate_millihz / 1000, reporter)
+        count = 0 if model and model.counting else None
         start = checked = time.monotonic()
         while (now := time.monotonic()) - start < seconds:
             heard = link.listen()
@@ -143,7 +147,10 @@ def _monitor_device(
             for line in heard:
                 if isinstance(line, str) and (decision := _DECISION_LINE.fullmatch(line)):
                     arrived_s, label = now - start, names.get(decision[1], decision[1])
-                    yield LiveDecision(round(arrived_s, 2), label, int(decision[2]), *windows.place(arrived_s))
+                    yield LiveDecision(round(arrived_s, 2), label, int(decision[2]), *windows.place(arrived_s), count)
+                    count = None if count is None else 0
+                elif isinstance(line, str) and (counted := _COUNT_LINE.fullmatch(line)):
+                    count = int(counted[1])
                 elif isinstance(line, str) and line.startswith("imuforge"):
                     windows.note_gap()  # it has restarted, or lost samples
                     reporter.tell(line.removeprefix("imuforge: "))

@@ -1,6 +1,6 @@
 """Every labelled window of some recordings, with the samples kept out of memory until they are needed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -78,6 +78,7 @@ class Corpus:
     """The labelled windows, and the counts they are cut from.
 
     Each run has a source, its counts, a key that seeds its turning, and whether it is a stream, whose label changes.
+    `counted` and `true_counts` are `Labelled`'s.
     """
 
     inputs: Inputs
@@ -87,6 +88,8 @@ class Corpus:
     keys: list[str]
     streams: NDArray[np.bool_]
     is_constant: bool
+    counted: frozenset[str]
+    true_counts: Mapping[str, int]
 
     def compute(
         self, features: Sequence[Feature], rows: Ints, workers: Workers, task: str, turned: Disturbance | None = None
@@ -176,4 +179,5 @@ def to_corpus(labelled: Labelled, options: TrainOptions, reporter: Reporter, *, 
         np.array([bool(run.changes) for run in runs]),
         not np.ptp(np.array(extremes, np.int32), axis=0).any(),
     )
-    return Corpus(inputs, index, [run.source for run in runs], counts, keys, streams, is_constant)
+    sources = [run.source for run in runs]
+    return Corpus(inputs, index, sources, counts, keys, streams, is_constant, labelled.counted, labelled.true_counts)

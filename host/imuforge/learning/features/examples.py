@@ -1,6 +1,6 @@
 """The feature table: every candidate feature of each training window, computed once by the integer reference."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.features import Feature
 from imuforge_codegen.inputs import Inputs
 
+from ..counting.rhythms import Rhythm, measure_rhythms
 from ..data.corpus import Corpus, WindowIndex
 from ..data.turning import AS_WORN, FOR_TRAINING
 from ..options import TrainOptions
@@ -27,7 +28,8 @@ class Examples:
 
     No candidate has a fitted parameter, so one table serves every fold without leaking between them.
     The windows in `table` are turned as the mounting asks. `sensors_read` names the sensors of each column, `families`
-    lists the columns on offer in each, and `in_stream` marks the rows of runs whose label changes.
+    lists the columns on offer in each, and `in_stream` marks the rows of runs whose label changes. `rhythms` are
+    those of the bouts that are to be counted.
     """
 
     inputs: Inputs
@@ -39,6 +41,7 @@ class Examples:
     sensors_read: list[frozenset[str]]
     families: dict[str, Ints]
     in_stream: NDArray[np.bool_]
+    rhythms: Sequence[Rhythm] = ()
     test_tables: tuple[Table, ...] = ()
     """For a search: the same windows as worn and as recorded, where those differ from `table`."""
 
@@ -83,6 +86,7 @@ def to_examples(corpus: Corpus, options: TrainOptions, workers: Workers) -> Exam
         sensors_read=[feature.sensors for feature in offered],
         in_stream=corpus.streams[index.runs[windows]],
         families={name: np.flatnonzero(list(map(belongs, offered))) for name, belongs in FAMILIES.items()},
+        rhythms=measure_rhythms(corpus) if corpus.counted else (),
     )
 
 

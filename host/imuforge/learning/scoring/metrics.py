@@ -44,6 +44,7 @@ class Evaluation:
 
     All that is before rejection and smoothing, but for `stream_accuracy`, which covers the recordings whose label
     changes. With `unknown`, `rejected` is the share of windows taken for unknown; `at_changes` scores `smooth`.
+    With true `counts`, `count_error` is the mean size of a recording's error, as a share of its count.
     """
 
     split: str
@@ -66,6 +67,7 @@ class Evaluation:
     baseline: float = 0.0
     stream_accuracy: float | None = None
     calibration_error: float = 0.0
+    count_error: float | None = None
     faults: list[str] = field(default_factory=list)
     sensors: list[str] = field(default_factory=list)
 
