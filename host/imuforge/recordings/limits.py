@@ -19,6 +19,8 @@ RESAMPLED_VALUES = 1 << 31
 NAMES = 10_000
 """Distinct labels, or subjects, in one file."""
 TITLE_LINES = 100
+DAMAGED_SHARE = 0.1
+"""Of a table's rows, which are dropped with a warning. One row always may be."""
 WORKBOOK_CELLS = 1 << 24
 NESTING = 32
 """Of JSON and CBOR."""

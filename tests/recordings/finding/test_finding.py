@@ -58,7 +58,7 @@ def test_dsa_and_pamap2_read_zipped_with_the_heart_rate(tmp_path):
 
 def test_a_fault_inside_an_archive_is_named_there_and_nothing_stays_unpacked(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(put(tmp_path / "scratch", {".keep": ""})))
-    put(tmp_path, {"a.zip": zipped({"sit/b.csv": PLAIN + "2,x,0,0\n"})})
+    put(tmp_path, {"a.zip": zipped({"sit/b.csv": PLAIN + "2,x,0,0\n" * 20})})
     with pytest.raises(ImuforgeError, match=r"a\.zip.sit.b\.csv, row 102"):
         read(tmp_path / "a.zip")
     gc.collect()

@@ -15,12 +15,6 @@ def read(tmp_path, text, encoding="utf-8"):
     return read_recordings(write(tmp_path / "r.csv", text, encoding))
 
 
-def with_row(number, text):
-    lines = CLEAN.split("\n")
-    lines[number - 1] = text
-    return "\n".join(lines)
-
-
 def european(text):
     header, body = text.replace(",", ";").split("\n", 1)
     return header + "\n" + body.replace(".", ",")
@@ -65,14 +59,6 @@ def test_every_form_reads_as_the_clean_file(tmp_path, form):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (with_row(7, "0.1,1,oops,3,a"), "row 7, column 3: 'oops' is not a number"),
-        (with_row(7, "0.1,inf,2,3,a"), "row 7, column 2: 'inf'"),
-        (with_row(7, '0.1,"1,234",2,3,a'), "row 7, column 2: '1,234'"),
-        (with_row(9, "0,14,1,2,3,a"), "row 9: more than the 5 cells"),
-        (with_row(9, "0,14,1,5,2,5,3,5,a"), "row 9: more than the 5 cells"),
-        (with_row(2, "0,14,1,5,2,5,3,5,a"), "row 2: more than the 5 cells"),
-        (with_row(5, '0.06,1,2,3,"a'), "row 5: a quotation mark"),
-        (with_row(5, "0.06,1\x002,2,3,a"), "row 5: binary data"),
         (HEADER + "\n", "no rows of samples"),
         (HEADER + "\n0,1,2,3\n", "no two complete rows"),
         (CLEAN.replace("time_s", "when"), "no time_s column"),

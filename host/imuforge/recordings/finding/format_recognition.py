@@ -1,15 +1,17 @@
 """Recognises one file's format by its content."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ...reporter import some
 from .. import limits
 from ..file import File
 from ..formats import CSV_FORMATS, edge_impulse, generic, pamap2, phyphox, plain
-from ..tables import json_cbor
+from ..tables import column_names, json_cbor
 from ..tables.columns import (
     Columns,
     NoHeaderError,
@@ -19,7 +21,7 @@ from ..tables.columns import (
     given_channels,
     require_three_axes,
 )
-from ..tables.layout import Layout, candidate_layouts, split
+from ..tables.layout import Layout, candidate_layouts, split, text_lines
 from ..tables.numerals import is_number
 from ..timing.time_column import is_stamp
 
@@ -36,7 +38,7 @@ def recognise(file: File) -> Table | None:
         layout, known = edge_impulse.open_document(file)
         known = apply_given(layout, known) if file.options.columns else known
         require_three_axes(file, known)
-        return Table(file, known, None) if known.channels else None
+        return Table(file, known, layout) if known.channels else None
     if json_cbor.is_json(file.path):  # such as a model file, whose lines list channels as a header does
         return None
     unclear = None
@@ -47,9 +49,25 @@ def recognise(file: File) -> Table | None:
             if columns := _columns(layout):
                 return _table(layout, columns)
         except UnclearError as error:
+            error.layout = layout
             unclear = unclear or error
-    if unclear:
+    if unclear := unclear or _why_no_table(file):
         raise unclear
+    return None
+
+
+def _why_no_table(file: File) -> UnclearError | None:
+    """The fault of a file that names axes, and yet has no table of them."""
+    lines = text_lines(file)
+    for at, line in enumerate(lines):
+        cells = re.split(r"\s*[,;\t|]\s*", line) if len(line) < 2000 else []
+        axes = [cell for cell in cells if column_names.axis_in(cell.strip('"'))]
+        below = next((own for own in lines[at + 1 : at + 10] if own.strip()), "")
+        if len(axes) < 3 or not is_number(re.split(r"[,;\t|]", below)[0].strip('" ')):
+            continue
+        if at >= limits.TITLE_LINES:
+            return UnclearError(f"{file} has over {limits.TITLE_LINES} title rows; delete those above row {at + 1}")
+        return UnclearError(f"{file} has no values in its columns {some(axes)}; record or export it again")
     return None
 
 

@@ -1,5 +1,6 @@
 """Picks out the recordings among the listed files, and reports the files that it skips."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import some
 from ..assembly.unit_inference import require_known_units
+from ..errors import MissingOptionsError
 from ..file import File
 from ..formats import dsa
 from ..tables.columns import NoHeaderError, Table, UnclearError, given_channels
@@ -38,9 +40,11 @@ class RecordingFilter:
     def __init__(self, root: Path, notes: set[str]) -> None:
         self._root, self._notes = root, notes
         self._skipped: list[str] = []
-        self._unclear: list[tuple[File, ImuforgeError]] = []
+        self.unclear: list[tuple[File, UnclearError]] = []
         self._column_errors: list[ImuforgeError] = []
         self._columns_fit = False
+        self._faults: list[ImuforgeError] = []
+        self._tables = 0
 
     def segments_in(self, folder: Folder) -> Iterator[dsa.Segments]:
         """A folder's DSA files, if it has any. Their paths alone tell their format, subject and label."""
@@ -66,13 +70,19 @@ class RecordingFilter:
             table = recognise(file)
         except UnclearError as error:
             if not file.options.columns:
-                self._unclear.append((file, error))
+                self.unclear.append((file, error))
                 return None
             self._column_errors.append(error)
             table = self._recognise(replace(file, options=replace(file.options, columns={})))
             if table:
                 self._notes.add(f"--columns does not fit some files, which were read by their own headers: {error}")
             return table
+        except MissingOptionsError:
+            raise
+        except ImuforgeError as error:
+            self._faults.append(error)
+            return None
+        self._tables += bool(table)
         if table and file.options.columns:
             self._columns_fit = True
         if not table:
@@ -83,13 +93,17 @@ class RecordingFilter:
         """Raise if no file was a recording or fitted `--columns`. Else note the skipped, and the listing's `faults`."""
         if self._column_errors and not self._columns_fit:
             raise self._column_errors[0]
+        if len(self._faults) > self._tables:
+            raise self._faults[0]
         if not found_any:
-            for error in (*faults, *(error for _, error in self._unclear)):
+            for error in (*faults, *(error for _, error in self.unclear)):
                 raise error
             cause = "holds no recording" if self._root.is_dir() else "is not a recording"
             raise ImuforgeError(f"{self._root} {cause} that imuforge can read; {_EXPECTED}")
-        self._notes.update(f"skipped a file: {error}" for error in faults)
+        self._notes.update(f"skipped a file: {error}" for error in (*faults, *self._faults))
         if self._skipped:
             self._notes.add(f"skipped files that are not recordings in a known format: {some(self._skipped)}")
-        if self._unclear:
-            self._notes.add(f"skipped {some(file.name for file, _ in self._unclear)}: {self._unclear[0][1]}")
+        by_cause: dict[str, list[tuple[File, UnclearError]]] = {}
+        for file, error in self.unclear:
+            by_cause.setdefault(re.sub(r"\d+", "", str(error).replace(str(file), "")), []).append((file, error))
+        self._notes.update(f"skipped {some(file.name for file, _ in own)}: {own[0][1]}" for own in by_cause.values())

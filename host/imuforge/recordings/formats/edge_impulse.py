@@ -1,6 +1,5 @@
 """Edge Impulse: its CSV, and its JSON and CBOR documents."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -11,10 +10,11 @@ from imuforge_codegen.errors import ImuforgeError
 from .. import limits
 from ..file import File
 from ..tables import column_names, json_cbor
+from ..tables.arrays import array_layout
 from ..tables.columns import POSITION, Columns, UnclearError
-from ..tables.delimited import Block
 from ..tables.layout import Layout
 from ..tables.numerals import LARGEST
+from ..tables.rows import Source
 from . import generic
 
 FORMAT = "Edge Impulse"
@@ -47,8 +47,7 @@ def is_document(start: bytes) -> bool:
 def open_document(file: File) -> tuple[Layout, Columns]:
     """The document's layout and columns, as if it were a table."""
     header, rate_hz, values = _payload(file)
-    lines = [",".join(map(repr, row)) for row in values[:20].tolist()]
-    layout = Layout(file, None, lines, 0, ",", header)
+    layout = array_layout(file, header, list(values[:20].T), Source(FORMAT, lambda _: [list(_payload(file)[2].T)]))
     channels = [] if file.options.columns else generic.channels(layout, POSITION)
     if not channels and not file.options.columns:
         raise UnclearError(f"{file} names no axes that imuforge knows; name them, as in --columns acc.x,acc.y,acc.z")
@@ -56,16 +55,11 @@ def open_document(file: File) -> tuple[Layout, Columns]:
     return layout, replace(columns, time=None, label=None, subject=None, devices={})
 
 
-def document_blocks(file: File, numbers: list[int], names: list[int], texts: list[int]) -> Iterator[Block]:
-    if names or texts:
-        raise ImuforgeError(f"{file} holds only numbers; take label and subject out of --columns")
-    values = _payload(file)[2]
-    yield Block(1, {column: values[:, column] for column in numbers}, {}, {})
-
-
 def _payload(file: File) -> tuple[list[str], float, Any]:
     try:
         payload = json_cbor.load(file.path, str(file))["payload"]
+        if isinstance(payload["interval_ms"], str):
+            raise ValueError(f"its interval_ms is the text {payload['interval_ms'][:20]!r}, and must be a number")
         rate_hz, rows = round(1000 / payload["interval_ms"], 6), payload["values"]
         if len(payload["sensors"]) > limits.COLUMNS or not 0.001 <= rate_hz <= 100_000:
             raise ValueError("its sensors or its interval_ms are impossible")

@@ -36,10 +36,14 @@ def channels(layout: Layout, position: str) -> list[Channel]:
         axes = {at: axis for at, axis in axes.items() if axis.kind}
     if len(axes) < 3:
         return []
+    readable = {(a.kind, a.position, a.axis) for a in axes.values() if quantity_of(a.unit or "")}
+    axes = {  # ST's tools log counts beside the same samples in units
+        at: a for at, a in axes.items() if quantity_of(a.unit or "g") or (a.kind, a.position, a.axis) not in readable
+    }
     has_acc = any(axis.kind in ("acc", "linacc") for axis in axes.values())
     found = []
     for at, axis in axes.items():
-        kind = axis.kind or _kind_of_bare(layout, axis.unit)
+        kind = axis.kind or _kind_of_bare(layout, axis.unit, position)
         if axis.terse and kind == "gyro" and quantity_of(axis.unit or "") != "gyro":
             if axis.unit and has_acc:  # gravity's share of the acceleration
                 continue
@@ -52,7 +56,7 @@ def channels(layout: Layout, position: str) -> list[Channel]:
     return [channel for channel in found if sum(other.sensor == channel.sensor for other in found) >= 3]
 
 
-def _kind_of_bare(layout: Layout, unit: str | None) -> SensorKind:
+def _kind_of_bare(layout: Layout, unit: str | None, position: str) -> SensorKind:
     kind, rest = column_names.sensor_in(layout.file.path.stem)
     if re.search(r"\b(gravity|orientation)\b", rest) or re.search(
         "(?i)uncalibrated|^earthacc|^highg", layout.file.path.stem
@@ -70,7 +74,7 @@ def _kind_of_bare(layout: Layout, unit: str | None) -> SensorKind:
         "neither its header nor its name tells the sensor; start the name with Accelerometer (with gravity), "
         "Linear Acceleration (without), Gyroscope or Magnetometer",
     )
-    raise ImuforgeError(str(error)) if unit and quantity_of(unit) else error
+    raise ImuforgeError(str(error)) if position != POSITION else error  # an app's file is surely a recording
 
 
 def _unclear(layout: Layout, cause: str) -> UnclearError:

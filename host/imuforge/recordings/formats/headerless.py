@@ -1,6 +1,7 @@
 """Tables with no header whose values tell what they hold: Axivity's, and a capture of a serial port."""
 
 from ..recording import Sensor
+from ..tables import column_names
 from ..tables.columns import POSITION, Columns, NoHeaderError, Time, xyz_channels
 from ..tables.layout import Layout, split
 from ..tables.numerals import is_number, parse_or_nan
@@ -17,6 +18,8 @@ def recognise(layout: Layout) -> Columns | None:
     unit = evident_unit(layout.numbers(range(at, at + 3)), "acc") if width - at in (3, 6) else None
     above = next((split(line, layout.delimiter) for line in reversed(layout.lines[: layout.skip]) if line.strip()), [])
     if above[:3] == ["recording", "start_s", "end_s"]:  # what `predict` writes
+        return None
+    if sum(map(column_names.is_derived, above)) >= 3 and not any(map(column_names.axis_in, above)):
         return None
     is_other = len(list(filter(None, above))) >= width - 1 and not any(map(is_number, above))
     is_other |= width > 4 and bool((layout.numbers(range(at + 3, width)) >= 0).all())  # light, temperature and battery

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from imuforge_codegen.inputs import SensorKind
 
-from ..units import SECONDS, TO_SI, factor_of
+from ..units import SECONDS, TO_SI, factor_of, quantity_of
 
 
 def words(text: str) -> str:
@@ -48,23 +48,29 @@ _LINEAR = _any_of(
 _GRAVITY = _any_of("g, gravity")
 _WITHOUT = rf"\b(?:{_LINEAR}|{_any_of('without, no, excluding, minus, ohne, sans, sin, senza, sem')} {_GRAVITY})\b"
 _WITH = rf"\b{_any_of('with, including, incl, mit, avec, con, com')} {_GRAVITY}\b"
+_SUFFIXES = "value, values, val, list, array, arr, data, series, reading, readings, column, col"
 _FILLER = _any_of(
-    "axis, axe, achse, eje, asse, selon, selon l, składowa, 方向, 轴, 軸, raw, total, value, sensor, calibrated"
+    f"axis, axe, achse, eje, asse, selon, selon l, składowa, 方向, 轴, 軸, raw, total, sensor, calibrated, {_SUFFIXES}"
 )
 _DERIVED = _any_of(
     "gravity, grav, bias, uncalibrated, uncal, drift, offset, mean, avg, std, var, min, max, rms, jerk, angle, "
-    "angular, earth, world, global, error, accuracy, covariance, fft"
+    "angular, earth, world, global, error, accuracy, covariance, fft, vertical"
 )
 _GLUED = re.compile(
     rf"\b((?:[xyz]|方向|轴|total|raw)?)({_LINEAR}?)({'|'.join(_QUANTITIES.values())})([xyz]?)(\d*)\b",
 )
 _LETTERS: dict[str, SensorKind] = {"a": "acc", "g": "gyro", "w": "gyro", "m": "mag", "b": "mag"}
+_STUBS = re.compile(r"\b(?:(a)c|(g)y|(m)a) ?([xyz])(\d*)\b")
+"""Such as `AcX` and `GyX`, from the usual sketch for an MPU-6050."""
+_NO_SAMPLES = re.compile(rf"\b(?:{_DERIVED}|{_any_of('orientation, quaternion, quat, euler, attitude')})\b")
 
 _TIME = _any_of(
     "time, t, ts, timestamp, time stamp, date time, elapsed, epoch, epoc, unix, utc, uptime, Zeit, Zeitstempel, temps, "
     "tiempo, tempo, tijd, čas, czas, время, χρόνος, zaman, süre, vreme, thời gian, 時間, 时间, 时刻, დრო, समय"
 )
 _TIME_FILLER = _any_of("sample, sensor, host, device, system, local, logging, relative, since start, in, header")
+_TIME_OF = re.compile(rf"\b(?:{'|'.join(_QUANTITIES.values())}|{_any_of(f'imu, motion, since reboot, {_SUFFIXES}')})\b")
+"""Words that may stand beside one for time, as in `accel_time_list`."""
 COUNTER = re.compile(_any_of("packet counter, counter, sample counter, sequence, seq, sample, sample number, index"))
 DATE = re.compile(_any_of("date, Datum, fecha"))
 LABELS = ("label", "activity", "activitylabel", "activityname", "gesture", "class", "exercise", "action", "activityid")
@@ -133,6 +139,8 @@ def axis_in(cell: str) -> Axis | None:
     if unit and re.fullmatch(f"{_WITHOUT}|{_WITH}|[xyz]", words(unit)):
         name, unit = cell, None
     kind, rest = _kind_and_rest(words(name))
+    if not kind and (stub := _STUBS.search(rest)):
+        kind, rest = _LETTERS[stub[1] or stub[2] or stub[3]], _STUBS.sub(r"\4 \5", rest)
     terse = None if kind else re.search(r"\b([agwmb]) ?([xyz])(\d*)\b", rest)
     if terse:
         kind, rest = _LETTERS[terse[1]], f"{rest[: terse.start()]} {terse[2]} {terse[3]} {rest[terse.end() :]}"
@@ -143,10 +151,19 @@ def axis_in(cell: str) -> Axis | None:
     if len(axes) != 1 or re.search(rf"\b{_DERIVED}\b", rest):
         return None
     others.remove(axes[0])
-    for at in range(len(others) if kind and not unit else 0):
-        if kind and not unit and factor_of(ending := " ".join(others[at:]), TO_SI[kind]):
-            others, unit = others[:at], ending
-    return Axis(kind, axes[0], unit, "_".join(others), bool(terse)) if kind or not others else None
+    if not kind:  # as in x_mg, which is how `x (mg)` is written where brackets cannot be
+        is_unit = others and not unit and quantity_of(" ".join(others)) not in (None, "time")
+        return Axis(None, axes[0], " ".join(others) or unit, "") if is_unit or not others else None
+    for at in range(len(others)):
+        if factor_of(ending := " ".join(others[at:]), TO_SI[kind]):
+            others, unit = others[:at], unit or ending
+            break
+    return Axis(kind, axes[0], unit, "_".join(others), bool(terse))
+
+
+def is_derived(cell: str) -> bool:
+    """Whether a column's name tells of something that is computed from samples, such as an orientation."""
+    return bool(_NO_SAMPLES.search(words(cell[:100])))
 
 
 @lru_cache(4096)
@@ -155,7 +172,8 @@ def time_in(cell: str) -> tuple[bool, str | None]:
     name, unit = name_and_unit(cell)
     glued = re.sub(r"\b(time|timestamp|epoch|elapsed)(ms|us|ns|sec)\b", r"\1 \2", words(name))
     rest, found = re.subn(rf"\b{_TIME}\b", "", glued)
-    rest = re.sub(rf"\b{_TIME_FILLER}\b", "", rest).strip()
+    rest = re.sub(rf"\b{_TIME_FILLER}\b", "", rest)
+    rest = (_TIME_OF.sub("", rest) if found else rest).strip()
     if rest:
         is_unit = " " not in rest and bool(factor_of(rest, SECONDS))
         return is_unit and (bool(found) or rest not in ("s", "min", "days")), rest

@@ -26,6 +26,8 @@ _ROLES = ("time", "label", "subject", "heart_rate", "device")
 class UnclearError(ImuforgeError):
     """A table that may be a recording, though nothing says of what. Among recordings, it is only skipped."""
 
+    layout: Layout | None = None
+
 
 class NoHeaderError(UnclearError):
     """Columns of numbers with no names that imuforge knows, as in any table."""
@@ -59,7 +61,8 @@ class Columns:
 
     `usual` holds the units that its files mostly have, and `ignored` the columns worth a warning. With no `time`, rows
     follow at `rate_hz` from `start_s`. Files of one `take` were recorded together, wherever they lie.
-    `devices` are the columns that may name the device of each row.
+    `devices` are the columns that may name the device of each row, and `only` picks one device's rows by them.
+    Each column of `sums` is read with another added to it. A table that `is_cut` has an empty row between two takes.
     `clean` turns every line of a format that is not quite CSV into CSV.
     """
 
@@ -80,6 +83,9 @@ class Columns:
     clean: Callable[[bytes], bytes] | None = None
     take: str | None = None
     order: tuple[Sensor, ...] = ()
+    only: Mapping[int, str] = field(default_factory=dict)
+    sums: Mapping[int, int] = field(default_factory=dict)
+    is_cut: bool = False
 
     @property
     def sensors(self) -> tuple[Sensor, ...]:
@@ -92,12 +98,13 @@ class Columns:
 
 @dataclass(frozen=True)
 class Table:
-    """A file that a format has recognised, ready to be read. A JSON or CBOR document has no `layout`."""
+    """A file that a format has recognised, ready to be read. `first_label` is that of its first row."""
 
     file: File
     columns: Columns
-    layout: Layout | None
+    layout: Layout
     has_dates: bool = False
+    first_label: str = ""
 
 
 def sorted_sensors(sensors: Iterable[Sensor]) -> list[Sensor]:
@@ -174,6 +181,9 @@ def apply_given(layout: Layout, known: Columns) -> Columns:
         raise UnclearError(f"{layout.file} has no numbers in some of the columns that --columns names; check them")
     meant = {channel.column: (channel.sensor.kind, channel.axis) for channel in known.channels}
     others = [layout.header[c.column] for c in channels if meant.get(c.column) not in (None, (c.sensor.kind, c.axis))]
+    ignored = [name for name in known.ignored if name not in (layout.header[c] for c in used)]
+    if channels:
+        ignored = _left_out(layout, {*used, *roles.values(), time and time.date, known.time and known.time.column})
     return replace(
         known,
         notes=[*known.notes, *[f"--columns overrules what the header says of {some(others)}"] * bool(others)],
@@ -183,8 +193,17 @@ def apply_given(layout: Layout, known: Columns) -> Columns:
         subject=roles["subject"],
         heart_rate=roles["heart_rate"],
         devices=devices,
-        ignored=[] if channels else [name for name in known.ignored if name not in (layout.header[c] for c in used)],
+        sums={} if channels else known.sums,
+        ignored=ignored,
     )
+
+
+def _left_out(layout: Layout, kept: set[int | None]) -> list[str]:
+    """The columns with numbers that `--columns` says nothing of. A list of each in turn skips some on purpose."""
+    listed = max((int(name) for name in layout.file.options.columns.values() if name.isdecimal()), default=0)
+    others = (at for at in range(listed, len(layout.header)) if at not in kept)
+    first = layout.rows[:3]
+    return [layout.header[at] or str(at + 1) for at in others if any(is_number("".join(r[at : at + 1])) for r in first)]
 
 
 def _bracketed(cell: str) -> str | None:

@@ -6,7 +6,6 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
@@ -18,34 +17,34 @@ from imuforge_codegen.errors import ImuforgeError
 from ...reporter import Reporter, counted
 from ..recording import Floats, tidy_name
 from . import column_names, decoding, numerals
+from .arrays import array_blocks
 from .csv_writing import as_written
+from .damaged_rows import SkippedRows, samples_among_titles, without_unparsable
 from .layout import Layout
+from .rows import BLOCK_CELLS, STAMP
+from .rows import Block as Block
 
-_BLOCK_CELLS = 1 << 21
 _BLANK_LINES = 8
 """More of them in a row mean nothing more."""
 _THREADS = min(4, os.cpu_count() or 1)
-_TEXT = "S40"
-
-
-@dataclass(frozen=True)
-class Block:
-    """Rows from `first_row` of the file on, by column. A missing number is NaN.
-
-    A column of `names` is an index for each row and the distinct names; one of `texts` is short bytes.
-    """
-
-    first_row: int
-    numbers: dict[int, Floats]
-    names: dict[int, tuple[NDArray[np.integer], list[str]]]
-    texts: dict[int, NDArray[np.bytes_]]
 
 
 def read_blocks(
-    layout: Layout, reporter: Reporter, numbers: Sequence[int], names: Sequence[int] = (), texts: Sequence[int] = ()
+    layout: Layout,
+    reporter: Reporter,
+    numbers: Sequence[int],
+    names: Sequence[int] = (),
+    texts: Sequence[int] = (),
+    damaged_as: float | None = None,
 ) -> Iterator[Block]:
-    """Read some columns. Empty rows, comments and lines of prose keep their places, as rows with no numbers."""
-    parser = _BlockParser(layout, numbers, names, texts)
+    """Read some columns. Empty rows, comments and lines of prose keep their places, as rows with no numbers.
+
+    A damaged row is refused, unless `damaged_as` gives a value for all its numbers.
+    """
+    if layout.source:
+        yield from array_blocks(layout.file, layout.source, reporter, numbers, names, texts)
+        return
+    parser = _BlockParser(layout, numbers, names, texts, damaged_as)
     cut, misspelt = False, False
 
     def parts() -> Iterator[decoding.Lines]:
@@ -60,9 +59,10 @@ def read_blocks(
         yield block
     if cut:
         reporter.warn(f"{layout.file.name}: dropped the last line, which is cut off")
-    if parser.prose:
-        lines_of_text, row = counted(sum(parser.prose.values()), "line"), min(parser.prose)
-        reporter.warn(f"{layout.file.name}: skipped {lines_of_text} of text, from row {row}")
+    if above := samples_among_titles(layout):
+        rows = counted(len(above), "row")
+        reporter.warn(f"{layout.file.name}: left out {rows} of numbers above the table, from row {above[0]}")
+    parser.skipped.report(layout.file, reporter)
     if misspelt:
         reporter.warn(
             f"{layout.file} is not UTF-8, so its names were read as Windows-1252; "
@@ -75,7 +75,7 @@ def _bounded(lines: decoding.Lines, width: int) -> Iterator[decoding.Lines]:
     content = lines.content
     if lines.ends == len(content) > _BLANK_LINES:
         yield lines._replace(content=content[:_BLANK_LINES])
-    elif lines.ends * width > _BLOCK_CELLS:
+    elif lines.ends * width > BLOCK_CELLS:
         middle = content.rfind(b"\n", 0, len(content) // 2) + 1 or content.find(b"\n") + 1
         ends = decoding.count_of(b"\n", content[:middle])
         yield from _bounded(lines._replace(content=content[:middle], ends=ends), width)
@@ -107,7 +107,14 @@ def _parse_ahead(
 class _BlockParser:
     """Parses blocks of one table's lines into the columns asked for."""
 
-    def __init__(self, layout: Layout, numbers: Sequence[int], names: Sequence[int], texts: Sequence[int]) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        numbers: Sequence[int],
+        names: Sequence[int],
+        texts: Sequence[int],
+        damaged_as: float | None,
+    ) -> None:
         self._head, self._numbers, self._names, self._texts = layout, numbers, names, texts
         self._width = len(layout.header)
         self._given = {"point": ".", "comma": ",", None: None}[layout.file.options.decimal]
@@ -116,32 +123,38 @@ class _BlockParser:
         unsure = None if self._marks or self._given else numerals.first_ambiguous(cells)
         if unsure and ("," in unsure or layout.delimiter == ";"):
             raise self._ambiguous_mark("", unsure)
-        self.prose: dict[int, int] = {}
-        """How many lines of text were skipped in each block, by the row of the first."""
+        self._damaged_as = damaged_as
+        self.skipped = SkippedRows()
 
     def block(self, lines: decoding.Lines) -> Block:
-        content, row = self._head.clean(lines.content), lines.row
+        content, row, skipped = self._head.clean(lines.content), lines.row, SkippedRows()
         if b"#" in content and 0 not in self._names:  # a label in the first column may itself start with one
             content = re.sub(rb"(?m)^[ \t]*#.*", b"", content)
-        if (at := content.find(b"\0")) >= 0:  # the parser would silently end the cell there
-            raise self._fault(row + content.count(b"\n", 0, at), "binary data in the text; delete the damaged rows")
-        frame = self._parse(content, row)
+        frame = None if b"\0" in content else self._parse(content)  # the parser would silently end a cell there
+        if frame is None:
+            frame = self._parse(content := without_unparsable(content, self._head, row, skipped))
+        if frame is None:
+            raise ImuforgeError(f"{self._head.file}, from row {row}: its quotation marks do not pair up; correct them")
         numbers, unreadable = {}, {}
         for column in self._numbers:
             numbers[column], faults = self._to_numbers(frame[column], row)
             if faults.any():
                 unreadable[column] = faults
-        spare = frame[self._width]
-        overlong = spare.notna().to_numpy()
-        if overlong.any() and (overlong := overlong & (spare.astype(str).str.strip() != "").to_numpy()).any():
-            raise self._too_many_cells(row + int(overlong.argmax()))
         if unreadable:
-            self._skip_prose(frame, numbers, unreadable, row, ended=content.endswith(b"\n"))
+            self._sort_unreadable(frame, numbers, unreadable, row, content.endswith(b"\n"), skipped)
+        if skipped.damaged:
+            places = np.array(list(skipped.damaged)) - row
+            numbers = {column: values.copy() for column, values in numbers.items()}
+            for values in numbers.values():
+                values[places[places < len(values)]] = self._damaged_as
+            sound = np.isfinite(list(numbers.values())).any(axis=0).sum() if numbers else len(frame)
+            skipped.require_few(self._head.file, int(sound), tolerant=self._damaged_as is not None)
+        self.skipped.add(skipped)
         names = {column: _to_names(frame[column]) for column in self._names}
-        return Block(row, numbers, names, {column: np.asarray(frame[column], _TEXT) for column in self._texts})
+        return Block(row, numbers, names, {column: np.asarray(frame[column], STAMP) for column in self._texts})
 
-    def _parse(self, content: bytes, row: int) -> Any:
-        """A frame with one spare column, to catch rows that are too long.
+    def _parse(self, content: bytes) -> Any:
+        """A frame with one spare column, or None if a row is too long or a quotation mark is astray.
 
         An empty first row fixes the width, and keeps names such as 007 from being taken for numbers.
         """
@@ -154,7 +167,7 @@ class _BlockParser:
                 io.BytesIO(b"\n" + content),
                 sep=r"\s+" if delimiter == " " else delimiter,
                 names=range(self._width + 1),
-                dtype=dict.fromkeys(self._names, "category") | dict.fromkeys(self._texts, _TEXT),
+                dtype=dict.fromkeys(self._names, "category") | dict.fromkeys(self._texts, STAMP),
                 decimal="," if self._marks == {","} or (not self._marks and self._given == ",") else ".",
                 keep_default_na=False,
                 na_values=dict.fromkeys(blank, ("",)) | dict.fromkeys(self._numbers, numerals.MISSING),
@@ -164,13 +177,18 @@ class _BlockParser:
             )
         except OverflowError:
             raise ImuforgeError(f"{self._head.file}: a number has hundreds of digits; delete its row") from None
-        except pd.errors.ParserError as error:
-            if found := re.search(r"fields in line (\d+)", str(error)):
-                raise self._too_many_cells(row + int(found[1]) - 2) from None
-            found = re.search(r"at row (\d+)", str(error))
-            row += int(found[1]) - 1 if found else 0
-            raise self._fault(row, "a quotation mark is never closed; correct it or delete the row") from None
-        return frame.iloc[1:]
+        except pd.errors.ParserError:
+            return None
+        spare = frame[self._width].dropna()
+        is_overlong = len(spare) and (spare.astype(str).str.strip() != "").any()
+        return None if is_overlong or self._swallows_rows(frame, content) else frame.iloc[1:]
+
+    def _swallows_rows(self, frame: Any, content: bytes) -> bool:
+        """Whether two stray quotation marks made one cell of the rows of samples between them."""
+        if b'"' not in content or len(frame) > decoding.count_of(b"\n", content):
+            return False
+        cells = (cell for column in frame for cell in map(_as_text, frame[column].unique()) if "\n" in cell)
+        return any(cell.count(self._head.delimiter) >= self._width - 1 for cell in cells)
 
     def _to_numbers(self, cells: Any, row: int) -> tuple[Floats, NDArray[np.bool_]]:
         if cells.dtype.kind in "fiu":
@@ -181,38 +199,36 @@ class _BlockParser:
         except numerals.AmbiguousMarkError as error:
             raise self._ambiguous_mark(f", row {row + error.args[0]}", error.args[1]) from None
 
-    def _skip_prose(
-        self, frame: Any, numbers: dict[int, Floats], unreadable: dict[int, NDArray[np.bool_]], row: int, ended: bool
+    def _sort_unreadable(
+        self,
+        frame: Any,
+        numbers: dict[int, Floats],
+        unreadable: dict[int, NDArray[np.bool_]],
+        row: int,
+        ended: bool,
+        skipped: SkippedRows,
     ) -> None:
-        """Refuse cells that are not numbers, except in a message, a repeated header or half a last line."""
+        """Tell messages and repeated headers from damaged rows, and refuse the header of another table."""
         faulty = np.any(list(unreadable.values()), axis=0)
         for column, faults in unreadable.items():
             numbers[column] = np.where(faults, np.nan, numbers[column])
         faulty[-1] &= ended
-        if not faulty.any():
-            return
         numberless = np.asarray(np.isnan([values[faulty] for values in numbers.values()]).all(axis=0))
         rows, header = np.flatnonzero(faulty), self._head.header
         table = frame.iloc[rows, : self._width].to_numpy(object)
-        for at, is_numberless, own in zip(rows, numberless, table, strict=True):
+        for at, is_numberless, own in zip(rows.tolist(), numberless, table, strict=True):
             cells = list(map(_as_text, own))
-            is_message = not any(cells[2:]) or self._head.delimiter == " "
-            if not (is_numberless and (is_message or all(map(_repeats, cells, header)))):
-                column = next(column for column, faults in unreadable.items() if faults[at])
+            is_header = is_numberless and sum(bool(column_names.axis_in(cell)) for cell in cells) >= 3
+            if is_header and any(header) and not all(map(_repeats, cells, header)):
                 raise ImuforgeError(
-                    f"{self._head.file}, row {row + at}, column {column + 1}: "
-                    f"{cells[column][:40]!r} is not a number; correct it or delete the row"
+                    f"{self._head.file}, row {row + at}: another table starts here, with other columns or units; "
+                    "give it a file of its own"
                 )
-        self.prose[row + int(rows[0])] = len(rows)
-
-    def _fault(self, row: int, fault: str) -> ImuforgeError:
-        return ImuforgeError(f"{self._head.file}, row {row}: {fault}")
-
-    def _too_many_cells(self, row: int) -> ImuforgeError:
-        return self._fault(
-            row,
-            f"more than the {self._width} cells expected; quote cells that contain the separator, or delete the row",
-        )
+            if is_numberless and not any(re.match(r"[-+]?\d", cells[column]) for column in unreadable):
+                skipped.prose.add(row + at)
+            else:
+                column = next(column for column, faults in unreadable.items() if faults[at])
+                skipped.damaged[row + at] = f", column {column + 1}: {cells[column][:40]!r} is not a number"
 
     def _ambiguous_mark(self, place: str, cell: str) -> ImuforgeError:
         return ImuforgeError(

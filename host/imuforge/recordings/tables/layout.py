@@ -16,9 +16,10 @@ from ..recording import Floats
 from ..units import quantity_of
 from . import decoding
 from .numerals import is_number, parse_or_nan
+from .rows import Source
 
 _DELIMITERS = ",;\t| "
-_ROWS = 200
+FIRST_ROWS = 200
 _BRACKETS = {0xFF08: "(", 0xFF09: ")"}
 _MONITOR = r"(?m)^\d\d:\d\d:\d\d[.:]\d{3} -> ?"
 """Arduino's serial monitor can put the time of arrival before each line."""
@@ -31,6 +32,7 @@ class Layout:
     """One guess at a table's encoding, delimiter and header, with its first `lines`. Its rows start after `skip` lines.
 
     `header` has a cell for each column, all empty if it has none. `clean` turns lines that are not quite CSV into CSV.
+    With a `source`, the rows come from that, and `lines` only show the first.
     """
 
     file: File
@@ -40,6 +42,7 @@ class Layout:
     delimiter: str
     header: list[str]
     clean: Callable[[bytes], bytes] = bytes
+    source: Source | None = None
 
     @property
     def titles(self) -> str:
@@ -48,7 +51,7 @@ class Layout:
     @cached_property
     def rows(self) -> list[list[str]]:
         """The first rows that hold a number."""
-        rows = (split(line, self.delimiter) for line in self.lines[self.skip : self.skip + _ROWS])
+        rows = (split(line, self.delimiter) for line in self.lines[self.skip : self.skip + FIRST_ROWS])
         return [row for row in rows if any(map(is_number, row))]
 
     @property
@@ -79,7 +82,7 @@ def candidate_layouts(file: File) -> Iterator[Layout]:
     bare = None
     for encoding in decoding.encodings(start, file.options.encoding):
         blank = _blank(file, encoding, start, whole)
-        if "\0" in blank.lines[0]:
+        if _is_binary(blank.lines):
             return
         yield from _headed(blank)
         bare = bare or blank
@@ -89,7 +92,20 @@ def candidate_layouts(file: File) -> Iterator[Layout]:
 
 def with_lines(layout: Layout) -> Layout:
     """Read the first lines again, for a layout that was kept without them."""
+    if layout.source:
+        return layout
     return replace(layout, lines=_blank(layout.file, layout.encoding, *_start(layout.file)).lines)
+
+
+def text_lines(file: File) -> list[str]:
+    """As many of a file's first lines as one read gives. There are none in a file that is not text."""
+    start, whole = _start(file)
+    lines = decoding.first_lines(start, decoding.encodings(start, file.options.encoding)[0], whole)
+    return [] if _is_binary(lines) else lines
+
+
+def _is_binary(lines: list[str]) -> bool:
+    return sum("\0" in line for line in lines) > len(lines) / 4  # a board may send a few such bytes as it starts
 
 
 def _start(file: File) -> tuple[bytes, bool]:
@@ -98,7 +114,7 @@ def _start(file: File) -> tuple[bytes, bool]:
 
 
 def _blank(file: File, encoding: str | None, start: bytes, whole: bool) -> Layout:
-    lines = decoding.first_lines(start, encoding, whole)[: limits.TITLE_LINES + _ROWS]
+    lines = decoding.first_lines(start, encoding, whole)[: limits.TITLE_LINES + FIRST_ROWS]
     if b'"' in start:
         is_wrapped = any(_WRAPPED.match(line.encode()) for line in lines[len(lines) // 2 :])
         lines = [_unwrapped(line.encode()).decode() for line in lines]
@@ -119,10 +135,42 @@ def _headed(blank: Layout) -> Iterator[Layout]:
         if "\0" in line or not re.search(r"[^\W\deE]", line):
             continue
         for delimiter in _DELIMITERS:
-            if delimiter in line and len(cells := split(line.lstrip("#%/ ").translate(_BRACKETS), delimiter)) > 1:
+            if delimiter in line and len(cells := _names(line, delimiter)) > 1:
                 layout = replace(blank, skip=index + 1, delimiter=delimiter, header=cells)
-                if sum(map(is_number, cells)) < 3 and (delimiter != " " or _fits(layout)):
+                numbers = sum(map(is_number, cells))
+                if numbers < min(3, max(2, len(cells) - 1)) and (delimiter != " " or _fits(layout)):
                     yield _with_units(layout)
+                elif numbers and delimiter != " " and (cut := _cut_short(layout)):
+                    yield cut
+
+
+def _names(line: str, delimiter: str) -> list[str]:
+    line = line.lstrip("#%/ ").translate(_BRACKETS)
+    return split(re.sub(r"\s+(?=[(\[])", "", line) if delimiter == " " else line, delimiter)
+
+
+def _cut_short(layout: Layout) -> Layout | None:
+    """The layout of a header that stops in the middle of a name, with the first row after it on the same line."""
+    cells, delimiter = layout.header, layout.delimiter
+    named = next(at for at, cell in enumerate(cells) if is_number(cell)) - 1
+    if named < 3 or not all(cells[:named]) or layout.skip >= len(layout.lines):
+        return None
+    width = len(split(layout.lines[layout.skip], delimiter))
+    if len(cells) - named != width or width < named:
+        return None
+    lines = layout.lines.copy()
+    whole = lines[layout.skip - 1]
+    *_, glued, rest = whole.split(delimiter, named + 1)
+    first = re.search(r"(?<=[^\w.-])-?\d[\d.]*$", glued)  # after a letter, digits may be part of the name
+    lines[layout.skip - 1] = row = f"{first[0] if first else ''}{delimiter}{rest}"
+    line = re.compile(rb"(?m)^%b.*" % re.escape(delimiter.join(whole.split(delimiter)[:2]).encode()))
+
+    def clean(content: bytes) -> bytes:
+        return line.sub(lambda found: row.encode() if found[0].endswith(rest.encode()) else b"", layout.clean(content))
+
+    return replace(
+        layout, lines=lines, skip=layout.skip - 1, header=cells[:named] + [""] * (width - named), clean=clean
+    )
 
 
 def _fits(layout: Layout) -> bool:

@@ -11,8 +11,8 @@ from imuforge_codegen.errors import ImuforgeError
 from ...reporter import Reporter, some
 from ..file import File
 from .columns import Columns
-from .delimited import Block
 from .numerals import is_number
+from .rows import Block
 
 _MOST_NUMBERED = 20
 _MOST_IN_TURN = 8

@@ -1,0 +1,41 @@
+"""A table's rows by column: as a file of arrays gives them (`Source`), and as readers take them (`Block`)."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...reporter import Reporter
+from ..recording import Floats
+
+BLOCK_CELLS = 1 << 21
+STAMP = "S40"
+
+Cells = NDArray[Any]
+"""One column's numbers or names."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """Gives the columns of a table that is not delimited text, in parts. The other fields are as in `Columns`."""
+
+    format: str
+    read: Callable[[Reporter], Iterable[Sequence[Cells]]]
+    rate_hz: float | None = None
+    is_cut: bool = False
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows from `first_row` of the file on, by column. A missing number is NaN.
+
+    A column of `names` is an index for each row and the distinct names; one of `texts` is short bytes.
+    """
+
+    first_row: int
+    numbers: dict[int, Floats]
+    names: dict[int, tuple[NDArray[np.integer], list[str]]]
+    texts: dict[int, NDArray[np.bytes_]]
