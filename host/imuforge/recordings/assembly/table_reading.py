@@ -1,6 +1,6 @@
 """Reads one table into tracks: its complete rows, in SI units and seconds, for each subject and each clock."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +9,11 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Collector, Reporter, some
 from ..file import File
-from ..formats import edge_impulse
 from ..recording import Sensor
 from ..spool import Spool
+from ..tables.blocks import table_blocks
 from ..tables.columns import Table
-from ..tables.delimited import Block, read_blocks
-from ..tables.layout import with_lines
+from ..tables.delimited import Block
 from ..tables.mixed_devices import DeviceCheck
 from ..timing.row_times import RowClock
 from ..timing.track import NameIndex, Track
@@ -36,14 +35,6 @@ def read_tracks(table: Table, labels: NameIndex, spool: Spool, reporter: Reporte
     for message in collector.messages:
         reporter.warn(message)
     return tracks
-
-
-def table_blocks(
-    table: Table, reporter: Reporter, numbers: Sequence[int], names: Sequence[int], texts: Sequence[int]
-) -> Iterator[Block]:
-    if table.layout:
-        return read_blocks(with_lines(table.layout), reporter, numbers, names, texts)
-    return edge_impulse.document_blocks(table.file, numbers, names, texts)
 
 
 def too_few_rows(file: File) -> ImuforgeError:
