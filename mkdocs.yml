@@ -33,6 +33,7 @@ nav:
       - guides/page.md
       - guides/training.md
       - guides/worn.md
+      - guides/counting.md
       - guides/select.md
       - guides/report.md
       - guides/enrol.md
