@@ -24,6 +24,9 @@ _USUAL_INSTRUCTIONS = 72_000
 """The default for 100 samples of three sensors. It grows with the sensors, and with the square of the window,
 or the dearer features would be out of reach at high rates."""
 
+_TURNED_SHARE = 1.3
+"""How many times that a sensor that moves is allowed, since the features that hold when it turns are dearer."""
+
 _MOST_INSTRUCTIONS = 1_000_000
 """The ceiling: with a decision each second, this and the sampling stay under a tenth of a 16 MHz core."""
 
@@ -35,6 +38,9 @@ _DISCOUNT = 8
 
 _BASE_PRICE = 1 / 32
 """What any feature costs on top of its bytes and instructions: its weights are more to get wrong on a new person."""
+
+_BASE_PRICE_TURNED = 1 / 128
+"""Turning the training windows guards against that already."""
 
 _BASE_PRICE_IN_BUDGET = 1 / 64
 
@@ -88,12 +94,13 @@ class CostBudget:
     base_price: float
 
     @classmethod
-    def of(cls, inputs: Inputs, flash: float | None, ram: float | None) -> "CostBudget":
+    def of(cls, inputs: Inputs, flash: float | None, ram: float | None, turned: bool = False) -> "CostBudget":
         """The budget for these limits; instructions go with the flash. With none, it suits the smallest boards."""
         growth = max(1, inputs.window / 100) ** 2 * max(1, len(inputs.sensors) / 3)
+        growth *= _TURNED_SHARE if turned and not (flash or ram) else 1
         usual = Cost(_USUAL_FLASH, _USUAL_RAM, min(_USUAL_INSTRUCTIONS * growth, _MOST_INSTRUCTIONS))
         if not (flash or ram):
-            return cls(usual._replace(flash=np.inf), usual, _BASE_PRICE)
+            return cls(usual._replace(flash=np.inf), usual, _BASE_PRICE_TURNED if turned else _BASE_PRICE)
         share = flash / usual.flash if flash else _SHARE_WITHOUT_FLASH
         scale = Cost(flash or usual.flash, ram or usual.ram, usual.instructions * share)
         return cls(scale._replace(flash=flash or np.inf), scale, _BASE_PRICE_IN_BUDGET)
