@@ -20,13 +20,17 @@ def table(rows: Sequence[Row]) -> str:
 
 
 def next_command(*arguments: str | Path) -> str:
-    """The `Next:` line. It gives the program's path if the shell would not find it by name, so it works as printed."""
+    return f"Next: {command_line(*arguments)}"
+
+
+def command_line(*arguments: str | Path) -> str:
+    """A command to run. It gives the program's path if the shell would not find it by name, so it works as printed."""
     program = Path(sys.argv[0])
     if program.stem != "imuforge":
         start = [sys.executable, "-m", "imuforge"]
     else:
         start = ["imuforge" if Path(which("imuforge") or "") == program else sys.argv[0]]
-    return one_line(f"Next: {quoted([*start, *map(str, arguments)])}")
+    return one_line(quoted([*start, *map(str, arguments)]))
 
 
 def path_word(path: Path) -> str:

@@ -4,13 +4,16 @@ import io
 import json
 import os
 import sys
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
 from imuforge_codegen.errors import BudgetError, ImuforgeError
 
 from ..files import remove_abandoned
+from ..recordings.errors import MissingOptionsError
+from . import questions
 from .outcome import Outcome
-from .parser import parser
+from .parser import parser, with_values_attached
 from .terminal import TerminalReporter, one_line
 
 DONE, CHECK_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -23,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a label must not crash a console that cannot show it
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(argv)
+        return _run_asking(with_values_attached(sys.argv[1:] if argv is None else argv))
     except ImuforgeError as error:
         print(f"imuforge: {one_line(str(error))}", file=sys.stderr)
     except BrokenPipeError:  # the reader, such as `head`, has what it wanted
@@ -40,9 +43,30 @@ def main(argv: Sequence[str] | None = None) -> int:
     return BAD_INPUT
 
 
-def _run(argv: Sequence[str] | None) -> int:
-    top = parser()
-    arguments = top.parse_args(argv)
+def _run_asking(words: list[str]) -> int:
+    """Runs a command. What its files leave open is asked for in a terminal, and else refused with the whole command."""
+    top, answers, place = parser(), list[tuple[str, str]](), ""
+    while True:
+        arguments = top.parse_args(questions.with_answers(words, answers))
+        try:
+            status = _run(top, arguments)
+        except MissingOptionsError as error:
+            if not (more := questions.ask(error) if questions.can_ask(arguments) else []):
+                guesses = [(question.flag, question.guess) for question in error.questions]
+                command = questions.command(words, answers + guesses)
+                raise ImuforgeError(f"{error.cause}; check, and run: {command}") from None
+            answers, place = answers + more, place or error.place
+        except (ImuforgeError, KeyboardInterrupt):
+            if answers:
+                questions.recall(answers)
+            raise
+        else:
+            if answers:
+                questions.save(answers, place)
+            return status
+
+
+def _run(top: ArgumentParser, arguments: Namespace) -> int:
     if arguments.version:
         from importlib.metadata import version
 

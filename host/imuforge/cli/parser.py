@@ -1,6 +1,8 @@
 """Builds the parser from the table of commands. This imports nothing heavy, so `--help` is quick."""
 
 import argparse
+import re
+from collections.abc import Sequence
 from importlib import import_module
 from keyword import iskeyword
 from typing import NoReturn
@@ -9,10 +11,23 @@ from imuforge_codegen.errors import ImuforgeError
 
 from .commands import COMMANDS
 
+_LISTS = ("--columns", "--units", "--interval-columns")
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ImuforgeError(f"{message}; see `{self.prog} --help`")
+
+
+def with_values_attached(words: Sequence[str]) -> list[str]:
+    """The words of a command line, where a value such as `-,acc.x` or `-g` can no longer be taken for a flag."""
+    attached: list[str] = []
+    for word in words:
+        if attached and attached[-1] in _LISTS and re.match(r"-(?![-oh]|$)", word):
+            attached[-1] += f"={word}"
+        else:
+            attached.append(word)
+    return attached
 
 
 def parser() -> argparse.ArgumentParser:

@@ -1,6 +1,6 @@
 """The flags that say how to read DATA, which every command that takes DATA has."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,18 +13,40 @@ from ..report.train_flags import flag_words
 from ..reporter import Reporter
 from .layout import path_word
 
+
+class _Joined(Action):
+    """Adds to a list with commas when its flag is given again, where the last would silently win."""
+
+    def __call__(self, _: ArgumentParser, arguments: Namespace, value: Any, flag: str | None = None) -> None:
+        earlier = getattr(arguments, self.dest)
+        setattr(arguments, self.dest, f"{earlier},{value}" if earlier else value)
+
+
 _FLAGS: dict[str, dict[str, Any]] = {
     "--columns": {
+        "action": _Joined,
         "metavar": "time=t,acc.x=A1",
         "help": "what the columns hold: by name or number, or each in turn, as in time,acc.x,acc.y,acc.z",
     },
-    "--units": {"metavar": "acc=g,time=ms", "help": "the units of acc, gyro, mag or time"},
+    "--units": {
+        "action": _Joined,
+        "metavar": "acc=g,time=ms",
+        "help": "the units of acc, gyro, mag or time; for raw counts, as in acc=g/16384",
+    },
     "--data-rate": {"metavar": "HZ", "type": float, "help": "the sample rate of files that have no time column"},
     "--names": {
         "metavar": "PATTERN",
         "help": "where paths give subject, label or position, as in {subject}_{label}_*.csv",
     },
-    "--intervals": {"metavar": "FILE", "type": Path, "help": "a table of start, end and label, to label by time"},
+    "--intervals": {
+        "metavar": "FILE",
+        "type": Path,
+        "help": "a table of start, end and label, to label by time; or of first, last and label, by sample number",
+    },
+    "--interval-columns": {
+        "metavar": "label,first,last",
+        "help": "what each column of that table holds, if it has no header",
+    },
     "--dates": {"choices": ("dmy", "mdy"), "help": "whether dates start with the day or the month"},
     "--decimal": {"choices": ("point", "comma"), "help": "the decimal mark, where numbers such as 1,234 leave it open"},
     "--encoding": {"metavar": "NAME", "help": "the code page of files that are not Unicode, such as cp1250"},
@@ -53,6 +75,7 @@ def options(arguments: Namespace) -> ReadOptions:
         dates=arguments.dates,
         decimal=arguments.decimal,
         encoding=arguments.encoding,
+        interval_columns=arguments.interval_columns,
     )
     return flagged.over(imuforge.load_mapping(arguments.mapping)) if arguments.mapping else flagged
 

@@ -41,5 +41,9 @@ class MissingOptionsError(ImuforgeError):
         return f"{self.cause}; check, and give {flags}"
 
 
-class UnknownRateError(ImuforgeError):
-    """A file has no time column, and neither it nor the reading options give a rate."""
+class UnknownRateError(MissingOptionsError):
+    """Among the questions is the rate of files that have no time column."""
+
+
+class NoSpaceError(ImuforgeError):
+    """The temporary folder is full, which is no fault of the file that was being read."""

@@ -15,14 +15,15 @@ from .options import ReadOptions
 FILE_NAME = "imuforge-mapping.json"
 """A mapping of this name holds for its folder and those below it, with no flag."""
 
-_VERSION = 1
+_VERSION = 2
+"""Version 2 adds `interval_columns`. A mapping without it is saved as version 1, which older releases read."""
 _LARGEST_BYTES = 1 << 20
 
 
 class _Mapping(BaseModel):
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
-    version: Literal[1]
+    version: Literal[1, 2]
     columns: dict[str, str] = {}
     units: dict[str, str] = {}
     rate_hz: float | None = None
@@ -31,6 +32,7 @@ class _Mapping(BaseModel):
     dates: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
+    interval_columns: str | None = None
 
 
 def save_mapping(options: ReadOptions, path: PathLike) -> None:
@@ -42,7 +44,9 @@ def save_mapping(options: ReadOptions, path: PathLike) -> None:
             saved["intervals"] = Path(os.path.relpath(options.intervals, path.parent)).as_posix()
         except ValueError:  # on another drive
             saved["intervals"] = Path(options.intervals).absolute().as_posix()
-    given = {"version": _VERSION} | {key: value for key, value in saved.items() if value}
+    given = {"version": _VERSION if options.interval_columns else 1} | {
+        key: value for key, value in saved.items() if value
+    }
     write_files({path: json.dumps(given, indent=2) + "\n"})
 
 

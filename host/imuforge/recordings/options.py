@@ -1,7 +1,7 @@
 """Reading options: what files do not say of themselves. It imports nothing heavy, since the command line needs it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
@@ -22,6 +22,7 @@ class ReadOptions:
     dates: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
+    interval_columns: str | None = None
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 0.001 <= self.rate_hz <= 100_000:
@@ -38,6 +39,16 @@ class ReadOptions:
         """These options, with `others` for all that they leave open."""
         given: dict[str, Any] = {f.name: value for f in fields(self) if (value := getattr(self, f.name))}
         return replace(others, **{**given, "units": {**others.units, **self.units}})
+
+    def answered(self, flag: str, text: str) -> "ReadOptions":
+        """These options, with a flag's value as it would be typed."""
+        name = FIELDS[flag]
+        parse: Callable[[str], Any] = _PARSERS.get(name, str)
+        return ReadOptions(**{name: parse(text)}).over(self)
+
+
+FIELDS = {f"--{f.name.replace('_', '-')}".replace("rate-hz", "data-rate"): f.name for f in fields(ReadOptions)}
+"""The field of `ReadOptions` for each flag."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +80,16 @@ def parse_units(text: str) -> dict[str, str]:
     items = [item.strip() for item in text.split(",")]
     paired = [item if "=" in item else f"{quantity_of(item) or ''}={item}" for item in items]
     return _pairs("--units", paired, "acc=g,gyro=deg/s,time=ms")
+
+
+def _parse_rate(text: str) -> float:
+    try:
+        return float(text.lower().removesuffix("hz"))
+    except ValueError:
+        raise ImuforgeError(f"--data-rate cannot take {text!r}; give a number of Hz, such as 100") from None
+
+
+_PARSERS: dict[str, Callable[[str], Any]] = {"columns": parse_columns, "units": parse_units, "rate_hz": _parse_rate}
 
 
 def _pairs(flag: str, items: list[str], example: str) -> dict[str, str]:

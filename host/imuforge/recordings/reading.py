@@ -1,4 +1,4 @@
-"""Reads recordings from any path. `_find_sources` and then `_read_take` hold the steps, in order."""
+"""Reads recordings from any path. `sources._search` and then `_read_take` hold the steps, in order."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -6,22 +6,19 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike
-from ..reporter import DEFAULT_REPORTER, Collector, Reporter, some
+from ..reporter import DEFAULT_REPORTER, Reporter, some
+from .assembly.file_warnings import FileWarnings, TakeWarnings
 from .assembly.table_reading import read_tracks
 from .assembly.takes import Take, check_take, overlapping, split_at_labels
-from .finding.file_listing import FileListing, is_store
-from .finding.path_labels import LabelledFile, PathLabeller
-from .finding.recording_filter import RecordingFilter
-from .finding.take_grouping import group_takes
+from .errors import MissingOptionsError, NoSpaceError
 from .formats import dsa, pamap2
-from .options import DataPath, ReadOptions
 from .recording import Piece, Recording, join_pieces
+from .sources import Source, find_sources
 from .spool import AnyRecording, Spool, SpooledRecording
 from .store.entry import Contents, Entry
 from .timing.joining import join_sensors
@@ -32,9 +29,6 @@ Kept = TypeVar("Kept", bound=AnyRecording)
 
 Data: TypeAlias = PathLike | Sequence[Recording]
 """A path for `read_recordings`, or recordings that are already in memory."""
-
-_Source: TypeAlias = Take | dsa.Segments | Entry | Contents
-"""What one thread reads. A store gives its `Contents`, for the warnings of its imports, and then each `Entry`."""
 
 
 def read_recordings(
@@ -64,62 +58,54 @@ def spool_recordings(data: Data, subjects: Sequence[str], reporter: Reporter, jo
 def read_pieces(path: PathLike, *, reporter: Reporter = DEFAULT_REPORTER) -> Iterator[Piece]:
     """Stream the same recordings in order, holding only a bounded part of them in memory."""
     with _explaining_os_errors(path):
-        for source in reporter.track(_find_sources(path, reporter), "Reading"):
-            yield from _read_source(source, reporter)
+        warnings = FileWarnings()
+        for source in reporter.track(find_sources(path, reporter), "Reading"):
+            yield from _read_source(source, own := TakeWarnings())
+            warnings.add(own)
+        warnings.report(reporter)
 
 
-def _find_sources(path: PathLike, reporter: Reporter) -> Sequence[_Source]:
-    """Find what there is to read, from the files' paths and first lines."""
-    root, options = Path(path), path.options if isinstance(path, DataPath) else ReadOptions()
-    if not root.exists():
-        raise ImuforgeError(f"{root} does not exist; check the path to the recordings")
-    if is_store(root):
-        from .store.opening import OpenStore
-
-        contents = OpenStore(root).contents()
-        return [contents, *contents.entries]
-
-    notes: set[str] = set()
-    listing = FileListing(root, options, notes)  # 1. List the files.
-    recording_filter, labeller = RecordingFilter(root, notes), PathLabeller(notes)
-    found: list[dsa.Segments | LabelledFile] = []
-    for folder in listing.folders:
-        found += recording_filter.segments_in(folder)  # 2. Recognise each format.
-        tables = recording_filter.tables_in(folder)
-        found += labeller.label(tables, folder)  # 3. Take subject and label from each path.
-    recording_filter.finish(bool(found), listing.faults)
-    labeller.finish()
-    sources = group_takes(found)  # 4. Group the files that were recorded together.
-    for note in sorted(notes):
-        reporter.warn(note)
-    return sources
-
-
-def _read_take(take: Take, reporter: Reporter) -> Iterator[Piece]:
-    """Turn a take's rows into recordings. From step 6 on, each step is a generator that draws on the one before."""
+def _read_take(take: Take, reporter: TakeWarnings) -> Iterator[Piece]:
+    """Turn a take's rows into recordings. From step 7 on, each step is a generator that draws on the one before."""
     labels, spool = NameIndex(), Spool()
     by_subject: dict[str | None, list[Track]] = {}
-    for table in take.tables:
-        for track in read_tracks(table, labels, spool, reporter):  # 5. Parse the rows, and infer their units.
+    for table, settled in zip(take.tables, take.settled, strict=True):
+        for track in read_tracks(table, settled, labels, spool, reporter):  # 6. Parse the rows, into SI units.
+            reporter.repairs[table.file.name] = track.repairs
             subject = take.subject if table.columns.subject is None else track.subject or None
             by_subject.setdefault(subject, []).append(track)
 
     fastest_hz = 0.0
     for subject, own in by_subject.items():
         for source, tracks in overlapping(take.source, own, reporter):
-            steady = [on_steady_clock(track) for track in tracks]  # 6. Put each track on a steady clock.
-            chunks = join_sensors(tracks, steady)  # 7. Join the sensors by time.
-            if take.intervals:  # 8. Label by time, and split wherever the label changes.
-                chunks = take.intervals().label(chunks, tracks, subject, labels, reporter)
+            steady = [on_steady_clock(track) for track in tracks]  # 7. Put each track on a steady clock.
+            chunks = join_sensors(tracks, steady)  # 8. Join the sensors by time.
+            if take.intervals:  # 9. Label by time, and split wherever the label changes.
+                chunks = take.intervals().label(chunks, tracks, subject, take.take, labels, reporter)
             for piece in split_at_labels(chunks, replace(take, source=source, subject=subject), labels):
                 fastest_hz = max(fastest_hz, piece.recording.rate_hz)
                 yield piece
-    check_take(take, by_subject.values(), fastest_hz, reporter)
+    check_take(take, fastest_hz, reporter)
 
 
-def _read_source(source: _Source, reporter: Reporter) -> Iterable[Piece]:
+def _unless_damaged(take: Take, reporter: TakeWarnings) -> Iterator[Piece]:
+    """A take's pieces. A fault in one of its own files is kept in `reporter`, since it need cost no other file."""
+    reporter.names = [take.source, *(table.file.name for table in take.tables)]
+    if take.intervals:
+        take.intervals()  # whose faults are not this take's
+    try:
+        for piece in _read_take(take, reporter):
+            reporter.has_samples = True
+            yield piece
+    except (MissingOptionsError, NoSpaceError):
+        raise
+    except ImuforgeError as error:
+        reporter.damage = error
+
+
+def _read_source(source: Source, reporter: TakeWarnings) -> Iterable[Piece]:
     if isinstance(source, Take):
-        return _read_take(source, reporter)
+        return _unless_damaged(source, reporter)
     if isinstance(source, dsa.Segments):
         return dsa.read(source, reporter)
     if isinstance(source, Entry):
@@ -134,24 +120,25 @@ def _read_all(
 ) -> list[Kept]:
     """Read the sources on `jobs` threads, keeping their recordings and warnings in order."""
 
-    def read(source: _Source) -> tuple[list[Kept], list[str]]:
-        collector = Collector()
-        return list(map(keep, join_pieces(_read_source(source, collector)))), collector.messages
+    def read(source: Source) -> tuple[list[Kept], TakeWarnings]:
+        own = TakeWarnings()
+        return list(map(keep, join_pieces(_read_source(source, own)))), own
 
     recordings: list[Kept] = []
+    warnings = FileWarnings()
     with _explaining_os_errors(path), ExitStack() as stack:
         pool = ThreadPoolExecutor(jobs)
         stack.callback(pool.shutdown, cancel_futures=True)
-        sources = _find_sources(path, reporter)
+        sources = find_sources(path, reporter)
         wanted = [source for source in sources if not subjects or _sole_subject(source) in (None, *subjects)]
-        for _, (found, messages) in zip(reporter.track(wanted, "Reading"), pool.map(read, wanted), strict=True):
+        for _, (found, own) in zip(reporter.track(wanted, "Reading"), pool.map(read, wanted), strict=True):
             recordings += found
-            for message in messages:
-                reporter.warn(message)
+            warnings.add(own)
+        warnings.report(reporter)
     return _of_subjects(recordings, subjects, list(map(_sole_subject, sources)))
 
 
-def _sole_subject(source: _Source) -> str | None:
+def _sole_subject(source: Source) -> str | None:
     """The subject of a source that is known, before it is read, to be all one person's."""
     if isinstance(source, Take) and any(table.columns.format != pamap2.FORMAT for table in source.tables):
         return None

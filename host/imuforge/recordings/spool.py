@@ -12,8 +12,7 @@ from typing import Generic, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge_codegen.errors import ImuforgeError
-
+from .errors import NoSpaceError
 from .recording import Recording, Samples, Sensor
 
 IN_MEMORY_BYTES = 32 << 20
@@ -38,7 +37,7 @@ class Spool:
                 offset = self._file.seek(0, os.SEEK_END)
                 self._file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
         except OSError as error:
-            raise ImuforgeError(
+            raise NoSpaceError(
                 f"cannot keep samples in {gettempdir()} ({error.strerror}); free some space, or set TMPDIR"
             ) from None
         return Spooled(self, offset, len(array), array[:0].copy())

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -40,9 +41,9 @@ _SPELLINGS = {
     "mgauss": "mg milligauss",
     "T": "tesla",
     "s": "sec secs second seconds с 秒",  # noqa: RUF001 (Cyrillic)
-    "ms": "msec millis millisecond milliseconds",
-    "µs": "usec micros microsecond microseconds",
-    "ns": "nsec nanos nanosecond nanoseconds",
+    "ms": "msec msecs millis millisecond milliseconds",
+    "µs": "usec usecs micros microsecond microseconds",
+    "ns": "nsec nsecs nanosec nanos nanosecond nanoseconds",
     "min": "minutes",
 }
 
@@ -55,6 +56,7 @@ _IMPLAUSIBLE_RAD_S = 70.0
 _EARTH_FIELDS = {"µT": (15, 150), "gauss": (0.15, 0.75)}
 
 
+@lru_cache(1024)
 def _normalised(text: str) -> str:
     """A unit's letters and digits, in lower case. Â is left by UTF-8 that was once opened as Windows-1252."""
     text = unicodedata.normalize("NFKC", text.replace("Â", "").replace("°", "deg").replace("º", "deg")).lower()
@@ -92,35 +94,52 @@ def quantity_of(unit: str) -> str | None:
     return next((kind for kind, units in TO_SI.items() if factor_of(unit, units)), None)
 
 
-def _steady_size(axes: Samples | Floats) -> float:
+def steady_size(axes: Samples | Floats) -> float:
     """The size of what is left when motion is averaged away, which for an accelerometer is gravity."""
     rows = min(len(axes), 64)
     means = axes[: len(axes) // rows * rows].reshape(-1, rows, 3).mean(axis=1, dtype=np.float64)
-    return float(np.median(np.linalg.norm(means, axis=1)))
+    return median(magnitudes(means))
+
+
+def magnitudes(axes: Samples | Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", axes, axes, dtype=np.float64)))
+
+
+def median(values: Floats) -> float:
+    """As `np.median`, in a tenth of its time on the short arrays of a small file."""
+    low, high = (len(values) - 1) // 2, len(values) // 2
+    ordered = np.partition(values, (low, high))
+    return float(ordered[low] + ordered[high]) / 2
 
 
 def evident_unit(axes: Floats, kind: SensorKind) -> str | None:
     """The unit of samples, if only one is physically possible."""
     if not len(axes):
         return None
-    size = np.linalg.norm(axes, axis=1)
+    size = magnitudes(axes)
     if kind == "acc":
-        steady, typical = _steady_size(axes), np.median(size)
+        steady, typical = steady_size(axes), median(size)
         in_g = {unit: factor / GRAVITY for unit, factor in TO_SI[kind].items()}
         return next((u for u, g in in_g.items() if 0.75 < steady * g < 1.25 and typical * g < 1.8), None)
     if kind == "gyro":  # whole numbers may be a chip's counts
         fast = _IMPLAUSIBLE_RAD_S / 2 < np.percentile(size, 99) < 4000
         return "deg/s" if fast and (axes % 1).any() else None
     if kind == "mag":
-        return next((unit for unit, (low, high) in _EARTH_FIELDS.items() if low < np.median(size) < high), None)
+        return next((unit for unit, (low, high) in _EARTH_FIELDS.items() if low < median(size) < high), None)
     return None
+
+
+def is_plausible(axes: Floats, kind: SensorKind, unit: str) -> bool:
+    """Whether samples could be in a unit."""
+    factor = factor_of(unit, TO_SI[kind]) or 1
+    return not why_implausible(axes * factor, kind, unit, factor)
 
 
 def why_implausible(axes: Samples | Floats, kind: SensorKind, declared: str, factor: float) -> str | None:
     """Say why samples, already converted from `declared` to SI by `factor`, seem to be something else."""
-    in_si = np.linalg.norm(axes.astype(np.float64), axis=1)
+    in_si = magnitudes(axes)
     size = in_si / abs(factor)
-    typical = float(np.median(size))
+    typical = median(size)
     if kind == "acc":
         low, high = _PLAUSIBLE_G
         if not low < typical * abs(factor) / GRAVITY < high:
@@ -128,13 +147,11 @@ def why_implausible(axes: Samples | Floats, kind: SensorKind, declared: str, fac
             likely = f"its unit is probably {fitting[0]} (--units)" if fitting else "check its unit (--units)"
             also = ", or it lacks gravity and is linacc (--columns)" if typical * abs(factor) < GRAVITY else ""
             return f"has a typical magnitude of {typical:.3g} {declared}, which is not gravity's: {likely}{also}"
-        if _steady_size(axes) < 0.25 * GRAVITY:
+        if steady_size(axes) < 0.25 * GRAVITY:
             return "averages far less than 1 g, as if it lacked gravity; if so, name it linacc with --columns"
-    if kind == "linacc" and np.percentile(np.abs(in_si / GRAVITY - 1), 50) < 0.2 > abs(
-        _steady_size(axes) / GRAVITY - 1
-    ):
+    if kind == "linacc" and median(np.abs(in_si / GRAVITY - 1)) < 0.2 > abs(steady_size(axes) / GRAVITY - 1):
         return "holds a steady 1 g, though its name says that it lacks gravity; if it has gravity, give --columns"
-    if kind == "gyro" and np.percentile(in_si, 99) > _IMPLAUSIBLE_RAD_S:
+    if kind == "gyro" and (in_si > _IMPLAUSIBLE_RAD_S).sum() > 0.01 * len(in_si):
         likely = "its unit is probably deg/s" if factor == 1 else "check its unit"
         return f"reaches {size.max():.0f} {declared}: {likely} (--units)"
     if kind == "mag" and typical and not 2 < typical * abs(factor) < 3000:

@@ -82,7 +82,7 @@ def test_phyphox_in_other_languages(tmp_path, time, name, kind, encoding):
         ("Gravity.csv", exports.sensor_logger(ACC), "--columns"),
         ("walk.csv", exports.metawear("g", ACC / G), "neither its header nor its name.*--columns 'acc.x=x-axis,"),
         ("a_MetaWear_Gravity.csv", exports.metawear("g", ACC / G), "other than a calibrated sensor"),
-        ("a.csv", lines(triples("a{}", "g{}"), ACC / G, DPS), "--rate"),
+        ("a.csv", lines(triples("a{}", "g{}"), ACC / G, DPS), "--data-rate 119"),
         ("a.csv", exports.actigraph("00:01:00") + "1,2,3\n4,5,6\n", "activity counts"),
         ("a.json", json.dumps(exports.edge_impulse())[:-9], "not as Edge Impulse writes it"),
         ("a.json", json.dumps(exports.edge_impulse(ACC[:, :2])), "row 1 of its values"),

@@ -91,7 +91,12 @@ THOUSANDS = [f'"{value:,}"' for value in whole(ACC[:, 2] / G * 2000)]
 @pytest.mark.parametrize(
     ("text", "flag", "options", "sensors"),
     [
-        (lines("time,x,y,z", TIME, ACC), "--columns", {"columns": parse_columns("acc.x=x,acc.y=Y,acc.z=4")}, "imu acc"),
+        (
+            lines("time,x,y,z", TIME, DPS),
+            "--columns",
+            {"columns": parse_columns("gyro.x=x,gyro.y=Y,gyro.z=4")},
+            "imu gyro",
+        ),
         (
             lines("", TIME, ACC[:, ::-1]),
             "--columns",
@@ -106,7 +111,7 @@ THOUSANDS = [f'"{value:,}"' for value in whole(ACC[:, 2] / G * 2000)]
         ),
         (
             lines("t,ax,ay,az", TIME, LINACC),
-            "--units.*linacc",
+            "linacc.*--units",
             {"columns": parse_columns("-,linacc.x,linacc.y,linacc.z"), "units": {"acc": "m/s2"}},
             "imu linacc",
         ),

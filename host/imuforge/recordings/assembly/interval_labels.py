@@ -1,8 +1,10 @@
-"""Labels by time, from a table of start, end and label."""
+"""Labels by time or by sample number, from a table of start, end and label."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, product
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -17,25 +19,31 @@ from ..recording import Floats
 from ..tables import column_names
 from ..tables.delimited import Block, read_blocks
 from ..tables.layout import Layout, candidate_layouts, split
+from ..tables.numerals import is_number
 from ..timing.joining import span_s
 from ..timing.time_column import Calendar, epoch_unit, is_stamp
 from ..timing.track import Chunk, NameIndex, Track
 from ..units import SECONDS, factor_of
 
 _BOUNDS = (("start", "begin", "from", "onset"), ("end", "stop", "to", "offset"))
+_SAMPLE_BOUNDS = (("first",), ("last",))
+"""Sample numbers from 1, both of which are within the interval."""
+_SAMPLES = ("sample", "samples", "index", "idx", "row", "rows", "frame", "frames")
+_TAKES = ("take", "trial", "experiment", "session", "run")
 _FILES = ("file", "filename", "recording", "source")
 _DAY_S = 86400
 
 
 @dataclass(frozen=True)
 class Interval:
-    """A label from `start_s` up to but not including `end_s`. An empty subject or file stands for any."""
+    """A label from `start_s` up to but not including `end_s`. An empty subject, file or take stands for any."""
 
     start_s: float
     end_s: float
     label: str
     subject: str = ""
     file: str = ""
+    take: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,11 +60,17 @@ class Intervals:
     short: str | None = None
 
     def label(
-        self, chunks: Iterable[Chunk], tracks: list[Track], subject: str | None, labels: NameIndex, reporter: Reporter
+        self,
+        chunks: Iterable[Chunk],
+        tracks: list[Track],
+        subject: str | None,
+        take: str | None,
+        labels: NameIndex,
+        reporter: Reporter,
     ) -> Iterator[Chunk]:
         """Tag each sample with the label of the interval that it falls in."""
         file = tracks[0].file
-        own = self._of([track.file for track in tracks], subject)
+        own = self._of([track.file for track in tracks], subject, take)
         starts, ends = np.array([row.start_s for row in own]), np.array([row.end_s for row in own])
         spans = np.array([span_s(track) for track in tracks])
         first_s, last_s = spans[:, 0].min(), spans[:, 1].max()
@@ -79,32 +93,55 @@ class Intervals:
             labelled |= bool(of_sample.any())
             yield replace(chunk, tags=chunk.tags | {"label": of_sample})
         if not labelled:
+            span = f"{len(tracks[0].time_s):,} samples" if self.in_samples else f"{first_s:.3f} to {last_s:.3f} s"
             reporter.warn(
-                f"{file.name}: no interval of {self.shown} falls within its {first_s:.3f} to {last_s:.3f} s, "
+                f"{file.name}: no interval of {self.shown} falls within its {span}, "
                 "so it has no label; check the table's files, subjects and units"
             )
         elif own[-1].end_s > 10 * last_s and not (self.in_samples or self.by_clock or epoch_unit(own[0].start_s)):
             reporter.warn(
-                f"{file.name} is far shorter than the intervals; if they are in ms, write start (ms), end (ms)"
+                f"{file.name}: it is far shorter than the intervals; if they are in ms, write start (ms), end (ms), "
+                "and if they are sample numbers, first, last"
             )
 
-    def _of(self, files: list[File], subject: str | None) -> list[Interval]:
+    @cached_property
+    def _by_owner(self) -> dict[tuple[str, str, str], list[Interval]]:
+        found: dict[tuple[str, str, str], list[Interval]] = {}
+        for row in self.rows:
+            found.setdefault((row.subject, row.file, row.take), []).append(row)
+        return found
+
+    def _of(self, files: list[File], subject: str | None, take: str | None) -> list[Interval]:
         paths = [path for file in files for path in (PurePosixPath(file.shown), *PurePosixPath(file.shown).parents)]
         names = {"/".join(path.parts[at:]) for path in paths for at in range(len(path.parts))}
         names |= {"", *(file.path.stem for file in files)}
-        own = [row for row in self.rows if row.subject in ("", subject) and row.file in names]
+        # With no {take} in --names, a take is any word of the file's name.
+        takes = (
+            [take]
+            if take
+            else [word for file in files for word in (file.path.stem, *re.split(r"[\W_]", file.path.stem))]
+        )
+        owners = product(_spellings([subject or ""]), names, _spellings(takes))
+        own = [row for owner in owners for row in self._by_owner.get(owner, ())]
         merged: list[Interval] = []
-        for row in sorted(own, key=lambda row: row.start_s):
+        for row in sorted(own, key=lambda row: (row.start_s, row.label)):
             if not merged or row.start_s >= merged[-1].end_s:
                 merged.append(row)
             elif row.label == merged[-1].label:
                 merged[-1] = replace(merged[-1], end_s=max(row.end_s, merged[-1].end_s))
             else:
+                place = f"sample {row.start_s + 1:.0f}" if self.in_samples else f"{row.start_s:g} s"
                 raise ImuforgeError(
-                    f"{self.shown}: {merged[-1].label} and {row.label} overlap at {row.start_s:g} s "
+                    f"{self.shown}: {merged[-1].label} and {row.label} overlap at {place} "
                     f"in {files[0].name}; part them, or add a column that names the file or subject of each"
                 )
         return merged
+
+
+def _spellings(names: Iterable[str]) -> set[str]:
+    """Each way in which a table may name one of these: not at all, in full, or by the number that it ends in."""
+    numbers = (found[1] for name in names if (found := re.fullmatch(r"\D*0*(\d+)", name)))
+    return {"", *names, *numbers}
 
 
 def read_intervals(path: Path, options: ReadOptions) -> Intervals:
@@ -114,16 +151,33 @@ def read_intervals(path: Path, options: ReadOptions) -> Intervals:
         raise ImuforgeError(
             f"{file} is over {limits.WHOLE_FILE_BYTES >> 20} MiB; give --intervals a table of intervals"
         )
-    for layout in candidate_layouts(file):
-        bounds = [_bound(layout, names) for names in _BOUNDS]
+    layouts = list(candidate_layouts(file))
+    for layout in _as_given(layouts, options.interval_columns) if options.interval_columns else layouts:
+        from_one = [_bound(layout, names) for names in _SAMPLE_BOUNDS]
+        bounds = from_one if all(from_one) else [_bound(layout, names) for names in _BOUNDS]
         keys = list(map(column_names.key, layout.header))
         named = [
             next((keys.index(name) for name in names if name in keys), None)
-            for names in (column_names.LABELS, column_names.SUBJECTS, _FILES)
+            for names in (column_names.LABELS, column_names.SUBJECTS, _FILES, _TAKES)
         ]
         if bounds[0] and bounds[1] and named[0] is not None:
-            return _read(layout, dict([bounds[0], bounds[1]]), named)
-    raise ImuforgeError(f"{file} is no table of intervals; give it the columns start, end and label")
+            return _read(layout, dict([bounds[0], bounds[1]]), named, all(from_one))
+    raise ImuforgeError(
+        f"{file} is no table of intervals; give it the columns start, end and label, or first and last for sample "
+        "numbers, or say what each holds, as in --interval-columns take,subject,label,first,last"
+    )
+
+
+def _as_given(layouts: list[Layout], interval_columns: str) -> Iterator[Layout]:
+    """The table under the names of `--interval-columns`, whether or not it has a header of its own."""
+    names = [name.strip() for name in interval_columns.split(",")]
+    bounds = [at for at, name in enumerate(names) if name.startswith((*chain(*_BOUNDS, *_SAMPLE_BOUNDS),))]
+    for layout, delimiter in product(layouts[:1], ",;\t| "):
+        for skip, line in enumerate(layout.lines[: limits.TITLE_LINES]):
+            cells = split(line, delimiter)
+            if len(cells) == len(names) and all(is_number(cells[at]) or is_stamp(cells[at]) for at in bounds):
+                yield replace(layout, skip=skip, delimiter=delimiter, header=names)
+                break
 
 
 def _bound(layout: Layout, names: tuple[str, ...]) -> tuple[int, str | None] | None:
@@ -136,7 +190,10 @@ def _bound(layout: Layout, names: tuple[str, ...]) -> tuple[int, str | None] | N
     return None
 
 
-def _read(layout: Layout, units: dict[int, str | None], named: list[int | None]) -> Intervals:
+def _read(layout: Layout, units: dict[int, str | None], named: list[int | None], from_one: bool) -> Intervals:
+    in_samples = (from_one and not any(factor_of(unit or "", SECONDS) for unit in units.values())) or all(
+        unit in _SAMPLES for unit in units.values()
+    )
     first_row = next((split(line, layout.delimiter) for line in layout.lines[layout.skip :] if line.strip(",;\t ")), [])
     dated = any(map(is_stamp, first_row[min(units) :][:1]))
     names, calendar = [column for column in named if column is not None], Calendar(layout.file, None, may_guess=False)
@@ -145,16 +202,19 @@ def _read(layout: Layout, units: dict[int, str | None], named: list[int | None])
         stamps = (cell.decode(errors="replace").strip() for cells in block.texts.values() for cell in cells.tolist())
         short = short or next((stamp for stamp in stamps if re.fullmatch(r"\d+:\d\d", stamp)), None)
         starts, ends = (
-            calendar.seconds(block.texts[at], block.first_row) if dated else _seconds(layout, block, at, unit)
+            calendar.seconds(block.texts[at], block.first_row)
+            if dated
+            else _seconds(layout, block, at, "s" if in_samples else unit)
             for at, unit in units.items()
         )
+        starts = starts - (in_samples and from_one and not dated)
         for at, (start_s, end_s) in enumerate(zip(starts.tolist(), ends.tolist(), strict=True)):
-            label, subject, file = ("" if c is None else block.names[c][1][block.names[c][0][at]] for c in named)
+            label, subject, file, take = ("" if c is None else block.names[c][1][block.names[c][0][at]] for c in named)
             if start_s < end_s:
-                rows.append(Interval(start_s, end_s, label, subject, file.replace("\\", "/")))
+                rows.append(Interval(start_s, end_s, label, subject, file.replace("\\", "/"), take))
             elif label or not np.isnan(start_s):
                 raise ImuforgeError(f"{layout.file}, row {block.first_row + at}: give a start, and an end after it")
-    return Intervals(str(layout.file), rows, by_clock=bool(calendar.moduli), short=short)
+    return Intervals(str(layout.file), rows, in_samples and not dated, by_clock=bool(calendar.moduli), short=short)
 
 
 def _seconds(layout: Layout, block: Block, column: int, unit: str | None) -> Floats:

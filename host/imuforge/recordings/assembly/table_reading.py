@@ -15,18 +15,30 @@ from ..tables.blocks import table_blocks
 from ..tables.columns import Table
 from ..tables.delimited import Block
 from ..tables.mixed_devices import DeviceCheck
-from ..timing.row_times import RowClock
+from ..tables.numerals import MISSING
+from ..timing.row_times import RowClock, SecondsAsText
 from ..timing.track import NameIndex, Track
-from .unit_inference import UnitConverter
+from .unit_inference import Settled, UnitConverter
+
+_NO_NAME = {*MISSING, "<NA>"} - {"null", "NULL", "NA"}
+"""What programs write in an empty cell. `null` is many data sets' own name for a class, and `NA` may be initials."""
 
 
-def read_tracks(table: Table, labels: NameIndex, spool: Spool, reporter: Reporter) -> list[Track]:
+def read_tracks(table: Table, settled: Settled, labels: NameIndex, spool: Spool, reporter: Reporter) -> list[Track]:
     """Read a table. If a slower sensor fills only some rows, each sensor gets its own track, so none is thinned out."""
-    collector = Collector()
-    tracks, sparse = _read_rows(table, [table.columns.sensors], labels, spool, collector)
+
+    def read(groups: list[tuple[Sensor, ...]], as_text: bool = False) -> tuple[list[Track], bool, Collector]:
+        collector, time = Collector(), settled.get("time")
+        clock = RowClock(table, collector, time.unit if time else None, as_text)
+        units = UnitConverter(table.file, table.columns, settled, collector)
+        try:
+            return *_read_rows(table, groups, clock, units, labels, spool, collector), collector
+        except SecondsAsText:
+            return read(groups, as_text=True)
+
+    tracks, sparse, collector = read([table.columns.sensors])
     if sparse and len(table.columns.sensors) > 1:
-        collector = Collector()
-        tracks, _ = _read_rows(table, [(sensor,) for sensor in table.columns.sensors], labels, spool, collector)
+        tracks, _, collector = read([(sensor,) for sensor in table.columns.sensors])
         filled = {sensor for track in tracks for sensor in track.sensors}
         if empty := [sensor.name for sensor in table.columns.sensors if sensor not in filled]:
             collector.warn(f"{table.file.name}: left out {some(empty)}, whose columns are empty")
@@ -42,11 +54,16 @@ def too_few_rows(file: File) -> ImuforgeError:
 
 
 def _read_rows(
-    table: Table, groups: list[tuple[Sensor, ...]], labels: NameIndex, spool: Spool, reporter: Reporter
+    table: Table,
+    groups: list[tuple[Sensor, ...]],
+    clock: RowClock,
+    units: UnitConverter,
+    labels: NameIndex,
+    spool: Spool,
+    reporter: Reporter,
 ) -> tuple[list[Track], bool]:
     """A track for each subject and each of the `groups` of sensors, and whether complete rows are sparse."""
     file, columns = table.file, table.columns
-    clock, units = RowClock(file, columns, table.has_dates, reporter), UnitConverter(file, columns, reporter)
     numbers = [*clock.numbers, *(channel.column for channel in columns.channels)]
     names = [column for column in (columns.subject, columns.label, *columns.devices) if column is not None]
     devices, subjects = DeviceCheck(file, columns), NameIndex()
@@ -64,9 +81,8 @@ def _read_rows(
             of_row, distinct = block.names[columns.label]
             present = np.zeros(len(distinct), bool)
             present[of_row if used.all() else of_row[used]] = True
-            spelled = (
-                columns.label_of(name) if is_used else "" for name, is_used in zip(distinct, present, strict=True)
-            )
+            pairs = zip(_named(distinct), present, strict=True)
+            spelled = (columns.label_of(name) if is_used else "" for name, is_used in pairs)
             tags["label"] = labels.indices(file, spelled)[of_row]
         if columns.heart_rate is not None:
             tags["heart_rate"] = block.numbers[columns.heart_rate].astype(np.float32)
@@ -89,6 +105,10 @@ def _read_rows(
     return list(tracks.values()), not whole or breaks > max(4, whole / 2)
 
 
+def _named(cells: list[str]) -> list[str]:
+    return ["" if cell in _NO_NAME else cell for cell in cells]
+
+
 def _by_subject(
     block: Block, column: int | None, complete: NDArray[np.bool_], subjects: NameIndex, file: File
 ) -> Iterator[tuple[int, NDArray[np.intp] | slice]]:
@@ -98,7 +118,7 @@ def _by_subject(
         return
     of_row = np.zeros(1, np.int16)
     if column is not None:
-        of_row = subjects.indices(file, block.names[column][1])[block.names[column][0][rows]]
+        of_row = subjects.indices(file, _named(block.names[column][1]))[block.names[column][0][rows]]
     if (of_row == of_row[0]).all():
         yield int(of_row[0]), slice(None) if len(rows) == len(complete) else rows
         return

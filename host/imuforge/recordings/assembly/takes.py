@@ -9,26 +9,16 @@ import numpy as np
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ...reporter import Reporter, counted, some
+from ...reporter import Reporter, some
 from ..recording import Piece, Recording
 from ..tables.columns import Table
 from ..timing.joining import span_s
 from ..timing.track import Chunk, NameIndex, Track
 from .interval_labels import Intervals
 from .table_reading import too_few_rows
+from .unit_inference import Settled
 
-_REPAIRS = {
-    "incomplete": ("dropped {} with missing values", "row"),
-    "repeated": ("dropped {} with a repeated time", "row"),
-    "packets": ("spaced evenly the {} whose stamps come in bursts", "sample"),
-    "filled": ("filled {} by interpolation", "missing sample"),
-    "uneven": ("interpolated {} onto a steady clock", "unevenly timed sample"),
-    "gaps": ("split at {}", "gap"),
-    "blank": ("split into bursts at {}", "blank line"),
-    "backwards": ("split at {} where time runs backwards", "place"),
-    "lone": ("dropped {}", "lone sample"),
-    "unshared": ("dropped {} from times that another sensor lacks", "sample"),
-}
+_SAME_RATE = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,6 +26,7 @@ class Take:
     """The files that were recorded together. `subject` and `label` hold where they have no column for these.
 
     `intervals` loads labels by time, which overrule both kinds of label. `take` is what its path calls it.
+    `settled` holds, for each table, the units that all the files of its logger show together.
     """
 
     source: str
@@ -45,6 +36,7 @@ class Take:
     assignment: Literal["train", "test"] | None = None
     intervals: Callable[[], Intervals] | None = None
     take: str | None = None
+    settled: Sequence[Settled] = ()
 
     def at(self, position: str) -> "Take":
         return replace(self, tables=[replace(table, columns=table.columns.at(position)) for table in self.tables])
@@ -70,8 +62,8 @@ def split_at_labels(chunks: Iterable[Chunk], take: Take, labels: NameIndex) -> I
     for chunk in chunks:
         tags = chunk.tags
         cutting = [tags[name] for name in ("label", "burst", "shared") if name in tags]
-        changes = np.flatnonzero(np.logical_or.reduce([values[1:] != values[:-1] for values in cutting])) + 1
-        for first, end in pairwise([0, *changes.tolist(), len(chunk.samples)]):
+        changes = {at + 1 for values in cutting for at in np.flatnonzero(values[1:] != values[:-1]).tolist()}
+        for first, end in pairwise([0, *sorted(changes), len(chunk.samples)]):
             state = [values[first] for values in cutting]
             continues, before = bool(chunk.first) and state == before, state
             if "shared" in tags and not tags["shared"][first]:
@@ -90,16 +82,19 @@ def split_at_labels(chunks: Iterable[Chunk], take: Take, labels: NameIndex) -> I
             yield Piece(recording, continues)
 
 
-def check_take(take: Take, groups: Iterable[list[Track]], fastest_hz: float, reporter: Reporter) -> None:
-    """Refuse a take that gave no recording, and warn of what was repaired or ignored in its files."""
+def check_take(take: Take, fastest_hz: float, reporter: Reporter) -> None:
+    """Refuse a take that gave no recording, and warn of what was ignored in its files or its options."""
     if not fastest_hz and len(take.tables) > 1:
         raise ImuforgeError(f"{take.source}: the files have no samples at the same time; put each in its own folder")
     if not fastest_hz:
         raise too_few_rows(take.tables[0].file)
 
-    for file, repairs in {track.file: track.repairs for tracks in groups for track in tracks}.items():
-        if done := [text.format(counted(repairs[key], noun)) for key, (text, noun) in _REPAIRS.items() if repairs[key]]:
-            reporter.warn(f"{file.name}: {'; '.join(done)}")
+    given_hz = take.tables[0].file.options.rate_hz
+    if given_hz and abs(fastest_hz / given_hz - 1) > _SAME_RATE:
+        remedy = "; to overrule its stamps, give --columns time=-" if take.tables[0].columns.time else ""
+        reporter.warn(
+            f"{take.source}: ignored --data-rate {given_hz:g}, as its own rate is {fastest_hz:.4g} Hz{remedy}"
+        )
     for table in take.tables:
         if table.columns.ignored:
             reporter.warn(f"{table.file.name}: ignored the columns {some(table.columns.ignored)}")

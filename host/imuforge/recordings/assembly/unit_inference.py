@@ -1,6 +1,7 @@
-"""Infers the unit of each column: by `--units`, then the header, then physics. It refuses to guess."""
+"""Infers the unit of each column: by `--units`, then the header, then physics. What is left open is asked for."""
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,16 +9,31 @@ from numpy.typing import NDArray
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter
+from ..errors import MissingOptionsError
 from ..file import File
 from ..recording import Floats, Samples, Sensor
 from ..spool import GrowingArray
 from ..tables.columns import Channel, Columns
 from ..tables.delimited import Block
-from ..units import SECONDS, TO_SI, canonical_unit, evident_unit, factor_of, why_implausible
+from ..units import SECONDS, TO_SI, canonical_unit, evident_unit, factor_of, is_plausible, why_implausible
+from .unit_guesses import unit_question
 
 _QUANTITIES = {str(kind): units for kind, units in TO_SI.items()} | {"time": SECONDS}
 _CHECKED_ROWS = 1 << 12
 _CHECKED_PLACES = 8
+
+BY_SIZE = "by its size"
+
+
+class Inferred(NamedTuple):
+    """A unit that no header states, and the `evidence` for it, which is empty if it is not worth a warning."""
+
+    unit: str
+    evidence: str
+
+
+Settled = Mapping[str, Inferred]
+"""What all the files of one logger show together, by the name of a sensor, or for `time`."""
 
 
 def require_known_units(units: Mapping[str, str]) -> None:
@@ -30,11 +46,17 @@ def require_known_units(units: Mapping[str, str]) -> None:
             raise ImuforgeError(f"--units: {unit!r} is no unit of {quantity}; use one of {', '.join(known)}")
 
 
+def given_unit(file: File, sensor: Sensor) -> str | None:
+    """The unit that `--units` gives a sensor."""
+    flags = file.options.units
+    return flags.get(sensor.name) or flags.get(sensor.kind) or flags.get(sensor.kind.removeprefix("lin"))
+
+
 class UnitConverter:
     """Converts one file's blocks to SI. A sensor's unit is fixed by the first block that has its samples."""
 
-    def __init__(self, file: File, columns: Columns, reporter: Reporter) -> None:
-        self._file, self._reporter, self._usual = file, reporter, dict(columns.usual)
+    def __init__(self, file: File, columns: Columns, settled: Settled, reporter: Reporter) -> None:
+        self._file, self._reporter, self._settled = file, reporter, settled
         self._channels: dict[Sensor, list[Channel]] = {sensor: [] for sensor in columns.sensors}
         for channel in sorted(columns.channels, key=lambda channel: channel.axis):
             self._channels[channel.sensor].append(channel)
@@ -53,10 +75,9 @@ class UnitConverter:
         return samples.T, np.asarray(np.isfinite(samples).all(axis=0))
 
     def _resolve_unit(self, sensor: Sensor, axes: Floats) -> list[tuple[str, float]]:
-        if not len(axes := axes[np.isfinite(axes).all(axis=1)]):
+        if not len(axes := axes if np.isfinite(axes).all() else axes[np.isfinite(axes).all(axis=1)]):
             return [("", np.nan)] * 3
-        flags, known = self._file.options.units, TO_SI[sensor.kind]
-        given = flags.get(sensor.name) or flags.get(sensor.kind) or flags.get(sensor.kind.removeprefix("lin"))
+        given, known = given_unit(self._file, sensor), TO_SI[sensor.kind]
         stated = [channel.unit for channel in self._channels[sensor]]
         if given and (other := next((u for u in stated if u and factor_of(u, known) != factor_of(given, known)), None)):
             self._reporter.warn(f"{self._file.name}: took {sensor.name} in {given}, as --units says, and not {other}")
@@ -72,27 +93,23 @@ class UnitConverter:
                     f"give --units {sensor.kind}= with one of {', '.join(known)}"
                 )
             units.append((canonical_unit(unit, sensor.kind) or unit, factor))
-        if sensor.kind in self._usual and factor_of(self._usual[sensor.kind], known) != units[0][1]:
-            self._usual = {}  # a file that breaks one of its format's habits may break the rest
         self._units[sensor] = units
         return units
 
     def _infer(self, sensor: Sensor, axes: Floats) -> str:
-        evident, usual = evident_unit(axes, sensor.kind), self._usual.get(sensor.kind)
-        if usual and why_implausible(axes * TO_SI[sensor.kind][usual], sensor.kind, usual, TO_SI[sensor.kind][usual]):
-            usual = None
-        if not (unit := evident or usual):
-            choices = " or ".join(f"--units {sensor.kind}={unit}" for unit in list(TO_SI[sensor.kind])[:2])
-            also = ", and if it lacks gravity, name it linacc with --columns" if sensor.kind == "acc" else ""
-            raise ImuforgeError(
-                f"{self._file}: neither its header nor its values tell the unit of {sensor.name}; give it, as in "
-                f"{choices.replace('²', '2').replace('µ', 'u')}{also}"
+        """Its logger's unit, unless this file's values rule that out and show another."""
+        inferred = self._settled.get(sensor.name)
+        if not (inferred and is_plausible(axes, sensor.kind, inferred.unit)) and (
+            own := evident_unit(axes, sensor.kind)
+        ):
+            inferred = Inferred(own, BY_SIZE)
+        if not inferred:
+            raise MissingOptionsError(str(self._file), [unit_question(sensor, [axes])])
+        if inferred.evidence:
+            self._reporter.warn(
+                f"{self._file.name}: took {sensor.name} in {inferred.unit}, {inferred.evidence}; if not, give --units"
             )
-        if unit != usual:
-            self._reporter.warn(f"{self._file.name}: took {sensor.name} in {unit}, by its size; if not, give --units")
-        elif sensor.kind == "gyro" and not evident:
-            self._reporter.warn(f"{self._file.name}: took {sensor.name} in {unit}, as is usual; if not, give --units")
-        return unit
+        return inferred.unit
 
     def check(self, tracks: Iterable[tuple[tuple[Sensor, ...], GrowingArray[np.float32]]]) -> None:
         """Warn of a unit that physics contradicts, from stretches spread over the file."""
@@ -102,6 +119,7 @@ class UnitConverter:
                 stride = max(_CHECKED_ROWS, len(array) // _CHECKED_PLACES)
                 parts += [array.load(first, first + _CHECKED_ROWS) for first in range(0, len(array), stride)]
         for sensors, parts in seen.items():
-            for sensor, axes in zip(sensors, np.hsplit(np.vstack(parts), len(sensors)), strict=True):
-                if reason := why_implausible(axes, sensor.kind, *self._units[sensor][0]):
+            samples = np.concatenate(parts)
+            for at, sensor in enumerate(sensors):
+                if reason := why_implausible(samples[:, 3 * at : 3 * at + 3], sensor.kind, *self._units[sensor][0]):
                     self._reporter.warn(f"{self._file.name}: {sensor.name} {reason}")

@@ -63,6 +63,8 @@ def set_faults(recordings: Sequence[RecordingSummary]) -> Iterator[str]:
     for noun, names in (("labels", [r.label for r in recordings]), ("subjects", [r.subject for r in recordings])):
         for spellings in _alike(filter(None, names)):
             yield f"the {noun} {some(map(repr, spellings))} differ only in case, but count as different {noun}"
+    if any(recording.label == "NA" for recording in recordings):
+        yield "the label NA counts as a class; if it stands for none, empty those cells, or give --background NA"
     yield from _imbalance(recordings)
     yield from _sensor_faults(recordings)
     yield from gravity_faults((r.source, {sensor.kind for sensor in r.sensors}) for r in recordings)

@@ -4,6 +4,7 @@ A track may be far larger than memory, so each step is a pass over its spool.
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..recording import Floats, Samples
 from ..spool import GrowingArray
+from .pacing import is_caught_up, packet_interval, rate_changes
+from .stamp_repairs import repair_stamps
 from .track import Chunk, Tags, Track
 
 CHUNK_VALUES = 1 << 19
@@ -22,7 +25,11 @@ SURVEYED_ROWS = 1 << 19
 _GAP_S = 0.1
 _GAP_PERIODS = 2.5
 
-_LONGEST_PACKET_INTERVAL_S = 0.5
+_GAP_PACKETS = 1.75
+_LONGEST_HOLD_S = 3.0
+
+_ROUNDING_S = 1e-6
+_FEW_PACKETS = 100
 _MOST_TICKS_PER_ROW = 10
 _SHORTEST_STRETCH_S = 1e-12
 _OR_BY_RATE = "or leave it out with --columns time=- and give --data-rate"
@@ -30,37 +37,67 @@ _OR_BY_RATE = "or leave it out with --columns time=- and give --data-rate"
 
 def on_steady_clock(track: Track) -> Iterator[Chunk]:
     """A track's samples, evenly spaced. What had to be repaired is counted in the track."""
-    steps = np.diff(track.time_s.load(0, SURVEYED_ROWS))
-    packet_s = None if track.rate_hz else _packet_interval(steps)
-    track.repairs["packets"] += len(track.time_s) if packet_s else 0
+    if chunk := _already_steady(track):
+        yield chunk
+        return
+    repair_stamps(track, SURVEYED_ROWS)
+    changes = [] if track.rate_hz else rate_changes(track, SURVEYED_ROWS)
+    track.repairs["rates"] += len(changes)
+    for first, end in pairwise([0, *changes, len(track.time_s)]):
+        yield from _at_one_rate(track, first, end)
+
+
+def _already_steady(track: Track) -> Chunk | None:
+    """A short track whose stamps are evenly spaced, as it is. A folder may hold thousands of those."""
+    rows = len(track.time_s)
+    if not 1 < rows <= min(SURVEYED_ROWS, CHUNK_VALUES // (3 * len(track.sensors))):
+        return None
+    time_s = track.time_s.load(0, rows)
+    period, steps = float(time_s[-1] - time_s[0]) / (rows - 1), time_s[1:] - time_s[:-1]
+    if not _SHORTEST_STRETCH_S < period < 1 or steps.max() - steps.min() > 1e-9 * period:
+        return None
+    tags = {name: array.load(0, rows) for name, array in track.tags.items()}
+    rate_hz = track.rate_hz or _roundest(1 / period, rows)
+    return Chunk(track.sensors, rate_hz, float(time_s[0]), 0, time_s, track.samples.load(0, rows), tags)
+
+
+def _at_one_rate(track: Track, first: int, end: int) -> Iterator[Chunk]:
+    steps = np.diff(track.time_s.load(first, min(end, first + SURVEYED_ROWS)))
+    packet_s = None if track.rate_hz else packet_interval(track, first, steps)
+    track.repairs["packets"] += end - first if packet_s else 0
     if not packet_s and (steps <= 0).sum() > len(steps) / 2:
         raise ImuforgeError(
             f"{track.file}: time stands still or runs backwards in most rows; "
             f"sort the rows by time and save it with enough digits to tell them apart, {_OR_BY_RATE}"
         )
-    period = np.median(steps[steps > 0], overwrite_input=True) if len(steps) else 0.0
+    if packet_s:
+        period = steps[(steps >= 0) & (steps <= _GAP_PACKETS * packet_s)].mean()
+    else:
+        period = np.median(steps[steps > 0], overwrite_input=True) if len(steps) else 0.0
+    for stretch in _stretches(track, first, end, float(period), packet_s):
+        yield from _Stretch(track, *stretch).chunks(packet_s)
+
+
+def _stretches(track: Track, start: int, rows: int, period: float, packet_s: float | None) -> Iterator[tuple[int, int]]:
+    """The first and the end row of each stretch with no gap, of the rows from `start` up to `rows`."""
     # A lost packet cannot be filled in, since the stamps do not tell where its samples belong.
-    for first, end in _stretches(track, 1.75 * packet_s if packet_s else max(_GAP_S, _GAP_PERIODS * period)):
-        yield from _Stretch(track, first, end).chunks(bool(packet_s))
-
-
-def _packet_interval(steps: Floats) -> float | None:
-    """The time between packets, if samples were stamped as they arrived in bursts and not as they were taken."""
-    brief = steps[(steps >= 0) & (steps <= _LONGEST_PACKET_INTERVAL_S)]
-    between = brief[brief > brief.sum() / max(1, len(brief)) / 4]
-    return float(np.median(between)) if 5 <= len(between) < 0.6 * len(brief) else None
-
-
-def _stretches(track: Track, gap_s: float) -> Iterator[tuple[int, int]]:
-    start, start_s, rows = 0, track.time_s.load(0, 1)[0], len(track.time_s)
-    for first in range(0, rows, CHUNK_VALUES):
-        time_s = track.time_s.load(first, first + CHUNK_VALUES + 1)
+    gap_s = _GAP_PACKETS * packet_s if packet_s else max(_GAP_S + _ROUNDING_S, _GAP_PERIODS * period)
+    shortest_s = packet_s / 2 if packet_s else _SHORTEST_STRETCH_S
+    start_s = track.time_s.load(start, start + 1)[0]
+    for first in range(start, rows, CHUNK_VALUES):
+        time_s = track.time_s.load(first, min(rows, first + CHUNK_VALUES + 1))
         steps = np.diff(time_s)
-        lasts = np.flatnonzero((steps > gap_s) | (steps < 0))
+        lasts = np.flatnonzero((steps > gap_s) | (steps < -(packet_s or 0) / 2))
+        if packet_s:
+            held_up = (
+                0 < steps[at] < _LONGEST_HOLD_S + packet_s and is_caught_up(time_s, at + 1, packet_s, period)
+                for at in lasts
+            )
+            lasts = lasts[~np.fromiter(held_up, bool)]
         track.repairs.update(gaps=int((steps[lasts] > 0).sum()), backwards=int((steps[lasts] < 0).sum()))
         for last in lasts.tolist() + ([len(steps)] if first + CHUNK_VALUES >= rows else []):
             end = first + last + 1
-            if time_s[last] > start_s + _SHORTEST_STRETCH_S:
+            if time_s[last] > start_s + shortest_s:
                 yield start, end
             else:
                 track.repairs["lone"] += end - start
@@ -75,9 +112,12 @@ class _Stretch:
         self._start_s = float(track.time_s.load(first, first + 1)[0])
         self._step = max(2, CHUNK_VALUES // (3 * len(track.sensors)))
 
-    def chunks(self, in_packets: bool) -> Iterator[Chunk]:
+    def chunks(self, packet_s: float | None) -> Iterator[Chunk]:
         period, origin = _line(((_ticks(at, time_s), time_s) for at, time_s in self._times(0)), (self._rows - 1) / 2)
-        if not in_packets and not self._is_steady(period):
+        if packet_s:
+            fitted, period = period, self._period_of_packets(packet_s) or period
+            origin += (fitted - period) * (self._rows - 1) / 2
+        elif not self._is_steady(period):
             yield from self._interpolated()
             return
         rate_hz = self._track.rate_hz or _roundest(1 / period, self._rows)
@@ -85,6 +125,17 @@ class _Stretch:
             samples, tags = self._load(at, min(at + self._step, self._rows))
             time_s = self._start_s + origin + period * _ticks(at, samples)
             yield Chunk(self._track.sensors, rate_hz, self._start_s, at, time_s, samples, tags)
+
+    def _period_of_packets(self, packet_s: float) -> float | None:
+        """The period by the first row of each packet, if they are few. A line through all their rows is too flat."""
+        if self._rows > SURVEYED_ROWS:
+            return None
+        time_s = self._track.time_s.load(self._first, self._first + self._rows) - self._start_s
+        firsts = np.flatnonzero(np.diff(time_s) > packet_s / 2) + 1
+        if not 0 < len(firsts) < _FEW_PACKETS:
+            return None
+        firsts = firsts if len(firsts) > 1 else np.r_[0, firsts]  # the first packet may be only a part of one
+        return _line([(firsts.astype(np.float64), time_s[firsts])], firsts.mean())[0]
 
     def _times(self, overlap: int) -> Iterator[tuple[int, Floats]]:
         """From the start, a chunk at a time. With `overlap`, each ends with the first of the next."""
@@ -104,7 +155,8 @@ class _Stretch:
             steps, strays = np.diff(time_s), time_s - period * _ticks(at, time_s)
             resolution = steps[steps > 0].min(initial=resolution)
             low, high = min(low, strays.min()), max(high, strays.max())
-            if not high - low <= (1.1 * resolution if resolution > 1.02 * period else 0.9 * period):
+            bound = 1.1 * resolution if resolution > 1.02 * period else 0.9 * period
+            if not high - low <= max(bound, 1.1 * self._track.grid_s):
                 return False  # later rows can only widen the strays and narrow the bound
         return True
 

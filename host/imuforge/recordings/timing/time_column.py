@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ..errors import MissingOptionsError, Question
 from ..file import File
 from ..recording import Floats
 from ..tables.numerals import MISSING
@@ -17,7 +18,9 @@ _STAMP = re.compile(
     r"\d\d?(?P<colon>(?(a)[-:.]|:))\d\d(?P<third>(?P=colon)\d\d)?(?:(?P<mark>[.,:])\d+)?"
     r"(?P<half> ?[AaPp][Mm])?(?P<zone> ?(?:Z|UTC|[-+]\d\d:?\d\d))?"
 )
+_UNPADDED = re.compile(r"(?<![\d:])(\d\d?):(\d\d?):(\d\d?)(?!\d)")
 _MOST_SPELLINGS = 6
+_DAMAGED_SHARE = 0.02
 _POSSIBLE_HZ = (0.9, 10_000)
 _USUAL_HZ = (4, 900)
 """Under a thousandfold, so that only one unit can fit."""
@@ -27,7 +30,12 @@ SPREADSHEET_EPOCH_DAYS = 25_569
 
 
 def is_stamp(cell: str) -> bool:
-    return bool(_STAMP.fullmatch(cell))
+    return bool(_STAMP.fullmatch(_padded(cell)))
+
+
+def _padded(cell: str) -> str:
+    """A clock such as 9:5:7 with its zeros."""
+    return _UNPADDED.sub(lambda found: f"{found[1]}:{found[2]:0>2}:{found[3]:0>2}", cell, count=1)
 
 
 def usual_step(raw: Floats) -> float:
@@ -41,6 +49,12 @@ def usual_step(raw: Floats) -> float:
 def epoch_unit(value: float) -> str | None:
     """The unit in which a value is a likely Unix time, if any."""
     return next((u for u in ("s", "ms", "µs", "ns") if _EPOCH_S[0] < value * SECONDS[u] < _EPOCH_S[1]), None)
+
+
+def is_possible_unit(raw: Floats, unit: str) -> bool:
+    """Whether stamps that move on as their first ones do could be in this unit."""
+    step = float(raw[min(len(raw), 9) - 1] - raw[0]) / max(1, min(len(raw), 9) - 1)
+    return _POSSIBLE_HZ[0] * step < 1 / SECONDS[unit] < _POSSIBLE_HZ[1] * step
 
 
 def evident_time_unit(raw: Floats, usual: str | None) -> str | None:
@@ -96,32 +110,35 @@ class Calendar:
         self.moduli: tuple[int, ...] = ()
 
     def seconds(self, cells: NDArray[np.bytes_], first_row: int) -> Floats:
-        """Parse stamps, with NaN for none. Of those that differ only in their seconds, pandas parses only the first."""
+        """Parse stamps, with NaN for none and for a few damaged ones.
+
+        Of those that differ only in their seconds, pandas parses only the first.
+        """
         within_us, follows = _seconds_within(cells)
         firsts = np.flatnonzero(~follows)
-        micros = self._micros(
-            [cell.decode(errors="replace").strip() for cell in cells[firsts].tolist()], first_row + firsts
-        )
+        texts = [_padded(cell.decode(errors="replace").strip()) for cell in cells[firsts].tolist()]
+        micros = self._micros(texts)
+        damaged = [at for at in np.flatnonzero(np.isnan(micros)).tolist() if texts[at] not in MISSING]
+        if np.diff(firsts, append=len(cells))[damaged].sum() > _DAMAGED_SHARE * len(cells):
+            raise ImuforgeError(
+                f"{self._file}, row {first_row + firsts[damaged[0]]}: {texts[damaged[0]]!r} is not a time; "
+                "correct it, or give the order of dates with --dates"
+            )
         return np.asarray(((micros - within_us[firsts])[np.cumsum(~follows) - 1] + within_us) / 1e6)
 
-    def _micros(self, cells: list[str], rows: NDArray[np.intp]) -> Floats:
+    def _micros(self, cells: list[str]) -> Floats:
         import pandas as pd
 
         micros = np.full(len(cells), np.nan)
         left = [at for at, cell in enumerate(cells) if cell not in MISSING]
         for _ in range(_MOST_SPELLINGS):
-            if not left or not (found := _STAMP.fullmatch(cells[left[0]])):
+            if not (found := next(filter(None, (_STAMP.fullmatch(cells[at]) for at in left)), None)):
                 break
             texts = [cells[at] for at in left]
             dates = pd.to_datetime(texts, format=self._format(found, texts), errors="coerce", utc=True, cache=False)
             since = dates.tz_localize(None).to_numpy("datetime64[us]") - np.datetime64("1970" if found["a"] else "1900")
             micros[left] = since / np.timedelta64(1, "us")
-            left = [at for at in left if np.isnan(micros[at])]
-        if left:
-            raise ImuforgeError(
-                f"{self._file}, row {rows[left[0]]}: {cells[left[0]]!r} is not a time; "
-                "correct it, or give the order of dates with --dates"
-            )
+            left = [at for at in left if np.isnan(micros[at]) and cells[at] != found[0]]
         return micros
 
     def _format(self, found: re.Match[str], texts: list[str]) -> str:
@@ -154,9 +171,10 @@ class Calendar:
             elif len(set(pairs)) == 1 and (self._may_guess or pairs[0][0] == pairs[0][1]):
                 self.guessed = min(dates)  # within one day the order changes no sample
             if not (self._order or self.guessed) or (self.guessed and (len(set(pairs)) > 1)):
-                raise ImuforgeError(
-                    f"{self._file}: {found[0]!r} could start with the day or the month; give --dates dmy or --dates mdy"
-                )
+                about = f"whether {found[0]!r} starts with the day or the month, dmy or mdy"
+                days_first = len({month for _, month in pairs}) <= len({day for day, _ in pairs})
+                question = Question("--dates", about, "dmy" if days_first else "mdy")
+                raise MissingOptionsError(str(self._file), [question])
         return self._order != "mdy"
 
 
