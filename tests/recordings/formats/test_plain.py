@@ -61,7 +61,7 @@ def test_every_form_reads_as_the_clean_file(tmp_path, form):
     [
         (HEADER + "\n", "no rows of samples"),
         (HEADER + "\n0,1,2,3\n", "no two complete rows"),
-        (CLEAN.replace("time_s", "when"), "no time_s column"),
+        (CLEAN.replace("time_s", "when"), "no time column"),
         (CLEAN.replace("acc.z", "acc.y"), "wrist.acc has columns for x, y, y"),
         (CLEAN.replace("acc.z", "acc.z (furlongs)"), "'furlongs' is no unit of wrist.acc"),
         (resting([0] * 50 + [1] * 50), "time stands still"),
