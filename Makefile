@@ -31,6 +31,7 @@ figures: $(VENV)/installed-test
 	$(BIN)/python benchmarks/worn.py
 	$(BIN)/python benchmarks/askew.py
 	$(BIN)/python benchmarks/placement.py
+	$(BIN)/python benchmarks/counting.py
 	$(BIN)/python benchmarks/load.py
 	$(BIN)/python benchmarks/wearer.py
 	$(BIN)/python benchmarks/micropython.py

@@ -13,7 +13,7 @@ from imuforge.learning.heads import METHODS
 from imuforge.recordings.counts import to_runs
 from imuforge.recordings.formats import watch
 
-POSITIONS = {"right leg": "RL", "left arm and leg": "LA LL", "all five positions": "T RA LA RL LL"}
+POSITIONS = {"right leg": "RL", "all five positions": "T RA LA RL LL"}
 
 
 def head(first: str) -> None:
