@@ -1,0 +1,39 @@
+/* What differs between Arduino's cores. core.cpp implements it for this board's, with chip.h's clock and flash. */
+#ifndef CORE_H
+#define CORE_H
+
+#include <Arduino.h>
+#include <Wire.h>
+
+extern "C" {
+#include "chip.h"
+}
+#include "board.h"
+
+#define CORE_BAUD 115200
+
+/* The serial ports where a host may be. A null ends the list. */
+extern Stream *const core_ports[];
+
+/* Starts the clock, and opens those ports. */
+void core_begin();
+
+/* Arduino's number for a pin that board.h gives by the chip's. */
+int core_pin(int pin);
+
+/* Sets a pin high, by the chip's number. */
+void core_power_on(int pin, bool high_drive);
+
+/* Starts Wire on the sensors' pins. */
+TwoWire &core_open_bus();
+
+/* From now on, calls run_alarm in the background: it interrupts loop(), and may use Wire. */
+void core_start_alarms();
+
+/* Rests for up to a millisecond. */
+void core_idle();
+
+/* In chip.cpp. Runs the alarm if it is due, and returns the milliseconds until the next call is needed: 1 or more. */
+uint32_t run_alarm();
+
+#endif /* CORE_H */

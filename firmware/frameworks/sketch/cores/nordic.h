@@ -1,0 +1,71 @@
+/* What the cores for Nordic's chips share. Only core.cpp includes it. */
+#ifndef NORDIC_H
+#define NORDIC_H
+
+#include <nrf.h>
+
+#include "core.h"
+
+/* By the registers, as pinMode would pull the pin low first, and only some cores offer high drive. */
+void core_power_on(int pin, bool high_drive)
+{
+    NRF_GPIO_Type *port = (NRF_GPIO_Type *)(0x50000000 + 0x300 * (pin / 32));
+    const uint32_t drive = high_drive ? GPIO_PIN_CNF_DRIVE_H0H1 : GPIO_PIN_CNF_DRIVE_S0S1;
+    port->OUTSET = UINT32_C(1) << pin % 32;
+    port->PIN_CNF[pin % 32] = GPIO_PIN_CNF_DIR_Output << GPIO_PIN_CNF_DIR_Pos | drive << GPIO_PIN_CNF_DRIVE_Pos;
+}
+
+uint32_t chip_flash_read(uint32_t address)
+{
+    return *(const volatile uint32_t *)address;
+}
+
+/* The linker knows nothing of the slots. Where a program has grown over them, saving fails and spares it. */
+static inline bool is_past_program(uint32_t address)
+{
+    extern char __etext[], __data_start__[], __data_end__[];
+    return address >= (uintptr_t)__etext + ((uintptr_t)__data_end__ - (uintptr_t)__data_start__);
+}
+
+/* Without a SoftDevice, the flash controller is the program's own. */
+#ifndef SOFTDEVICE_PRESENT
+static void set_flash_mode(uint32_t mode)
+{
+    while (!NRF_NVMC->READY) {
+    }
+    NRF_NVMC->CONFIG = mode;
+    __DSB();
+}
+
+void chip_flash_erase(uint32_t address)
+{
+    if (is_past_program(address)) {
+        set_flash_mode(NVMC_CONFIG_WEN_Een);
+        NRF_NVMC->ERASEPAGE = address;
+        set_flash_mode(NVMC_CONFIG_WEN_Ren);
+    }
+}
+
+void chip_flash_write(uint32_t address, uint32_t word)
+{
+    if (is_past_program(address)) {
+        set_flash_mode(NVMC_CONFIG_WEN_Wen);
+        *(volatile uint32_t *)address = word;
+        set_flash_mode(NVMC_CONFIG_WEN_Ren);
+    }
+}
+#endif
+
+/* For the cores that list the chip's pins in g_ADigitalPinMap. */
+#ifndef ARDUINO_ARCH_MBED
+int core_pin(int pin)
+{
+    int number = 0;
+    while (number < (int)PINS_COUNT - 1 && g_ADigitalPinMap[number] != (uint32_t)pin) {
+        number++;
+    }
+    return number;
+}
+#endif
+
+#endif /* NORDIC_H */

@@ -1,0 +1,72 @@
+/* core.h for Sandeep Mistry's nRF5 core, on the micro:bit, with no SoftDevice.
+ *
+ * Checked against sandeepmistry/arduino-nRF5 at 8d91cbb: cores/nRF5, libraries/Wire and both micro:bit variants.
+ */
+#include "nordic.h"
+
+enum { NOW = 0, NEXT_ALARM = 1, ALARM_PERIOD_US = 1000, UART_PRIORITY = 1, ALARM_PRIORITY = 3 };
+
+#ifdef NRF51
+static const IRQn_Type UART_INTERRUPT = UART0_IRQn;
+#else
+static const IRQn_Type UART_INTERRUPT = UARTE0_UART0_IRQn;
+#endif
+
+Stream *const core_ports[] = {&Serial, nullptr};
+
+/* The core never starts the board's crystal, so micros() counts an RC oscillator. TIMER0 here counts the crystal. */
+void core_begin()
+{
+    NRF_CLOCK->EVENTS_HFCLKSTARTED = 0;
+    NRF_CLOCK->TASKS_HFCLKSTART = 1;
+    while (!NRF_CLOCK->EVENTS_HFCLKSTARTED) {
+    }
+    NRF_TIMER0->BITMODE = TIMER_BITMODE_BITMODE_32Bit;
+    NRF_TIMER0->PRESCALER = 4; /* 1 MHz */
+    NRF_TIMER0->TASKS_START = 1;
+    Serial.begin(CORE_BAUD);
+    NVIC_SetPriority(UART_INTERRUPT, UART_PRIORITY); /* its FIFO fills in less time than a sample takes to read */
+}
+
+uint32_t chip_micros(void)
+{
+    NRF_TIMER0->TASKS_CAPTURE[NOW] = 1;
+    return NRF_TIMER0->CC[NOW];
+}
+
+/* Pins are fixed here: the edge connector's, or else the v2's internal bus. */
+TwoWire &core_open_bus()
+{
+#if WIRE_INTERFACES_COUNT > 1
+    TwoWire &wire = core_pin(BOARD_SDA_PIN) == PIN_WIRE_SDA ? Wire : Wire1;
+#else
+    TwoWire &wire = Wire;
+#endif
+    wire.begin();
+    return wire;
+}
+
+static void alarm_in(uint32_t ms)
+{
+    NRF_TIMER0->CC[NEXT_ALARM] = chip_micros() + ms * ALARM_PERIOD_US;
+}
+
+extern "C" void TIMER0_IRQHandler(void)
+{
+    NRF_TIMER0->EVENTS_COMPARE[NEXT_ALARM] = 0;
+    alarm_in(run_alarm());
+}
+
+void core_start_alarms()
+{
+    alarm_in(1);
+    NRF_TIMER0->INTENSET = TIMER_INTENSET_COMPARE1_Msk;
+    NVIC_SetPriority(TIMER0_IRQn, ALARM_PRIORITY);
+    NVIC_EnableIRQ(TIMER0_IRQn);
+}
+
+/* Each interrupt sets the event that this waits for. With no sensor, only a host's bytes wake it. */
+void core_idle()
+{
+    __WFE();
+}
