@@ -18,9 +18,15 @@ bool har_port_read(uint8_t *byte)
     return received >= 0;
 }
 
+/* Some cores spend a USB packet on each call, so a frame goes in pieces: small ones, for the sake of an Uno's RAM. */
 void har_port_write(uint8_t byte)
 {
-    line->write(byte);
+    static uint8_t piece[16], length;
+    piece[length++] = byte;
+    if (byte == 0 || length == sizeof piece) {
+        line->write(piece, length);
+        length = 0;
+    }
 }
 
 uint32_t har_port_micros(void)

@@ -3,6 +3,9 @@
 #define HAR_SERIAL_H
 
 #include <Arduino.h>
+#ifdef USE_TINYUSB
+#include <Adafruit_TinyUSB.h> /* On these cores Serial is in this library, which is built only if a file includes it. */
+#endif
 
 #include "har_shared.h"
 
