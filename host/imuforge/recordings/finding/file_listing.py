@@ -18,7 +18,8 @@ from ..file import File
 from ..formats import dsa
 from ..options import ReadOptions
 from ..tables import column_names
-from . import archives, workbooks
+from . import archives, path_words, workbooks
+from .name_pattern import match_name, printable
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
 
@@ -92,7 +93,7 @@ class FileListing:
     def _files(self, folder: Folder, files: list[File], is_root: bool = False) -> Iterator[Folder]:
         options = self._flags.over(folder.place.options)
         kinds = {file: "" if dsa.is_segment(file.path) else _checked_kind(file) for file in files}
-        if loose := tuple(replace(file, options=options) for file in files if not kinds[file]):
+        if loose := tuple(_with_options(file, options) for file in files if not kinds[file]):
             yield replace(folder, files=loose)
         stems = {file.path.stem for file in loose if file.path.suffix.lower() == ".csv"}
         for file in files:
@@ -138,9 +139,12 @@ def _inside(place: File, name: str) -> File:
     return File(place.path / name, whole, within, place.options, place.scratch)
 
 
-def printable(name: str) -> str:
-    """A file's name, with escapes for any bytes that are not text."""
-    return name.encode(errors="backslashreplace").decode()
+def _with_options(file: File, options: ReadOptions) -> File:
+    """Add what `--names` or a folder such as `gyro` says of the file's sensor."""
+    pattern = (options.names or "").replace("{kind}", "{sensor}")
+    match = match_name(pattern, file.shown) if "{sensor}" in pattern else None
+    folders = filter(path_words.is_sensor, file.name.split("/")[-2::-1])
+    return replace(file, options=options, sensor=match["sensor"] if match else next(folders, ""))
 
 
 def _checked_kind(file: File) -> str:

@@ -104,5 +104,6 @@ def _table(layout: Layout, columns: Columns) -> Table:
         )
         clean, earlier = columns.clean, layout.clean
         layout = replace(layout, clean=lambda content: clean(earlier(content)), skip=first)
+    label = "" if columns.label is None else "".join(layout.cells(columns.label)[:1])
     layout = replace(layout, lines=[])  # a folder can hold very many files
-    return Table(layout.file, columns, layout, has_dates=any(map(is_stamp, stamps[:3])))
+    return Table(layout.file, columns, layout, any(map(is_stamp, stamps[:3])), label)

@@ -14,8 +14,9 @@ from ..file import File
 from ..formats import dsa
 from ..tables.columns import NoHeaderError, Table, UnclearError, given_channels
 from .edge_impulse_labels import LABEL_FILES
-from .file_listing import Folder, container_kind, printable
+from .file_listing import Folder, container_kind
 from .format_recognition import recognise
+from .name_pattern import printable
 
 _EXPECTED = (
     "give a table with columns such as time_s,wrist.acc.x,wrist.acc.y,wrist.acc.z, an app's or a logger's export, "

@@ -9,7 +9,7 @@ from ..assembly.takes import Take
 from ..formats import dsa
 from ..tables import column_names
 from ..tables.columns import POSITION
-from .path_labels import LabelledFile
+from .name_inference import LabelledFile
 
 
 def group_takes(found: Sequence[dsa.Segments | LabelledFile]) -> list[dsa.Segments | Take]:

@@ -1,6 +1,5 @@
 """Any table whose columns have the usual names, as those of NGIMU, x-IMU3, Axivity and MetaWear have."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -57,12 +56,9 @@ def channels(layout: Layout, position: str) -> list[Channel]:
 
 
 def _kind_of_bare(layout: Layout, unit: str | None, position: str) -> SensorKind:
-    kind, rest = column_names.sensor_in(layout.file.path.stem)
-    if re.search(r"\b(gravity|orientation)\b", rest) or re.search(
-        "(?i)uncalibrated|^earthacc|^highg", layout.file.path.stem
-    ):
+    if column_names.is_uncalibrated(layout.file.path.stem):
         raise _unclear(layout, "its name tells of something other than a calibrated sensor")
-    if kind:
+    if kind := column_names.sensor_of(layout.file):
         return kind
     given = [quantity for quantity in layout.file.options.units if quantity in ("acc", "linacc", "gyro", "mag")]
     for other in ("gyro", "mag", "acc", "linacc"):

@@ -1,4 +1,6 @@
-"""Tables with no header whose values tell what they hold: Axivity's, and a capture of a serial port."""
+"""Tables with no header whose name or values tell what they hold: one sensor's, Axivity's, or a serial port's."""
+
+import numpy as np
 
 from ..recording import Sensor
 from ..tables import column_names
@@ -21,6 +23,8 @@ def recognise(layout: Layout) -> Columns | None:
         return None
     if sum(map(column_names.is_derived, above)) >= 3 and not any(map(column_names.axis_in, above)):
         return None
+    if columns := _by_name(layout, is_dated):
+        return columns
     is_other = len(list(filter(None, above))) >= width - 1 and not any(map(is_number, above))
     is_other |= width > 4 and bool((layout.numbers(range(at + 3, width)) >= 0).all())  # light, temperature and battery
     if is_other or not (unit == "g" if is_dated else unit and layout.file.options.rate_hz):
@@ -34,3 +38,17 @@ def recognise(layout: Layout) -> Columns | None:
     note = f"took the columns of files with no header as {held}; if they are not, give --columns"
     time = Time(0, "s") if is_dated else None
     return Columns("headerless", channels, time, usual={"acc": "g", "gyro": "deg/s"}, notes=[note])
+
+
+def _by_name(layout: Layout, is_dated: bool) -> Columns | None:
+    """Three axes of the sensor that the file's path names, after a column of time if there is one."""
+    first = len(layout.header) - 3
+    if first not in (0, 1) or not (kind := column_names.sensor_of(layout.file)):
+        return None
+    steps = np.diff(layout.numbers(range(1))[:, 0])
+    if bool(first) != (is_dated or (steps > 0).sum() > 20 * max(1, (steps < 0).sum())):
+        return None
+    held = f"{'time, then ' * first}x, y and z"
+    note = f"took the columns of files with no header as {held} of the sensor in their paths; if not, give --columns"
+    time = Time(0) if first else None
+    return Columns("headerless", xyz_channels(first, Sensor(POSITION, kind), None), time, notes=[note])

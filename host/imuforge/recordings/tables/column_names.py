@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from imuforge_codegen.inputs import SensorKind
 
+from ..file import File
 from ..units import SECONDS, TO_SI, factor_of, quantity_of
 
 
@@ -128,6 +129,22 @@ def sensor_in(name: str) -> tuple[SensorKind | None, str]:
     """The sensor that a file's name tells of, and its other words."""
     kind, rest = _kind_and_rest(re.sub(r"\b(user|free|body|dynamic|lin)\b(?! acc)", r"\1_", words(name)))
     return kind, " ".join(re.sub(r"\b(?:total|raw|inertial|uncalibrated|\d+(?: \d+)? ?hz)\b", "", rest).split())
+
+
+def sensor_of(file: File) -> SensorKind | None:
+    """The calibrated sensor that a file's path tells of."""
+    name = file.sensor or file.path.stem
+    return None if is_uncalibrated(name) else _LETTERS.get(file.sensor.lower()) or sensor_in(name)[0]
+
+
+def is_uncalibrated(name: str) -> bool:
+    """Whether a file's name tells of x, y and z that are no calibrated sensor's."""
+    if not re.search("(?i)gravity|orientation|uncalibrated|^earthacc|^highg", name):
+        return False
+    return bool(
+        re.search(r"\b(gravity|orientation)\b", sensor_in(name)[1])
+        or re.search("(?i)uncalibrated|^earthacc|^highg", name)
+    )
 
 
 @lru_cache(4096)

@@ -179,6 +179,10 @@ def apply_given(layout: Layout, known: Columns) -> Columns:
     ]
     if any(len(cells := layout.cells(c.column)) > 2 * sum(map(is_number, cells)) or not cells for c in channels):
         raise UnclearError(f"{layout.file} has no numbers in some of the columns that --columns names; check them")
+    notes = list(known.notes)
+    if kind := _kind_by_path(layout.file, channels, known):
+        notes.append(f"took the axes of --columns as {kind} in the files whose paths say so")
+        channels = [replace(channel, sensor=Sensor(channel.sensor.position, kind)) for channel in channels]
     meant = {channel.column: (channel.sensor.kind, channel.axis) for channel in known.channels}
     others = [layout.header[c.column] for c in channels if meant.get(c.column) not in (None, (c.sensor.kind, c.axis))]
     ignored = [name for name in known.ignored if name not in (layout.header[c] for c in used)]
@@ -186,7 +190,7 @@ def apply_given(layout: Layout, known: Columns) -> Columns:
         ignored = _left_out(layout, {*used, *roles.values(), time and time.date, known.time and known.time.column})
     return replace(
         known,
-        notes=[*known.notes, *[f"--columns overrules what the header says of {some(others)}"] * bool(others)],
+        notes=[*notes, *[f"--columns overrules what the header says of {some(others)}"] * bool(others)],
         channels=channels or [channel for channel in known.channels if channel.column not in used],
         time=time,
         label=roles["label"],
@@ -196,6 +200,14 @@ def apply_given(layout: Layout, known: Columns) -> Columns:
         sums={} if channels else known.sums,
         ignored=ignored,
     )
+
+
+def _kind_by_path(file: File, channels: Sequence[Channel], known: Columns) -> SensorKind | None:
+    """The sensor of a file such as `gyro_1.txt`, which one `--columns` must serve together with `acc_1.txt`."""
+    if {channel.sensor.kind for channel in channels} != {"acc"} or len(channels) != 3:
+        return None
+    kind = column_names.sensor_of(file)
+    return kind if kind in ("gyro", "mag") and all(sensor.kind == kind for sensor in known.sensors) else None
 
 
 def _left_out(layout: Layout, kept: set[int | None]) -> list[str]:
