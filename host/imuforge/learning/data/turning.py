@@ -28,8 +28,8 @@ class Disturbance:
     heading: bool = False
 
 
-FOR_TRAINING = {"strapped": Disturbance((0, TILT_DEG + 5))}
-"""By mounting, and a little beyond its limit. The others need none: `any` has only invariant features."""
+FOR_TRAINING = {"strapped": Disturbance((0, 1.5 * TILT_DEG))}
+"""By mounting, and beyond its limit, or the limit itself would be the rarest turn. `any` needs none."""
 
 AS_WORN = {"strapped": Disturbance((TILT_DEG, TILT_DEG), heading=True), "any": Disturbance(None, heading=True)}
 """The worst that each mounting allows."""
