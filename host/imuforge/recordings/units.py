@@ -53,6 +53,8 @@ _PLAUSIBLE_G = (0.4, 3.9)
 _IMPLAUSIBLE_RAD_S = 70.0
 """4,000 deg/s: past the range of wearable gyroscopes."""
 
+_SCALED = re.compile(r"(-?)(.*?)(?:/([1-9]\d{0,9}(?:\.\d+)?))?", re.DOTALL)
+
 _EARTH_FIELDS = {"µT": (15, 150), "gauss": (0.15, 0.75)}
 
 
@@ -82,11 +84,12 @@ def canonical_unit(text: str, kind: SensorKind) -> str | None:
 
 def factor_of(text: str, units: Mapping[str, float]) -> float | None:
     """The size of a unit. `g/16384` is one for raw counts, and `-g` reverses the axes."""
-    found = re.fullmatch(r"(-?)(.*?)(?:/([1-9]\d{0,9}(?:\.\d+)?))?", text.strip(), re.DOTALL)
+    found = _SCALED.fullmatch(text.strip())
     unit = _look_up(found[2], units) if found else None
     return units[unit] * (-1 if found[1] else 1) / float(found[3] or 1) if found and unit else None
 
 
+@lru_cache(1024)
 def quantity_of(unit: str) -> str | None:
     """What a unit measures, as `--units` names it."""
     if "/" not in unit.rstrip("0123456789./") and factor_of(unit, SECONDS):

@@ -11,13 +11,13 @@ from ...reporter import Collector, Reporter, some
 from ..file import File
 from ..recording import Sensor
 from ..spool import Spool
-from ..tables.blocks import table_blocks
 from ..tables.columns import Table
 from ..tables.delimited import Block
 from ..tables.mixed_devices import DeviceCheck
 from ..tables.numerals import MISSING
 from ..timing.row_times import RowClock, SecondsAsText
 from ..timing.track import NameIndex, Track
+from .small_tables import blocks_of
 from .unit_inference import Settled, UnitConverter
 
 _NO_NAME = {*MISSING, "<NA>"} - {"null", "NULL", "NA"}
@@ -70,7 +70,7 @@ def _read_rows(
     heart_rate = [] if columns.heart_rate is None else [columns.heart_rate]
     tracks: dict[tuple[int, int], Track] = {}
     rows = whole = breaks = 0
-    blocks = table_blocks(table, reporter, numbers + heart_rate, names, clock.texts)
+    blocks = blocks_of(table, reporter, numbers + heart_rate, names, clock.texts)
     for block in blocks:  # 1. Parse the rows, a block at a time.
         used = ~np.logical_and.reduce([np.isnan(block.numbers[column]) for column in numbers])
         time_s, tags = clock.read(block, used)  # 2. Give each row its time in seconds.

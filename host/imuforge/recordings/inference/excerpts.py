@@ -9,10 +9,10 @@ import numpy as np
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Collector
+from ..assembly.small_tables import blocks_of
 from ..assembly.takes import Take
 from ..errors import MissingOptionsError
 from ..recording import Floats, Sensor
-from ..tables.blocks import table_blocks
 from ..tables.columns import Table
 from ..timing.row_times import RowClock
 from ..units import SECONDS, factor_of
@@ -65,7 +65,7 @@ def _excerpt(table: Table) -> Excerpt:
     columns, time = table.columns, table.columns.time if has_clock(table) else None
     clock = RowClock(table, Collector()) if time else None
     numbers = [*(clock.numbers if clock else []), *(channel.column for channel in columns.channels)]
-    block = next(table_blocks(table, Collector(), numbers, [], clock.texts if clock else []), None)
+    block = next(blocks_of(table, Collector(), numbers, [], clock.texts if clock else []), None)
     if not block:
         raise ImuforgeError(f"{table.file} has no rows")
     used = np.logical_or.reduce([np.isfinite(block.numbers[channel.column]) for channel in columns.channels])
