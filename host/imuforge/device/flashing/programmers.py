@@ -12,7 +12,7 @@ from imuforge_codegen.errors import ImuforgeError
 TIMEOUT_S = 300
 
 _COLOURS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_ERROR_LINE = re.compile(r"error|fail|could not|no connected|denied", re.IGNORECASE)
+_ERROR_LINE = re.compile(r"error|exception|fail|could not|no connected|denied|^mpremote:", re.IGNORECASE)
 
 
 def require_installed(program: str) -> None:
@@ -37,7 +37,13 @@ def run(command: Sequence[str], folder: Path, remedy: str) -> str:
         raise ImuforgeError(f"{command[0]} did not finish in {TIMEOUT_S} s; {remedy}") from None
     output = _COLOURS.sub("", done.stdout.decode(errors="replace"))
     if done.returncode:
-        lines = [line.strip() for line in output.splitlines() if line.strip()] or [f"exit status {done.returncode}"]
-        cause = ([line for line in lines if _ERROR_LINE.search(line)] or lines)[-1]
+        cause = cause_in(output) or f"exit status {done.returncode}"
         raise ImuforgeError(f"{command[0]} failed ({cause[:300]}); {remedy}")
     return output
+
+
+def cause_in(output: str) -> str:
+    """The last line that tells of an error, or else the last of all. One that ends in a colon goes on to the end."""
+    lines = [line.strip() for line in output.splitlines() if line.strip()]
+    last = max((at for at, line in enumerate(lines) if _ERROR_LINE.search(line)), default=len(lines) - 1)
+    return " ".join(lines[last:]) if lines and lines[last].endswith(":") else "".join(lines[last : last + 1])
