@@ -154,6 +154,31 @@ def test_the_rate_drifts_neither_with_a_fraction_of_a_microsecond_nor_with_the_t
     assert len(reads) > 1500 and np.ptp(reads - period_us * np.arange(len(reads))) < period_us / 8
 
 
+SOFTDEVICE = "import sys\nclass Ble:\n    enabled = lambda: 1\nsys.modules['ble'] = Ble\n"
+NO_CRYSTAL = """
+import virtual_machine
+write = virtual_machine._NrfClock.write
+def dead(clock, address, value):
+    if address != virtual_machine._LFCLKSTART or not clock._source:
+        write(clock, address, value)
+    print("clock", clock.status)
+virtual_machine._NrfClock.write = dead
+"""
+
+
+@pytest.mark.parametrize(
+    ("before", "samples"), [("", 500), (SOFTDEVICE, 510), (NO_CRYSTAL, 510)], ids=["started", "SoftDevice", "none"]
+)
+def test_an_nrfs_crystal_is_started_if_it_has_one_and_no_softdevice_owns_the_clock(run, before, samples):
+    """The virtual board's RC oscillator gains 2%."""
+    asks = [(at, ask(Request.STREAM, 1, b"\1")) for at in (2, 22)]
+    outcome = run(23, asks, XIAO, FrameFormat.of(MODEL), edit={"main.py": lambda text: before + text})
+    ticks = outcome.ticks()
+    assert ticks[np.diff(ticks).argmax() + 1] - ticks[0] == pytest.approx(samples, abs=1)
+    if before == NO_CRYSTAL:
+        assert [line for line in outcome.lines if line.startswith("clock")][-1] == f"clock {0x10000}"
+
+
 @BOTH_PORTS
 def test_a_decision_that_outlasts_three_periods_loses_no_sample(run, board):
     outcome = run(4, streaming(4), board, edit={"har.py": with_push("if decision >= 0: time.sleep_ms(130)")})

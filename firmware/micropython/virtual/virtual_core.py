@@ -13,14 +13,17 @@ from array import array
 JOB = json.loads(sys.argv[1])
 NRF = JOB["port"] == "nrf"
 
-# As in interpreter_calls.py.
+# As in imuforge.emulation.micropython.calls.
 WAIT, ATTACH, TRANSFER, SET_PIN, GET_PIN, END, RESET = range(7)
 INTERRUPTED = -1
 
 _HEADER_SIZE = 20
 _SCHEDULER_DEPTH = 4 if NRF else 8
 
+_RC_ERROR = 50  # an nRF's RC oscillator gains one part in this many
+
 now_us = 0
+crystal_from_us = None if NRF else 0
 timers = []
 
 _calls, _answers = open(JOB["calls"], "wb"), open(JOB["answers"], "rb")  # noqa: PTH123, SIM115
@@ -46,6 +49,11 @@ def call(kind, first=0, second=0, data=b"", size=0, into=None):
     if _answer[1]:
         _answers.readinto(into, _answer[1])
     return _answer[0]
+
+
+def clock_us():
+    """The time by the board's own clock, which on an nRF runs fast until the firmware has started the crystal."""
+    return now_us + (now_us if crystal_from_us is None else crystal_from_us) // _RC_ERROR
 
 
 def received():

@@ -8,9 +8,10 @@ import micropython
 import virtual_core as core
 import virtual_serial as serial
 
-_INPUT, _LOW, _HIGH, _STRONG_HIGH = range(4)  # as in interpreter_wires.py
+_INPUT, _LOW, _HIGH, _STRONG_HIGH = range(4)  # as in imuforge.emulation.micropython.wires
 _BYTE_BITS = 9
 _TRANSFER_US = 50
+_LFCLKSTART, _LFCLKSTOP, _LFCLKSTAT, _LFCLKSRC, _RUNNING = 0x40000008, 0x4000000C, 0x40000418, 0x40000518, 0x10000
 
 
 class _Pin:
@@ -52,13 +53,37 @@ class _NrfPin(_Pin):
         self._set(mode == self.OUT, value)
 
 
-class _NrfGpio:
-    """`mem32`, for OUTSET and PIN_CNF alone."""
+class _NrfClock:
+    """The 32 kHz clock, as a build with no SoftDevice leaves it. Only starting it afresh changes its source."""
 
     def __init__(self):
-        self._high = 0
+        self.status, self._source = _RUNNING, 0
+
+    def write(self, address, value):
+        if address == _LFCLKSRC:
+            self._source = value
+        elif address == _LFCLKSTOP:
+            self.status = 0
+        elif not self.status:
+            self.status = _RUNNING | self._source
+            core.crystal_from_us = core.now_us if self._source else None
+
+
+class _NrfRegisters:
+    """`mem32`, for the 32 kHz clock and for the pins' OUTSET and PIN_CNF alone."""
+
+    def __init__(self):
+        self._high, self._clock = 0, _NrfClock()
+
+    def __getitem__(self, address):
+        if address != _LFCLKSTAT:
+            raise OSError("no register is modelled at " + hex(address))
+        return self._clock.status
 
     def __setitem__(self, address, value):
+        if address in (_LFCLKSTART, _LFCLKSTOP, _LFCLKSRC):
+            self._clock.write(address, value)
+            return
         for first_pin, port in ((0, 0x50000000), (32, 0x50000300)):
             if address == port + 0x508:
                 self._high |= value << first_pin
@@ -173,7 +198,7 @@ class Machine:
         self.I2C = _i2c
         self.Pin, self.Timer = (_NrfPin, _NrfTimer) if core.NRF else (_Esp32Pin, _Esp32Timer)
         if core.NRF:
-            self.mem32 = _NrfGpio()
+            self.mem32 = _NrfRegisters()
 
     def reset(self):
         serial.sleep(1)

@@ -14,11 +14,11 @@ _WRAP_MS = 2000  # so that every run meets the wrap of the ticks, which a board 
 class Time:
     @staticmethod
     def ticks_us():
-        return (core.now_us - 1000 * _WRAP_MS) & _TICKS_MAX
+        return (core.clock_us() - 1000 * _WRAP_MS) & _TICKS_MAX
 
     @staticmethod
     def ticks_ms():
-        return (core.now_us // 1000 - _WRAP_MS) & _TICKS_MAX
+        return (core.clock_us() // 1000 - _WRAP_MS) & _TICKS_MAX
 
     @staticmethod
     def ticks_add(ticks, delta):
