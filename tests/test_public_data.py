@@ -7,6 +7,8 @@ import pytest
 
 import imuforge
 from imuforge import ImuforgeError, TrainOptions
+from imuforge.hardware.boards import load_board
+from support.repl_board import repl_board
 
 pytestmark = pytest.mark.slow
 
@@ -29,7 +31,7 @@ def test_dsa_from_the_right_leg_reaches_its_accuracy_on_unseen_people(dsa):
     assert scores.float_accuracy - scores.accuracy <= 0.005
 
 
-def test_dsa_from_the_right_leg_validates_within_its_instructions(dsa):
+def test_dsa_from_the_right_leg_validates_within_its_instructions_and_fits_a_nano(dsa, tmp_path):
     model = imuforge.train(dsa, TrainOptions(sensors=["RL"]))
     first_ten_seconds = [
         imuforge.Recording(r.source, r.subject, r.label, r.rate_hz, r.sensors, r.samples[:250])
@@ -39,6 +41,12 @@ def test_dsa_from_the_right_leg_validates_within_its_instructions(dsa):
     validation = imuforge.validate(model, first_ten_seconds, emulate="microbit")
     assert (validation.windows, validation.mismatches) == (19 * 7, 0)
     assert validation.instructions <= 100_000
+
+    (tmp_path / "notes.txt").write_bytes(bytes(12_000))  # the room that is to be left for the user
+    with repl_board(load_board("nano33ble"), tmp_path) as port:
+        assert all(imuforge.flash(each, "nano33ble", port=port).verified for each in (None, model, model))
+        validation = imuforge.validate(model, first_ten_seconds, port=port)
+    assert (validation.windows, validation.mismatches) == (19 * 7, 0)
 
 
 def test_pamap2_fills_its_short_dropouts_and_splits_at_the_long_one(public_data):

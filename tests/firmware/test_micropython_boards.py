@@ -81,6 +81,13 @@ def test_a_virtual_board_has_the_heap_of_its_file():
     assert -2000 < int(first_line("esp32", "import gc\ngc.collect()\nprint(gc.mem_free())")) - ESP32.ram.size <= 0
 
 
+@pytest.mark.parametrize("name", ["nano33ble", "xiao-nrf52840-sense"])
+def test_a_virtual_board_runs_out_of_room_where_its_file_system_ends(name):
+    main = "with open('log', 'wb') as file:\n try:\n  while True: size = file.write(bytes(512)) + file.tell()\n"
+    error, size = first_line(name, main + " except OSError as error: print(error.errno, size)\n").split()
+    assert error == "28" and 2 * 4096 <= load_board(name).file_system - int(size) < 4 * 4096
+
+
 @pytest.mark.parametrize("connect", [False, True])
 def test_the_interpreter_ends_with_the_block_even_if_it_spins(monkeypatch, connect):
     require_interpreter()

@@ -1,4 +1,4 @@
-"""The MicroPython firmware's source, before the boards' compiler and a type checker, and its estimate of the heap."""
+"""The MicroPython firmware's source, before the boards' compiler and a type checker."""
 
 import subprocess
 
@@ -13,51 +13,28 @@ from support.micropython_stubs import type_errors
 
 MODEL = built.model()
 
-# Makes all that the firmware keeps, around hardware that takes any call.
-MEASURE = """
-import gc, sys
-class Anything:
-    OUT = 0
-    def __init__(self, *arguments, **options): pass
-Anything.I2C = Anything.Pin = Anything.Timer = sys.modules["machine"] = Anything
-gc.collect()
-before = gc.mem_alloc()
-import har, imuforge_app, imuforge_loop, imuforge_sampler
-kept = imuforge_loop.Loop(imuforge_app.Console(), har, har.Model()), imuforge_sampler.Sampler()
-gc.collect()
-print(gc.mem_alloc() - before)
-"""
-
 
 def write(folder, task, board):
-    files, used = micropython_files(task, load_board(board))
+    files, _ = micropython_files(task, load_board(board))
     for name, content in files.items():
         (folder / name).write_bytes(content)
-    return list(files), used
+    return list(files)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("board", "architecture"), [("esp32", "xtensawin"), ("nano33ble", "armv7emsp")])
 def test_mpy_cross_takes_every_file(tmp_path, board, architecture):
     mpy_cross = micropython.program("mpy-cross", "PyPI's mpy-cross")
-    for name in write(tmp_path, FrameFormat.of(MODEL), board)[0]:
+    for name in write(tmp_path, FrameFormat.of(MODEL), board):
         subprocess.run([mpy_cross, f"-march={architecture}", name], cwd=tmp_path, check=True)
         assert (tmp_path / name).with_suffix(".mpy").read_bytes().startswith(b"M")
 
 
 @pytest.mark.slow
 def test_it_passes_a_strict_type_check_against_micropython_stubs(tmp_path):
-    names, _ = write(tmp_path, FrameFormat.of(MODEL), "esp32")
+    names = write(tmp_path, FrameFormat.of(MODEL), "esp32")
     (tmp_path / "nrf.py").write_bytes((shipped("firmware") / "micropython/ports/nrf/imuforge_port.py").read_bytes())
     (tmp_path / "wrong.py").write_text("import time\ntime.monotonic()\ntime.ticks_ms()\n")
     names = [name for name in names if name not in ("imuforge_imu.py", "imuforge_parts.py")]  # the driver is untyped
     (error,) = type_errors(tmp_path, [*names, "nrf.py", "wrong.py"], "--strict", "--allow-untyped-calls")
     assert error.startswith("wrong.py:2:")
-
-
-@pytest.mark.parametrize(
-    ("task", "machine_code"), [(MODEL, 8192), (FrameFormat.of(MODEL), 0)], ids=["model", "recorder"]
-)
-def test_the_estimate_of_the_heap_is_within_a_quarter_of_a_32_bit_interpreters(tmp_path, task, machine_code):
-    _, used = write(tmp_path, task, "esp32")
-    assert used.ram - machine_code == pytest.approx(int(micropython.run(tmp_path, MEASURE, 32)), rel=0.25)

@@ -1,5 +1,6 @@
-"""A MicroPython board on a pty, for stock mpremote: the Unix port's own REPL, with a folder for its file system."""
+"""A MicroPython board on a pty, for stock mpremote: the Unix port's own REPL, with a folder's files on LittleFS."""
 
+import math
 import os
 import re
 import select
@@ -13,7 +14,7 @@ import pytest
 
 from imuforge import ImuforgeError
 from imuforge.emulation.micropython.calls import Call, Calls
-from imuforge.emulation.micropython.interpreter import Interpreter, find_interpreter
+from imuforge.emulation.micropython.interpreter import Interpreter, find_interpreter, flash_image
 from imuforge.emulation.micropython.wires import Wires
 from imuforge.emulation.scenario import Scenario
 from imuforge.emulation.serial_line import SerialLine
@@ -29,20 +30,23 @@ def require_interpreter():
 
 
 @contextmanager
-def repl_board(board, folder, scenario=None):
-    """Yields the pty's path. As on a board, main.py runs at the start and after any reset but the raw REPL's."""
+def repl_board(board, folder, scenario=None, unplug_after=math.inf):
+    """Yields the pty's path. As on a board, main.py runs at the start and after any reset but the raw REPL's.
+
+    The folder has the board's files once the block has ended. It is unplugged once its REPL has had that many bytes.
+    """
     require_interpreter()
     master, slave = os.openpty()  # the slave stays open here, so that the port outlives each program that uses it
     tty.setraw(slave)
     os.set_blocking(master, False)
-    running = _Board(board, Path(folder), scenario or Scenario(), master)
-    running.start()
-    try:
-        yield os.ttyname(slave)
-    finally:
-        running.switch_off()
-        os.close(master)
-        os.close(slave)
+    with flash_image(board, Path(folder)) as image:
+        running = _Board(board, Path(folder), image, scenario or Scenario(), master, unplug_after)
+        running.start()
+        try:
+            yield os.ttyname(slave)
+        finally:
+            running.switch_off()
+            os.close(slave)
 
 
 class _Pty:
@@ -67,10 +71,11 @@ class _Pty:
 class _Board(threading.Thread):
     """Each boot is a process. The Unix port ends where a board resets softly."""
 
-    def __init__(self, board, folder, scenario, master):
+    def __init__(self, board, folder, image, scenario, master, unplug_after):
         super().__init__(daemon=True)
-        self._board, self._folder, self._scenario = board, folder, scenario
+        self._board, self._folder, self._image, self._scenario = board, folder, image, scenario
         self._pty = _Pty(master)
+        self._bytes_left = unplug_after
         self._on = True
         self._raw = False
         self._process = None
@@ -82,9 +87,15 @@ class _Board(threading.Thread):
         self.join()
 
     def run(self):
+        try:
+            self._boot_again_and_again()
+        finally:
+            os.close(self._pty.fileno())
+
+    def _boot_again_and_again(self):
         while self._on:
-            pipe = subprocess.PIPE
-            with Interpreter(self._board, self._folder, pipe, pipe, options=["-i"], run_main=not self._raw) as booted:
+            pipe, options = subprocess.PIPE, {"options": ["-i"], "run_main": not self._raw}
+            with Interpreter(self._board, self._folder, pipe, pipe, self._image, **options) as booted:
                 self._process = booted.process
                 line = SerialLine(self._pty, self._scenario.speed)
                 calls = Calls(booted.calls, booted.answers, line, Wires(self._board, self._scenario))
@@ -118,6 +129,8 @@ class _Board(threading.Thread):
                     return
             elif self._pty in ready:
                 calls.unread += self._pty.recv(4096)
+                self._bytes_left -= len(calls.unread)
+                self._on = self._on and self._bytes_left > 0
 
     def _show(self, shown):
         if prompts := re.findall(_RAW_BANNER + b"|>>> ", shown):

@@ -10,6 +10,7 @@ import os
 import sys
 
 import virtual_core as core
+import virtual_flash
 import virtual_machine
 import virtual_modules
 import virtual_serial
@@ -19,7 +20,7 @@ _HIDDEN = ("argparse", "ffi", "termios", "bmi270")
 _HIDDEN_ON_NRF = ("_thread", "cryptolib", "mip", "requests", "socket", "ssl", "tls", "websocket")
 
 _real_import, _real_print = builtins.__import__, builtins.print
-_ballast = []
+_ballast = None
 
 
 def _import(name, *rest):
@@ -35,6 +36,7 @@ def _print(*values, **options):
 
 
 def _install():
+    global _ballast
     for name in core.JOB["frozen"]:
         sys.modules[name] = __import__("virtual_" + name)
     sys.modules["machine"] = virtual_machine.Machine()
@@ -43,16 +45,18 @@ def _install():
     builtins.__import__ = _import
 
     sys.path.clear()
-    sys.path.extend(("", "/lib"))
-    files = os.VfsPosix(core.JOB["folder"])
+    sys.path.extend(("", "/flash", "/flash/lib") if core.NRF else ("", "/lib"))
+    files = virtual_flash.open_image(core.JOB["image"], core.JOB["file_system"], core.JOB["folder"])
+    root = "/flash" if core.NRF else "/"
     os.umount("/")
-    os.mount(files, "/")
-    os.chdir("/")
+    os.mount(files, root)
+    os.chdir(root)
 
     # Leave free what the board has. Objects are up to twice their size on a board here, and arrays the same.
     gc.collect()
     while gc.mem_free() > core.JOB["heap"]:
-        _ballast.append(bytearray(992))
+        for _ in range(32):
+            _ballast = (_ballast,)  # the least objects, which fill the gaps first
 
 
 def _run_main():

@@ -5,7 +5,6 @@ import sys
 from contextlib import ExitStack
 from importlib.util import find_spec
 
-import numpy as np
 import pytest
 
 import imuforge
@@ -16,7 +15,6 @@ from imuforge.device.serial import link
 from imuforge.hardware.boards import load_board
 from support import built, made_up, rigs
 from support.fake_device import Listener, device, hello, plug_in
-from support.repl_board import repl_board
 
 MODEL = built.ladder(3)
 
@@ -123,29 +121,34 @@ def test_a_missing_programmer_is_named_before_anything_is_written(monkeypatch):
         imuforge.flash(MODEL, "nrf52840-dk", port="unused")
 
 
-@pytest.mark.slow
-def test_mpremote_saves_the_users_main_then_flashes_a_real_micropython_twice(tmp_path):
-    board, listener = tmp_path / "board", Listener()
-    theirs = made_up.write(board / "main.py", "import time\nwhile True:\n    time.sleep(0.05)  # läuft\n").read_bytes()
-    made_up.write(board / "notes.txt", "theirs too")
-    options = {"backups": tmp_path / "saved", "reporter": listener}
-    with repl_board(load_board("esp32"), board) as port:
-        first = imuforge.flash(None, "esp32", port=port, **options)
-        second = imuforge.flash(MODEL, "esp32", port=port, **options)
-        counts = np.linspace(-16005, -15990, 24).astype(np.int16).repeat(3).reshape(-1, 3)
-        validation = imuforge.validate(MODEL, [rigs.as_recording(MODEL, counts)], port=port)
-    assert (first.verified, second.verified, validation.windows, validation.mismatches) == (True, True, 6, 0)
-    assert [path.read_bytes() for path in first.saved] == [theirs] and not second.saved
-    assert (board / "notes.txt").read_text() == "theirs too"
-    assert "main.py on the board" in listener.told[0] and "no sensor answers" in listener.warned[-1]
+@pytest.mark.parametrize(
+    ("output", "cause"),
+    [
+        (
+            "cp a :\nmpremote: Error with transport:\ntimeout waiting for EOF\n",
+            "mpremote: Error with transport: timeout waiting for EOF",
+        ),
+        ("cp errors.py :\nmpremote: cp: No space left on device.\n", "mpremote: cp: No space left on device."),
+        ("Traceback:\n  raise TransportError()\nSerialException: gone\n", "SerialException: gone"),
+        (
+            "A fatal error occurred: No serial data.\nFor help, see the manual\n",
+            "A fatal error occurred: No serial data.",
+        ),
+        ("one\ntwo\n\n", "two"),
+        ("\n", ""),
+    ],
+)
+def test_the_cause_of_a_programmers_failure_is_picked_out_whole(output, cause):
+    assert programmers.cause_in(output) == cause
 
 
-@pytest.mark.slow
-def test_nothing_is_overwritten_if_the_users_main_cannot_be_saved(tmp_path):
-    made_up.write(tmp_path / "board/main.py", "precious = 1\n")
-    with (
-        repl_board(load_board("esp32"), tmp_path / "board") as port,
-        pytest.raises(ImuforgeError, match="cannot write"),
-    ):
-        imuforge.flash(MODEL, "esp32", port=port, backups=tmp_path / "board/main.py/saved")
-    assert [(path.name, path.read_text()) for path in (tmp_path / "board").iterdir()] == [("main.py", "precious = 1\n")]
+def test_mpremotes_own_words_for_a_failed_transport_reach_the_user(tmp_path, monkeypatch):
+    (tmp_path / "mute.py").write_text(
+        "import sys\nfrom unittest import mock\nfrom mpremote import commands, main, transport\n"
+        "commands.SerialTransport = mock.MagicMock()\n"
+        "commands.SerialTransport().fs_rmfile.side_effect = transport.TransportError('the line went quiet')\n"
+        "sys.exit(main.main())\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(ImuforgeError, match="Error with transport: the line went quiet"):
+        programmers.run(["mute", "connect", "port:unused", "fs", "rm", ":a"], tmp_path, "")

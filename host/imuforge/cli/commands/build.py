@@ -20,10 +20,14 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     image = imuforge.build(
         flags.optional_model(arguments), arguments.board, arguments.output, rate_hz=arguments.rate, reporter=reporter
     )
-    flash, ram = (f"for the whole {image.board} image", "stack included") if image.elf else ("of files", "by estimate")
+    flash, ram = (
+        (f"for the whole {image.board} image", "stack included") if image.elf else ("of files", "of heap, by estimate")
+    )
     rows = [
         ("Flash", f"{image.flash:,} bytes, {flash}"),
         ("RAM", f"{image.ram:,} bytes, {ram}"),
         ("Wrote", ", ".join(map(str, image.files))),
     ]
+    if image.sources:
+        rows.append(("Sources", f"{image.sources[0].parent}, to read; the board has no room for them unpacked"))
     return Outcome(asdict(image), table(rows))

@@ -1,6 +1,6 @@
 """Building firmware around a model, for any board."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from imuforge_codegen.errors import ImuforgeError
@@ -15,12 +15,18 @@ from ..frames import FrameFormat
 from ..sensors.drivers import sensor_warnings
 from ..sensors.shortfalls import why_replay_only
 from .bare_metal import compile_firmware, firmware_sources
+from .micropython import micropython_files
+from .micropython_limits import check_memory, files_to_fit, slot_room
+from .packing import PACK
 from .recorder import recorder_frames
 
 
 @dataclass(frozen=True)
 class Firmware:
-    """Firmware in memory. `model_hash` is what it will say in HELLO, which is 0 for the recorder."""
+    """Firmware in memory. `model_hash` is what it will say in HELLO, which is 0 for the recorder.
+
+    Under MicroPython, `files` are made of `sources`, and each file of an enrolment will take `slot_room` bytes more.
+    """
 
     board: Board
     files: dict[str, bytes]
@@ -29,6 +35,8 @@ class Firmware:
     flash: int
     ram: int
     replay_only: str | None
+    sources: dict[str, bytes] = field(default_factory=dict)
+    slot_room: int = 0
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,7 @@ class Image:
     """Firmware on disk. `flash` and `ram` count all of it, in bytes, the stack included.
 
     `elf` and `hex` are among `files`, where the board has them. `replay_only` says why the board's own sensors
-    cannot feed the model, if they cannot.
+    cannot feed the model, if they cannot. Where a MicroPython board's `files` are packed, `sources` are there to read.
     """
 
     board: str
@@ -46,6 +54,7 @@ class Image:
     ram: int
     files: list[Path]
     replay_only: str | None
+    sources: list[Path] = field(default_factory=list)
 
 
 def build(
@@ -62,39 +71,44 @@ def build(
     """
     firmware = build_with_warnings(model, load_board(board), rate_hz, reporter)
     paths = {name: Path(folder, name) for name in firmware.files}
-    write_files({paths[name]: content for name, content in firmware.files.items()})
+    sources = {Path(folder, "source", name): text for name, text in firmware.sources.items() if PACK in paths}
+    write_files({paths[name]: content for name, content in firmware.files.items()} | sources)
     if firmware.replay_only:
         reporter.warn(f"{firmware.replay_only}, so this firmware is for replay only")
     elf, intel_hex = paths.get("firmware.elf"), paths.get("firmware.hex")
-    return Image(
-        firmware.board.name, elf, intel_hex, firmware.flash, firmware.ram, list(paths.values()), firmware.replay_only
-    )
+    sizes = firmware.flash, firmware.ram
+    return Image(firmware.board.name, elf, intel_hex, *sizes, list(paths.values()), firmware.replay_only, list(sources))
 
 
 def build_with_warnings(model: Model | None, board: Board, rate_hz: float | None, reporter: Reporter) -> Firmware:
     """A model's firmware or else the recorder's, with a warning wherever the board's sensors fall short of it."""
     if model and rate_hz is not None:
         raise ImuforgeError("a model keeps the rate that it was trained at; give --rate only with --recorder")
-    firmware = build_firmware(model or recorder_frames(board, rate_hz), board)
+    firmware = build_to_fit(model or recorder_frames(board, rate_hz), board)
     for warning in [] if firmware.replay_only else sensor_warnings(firmware.frames, board):
         reporter.warn(warning)
-    if board.ram and firmware.ram > board.ram.size:  # a bare-metal image would have been refused
-        reporter.warn(
-            f"by estimate this needs {firmware.ram:,} bytes of heap, and {board.name} is sure to have only "
-            f"{board.ram.size:,}; if it runs out, train with --flash and --ram"
-        )
+    return firmware
+
+
+def build_to_fit(model_or_frames: Model | FrameFormat, board: Board) -> Firmware:
+    """Firmware for a real board. A TooBigError refuses any that will not fit, even where that is only an estimate."""
+    firmware = build_firmware(model_or_frames, board)
+    if board.runtime == "micropython":
+        check_memory(model_or_frames if isinstance(model_or_frames, Model) else None, firmware.sources, board)
     return firmware
 
 
 def build_firmware(model_or_frames: Model | FrameFormat, board: Board) -> Firmware:
-    """A model's firmware or, given only a frame, the recorder's."""
+    """A model's firmware or, given only a frame, the recorder's. Only what is sure not to fit is refused."""
+    model = model_or_frames if isinstance(model_or_frames, Model) else None
+    sources: dict[str, bytes] = {}
     if board.runtime == "micropython":
-        from .micropython import micropython_files
-
-        files, used = micropython_files(model_or_frames, board)
+        sources, used = micropython_files(model_or_frames, board)
+        files = files_to_fit(model, sources, board)
+        used = replace(used, flash=sum(map(len, files.values())))
     else:
         elf, used = compile_firmware(firmware_sources(model_or_frames, board), board)
         files = image_files(elf, board)
     frames = FrameFormat.of(model_or_frames)
-    model_hash = model_or_frames.hash if isinstance(model_or_frames, Model) else 0
-    return Firmware(board, files, frames, model_hash, used.flash, used.ram, why_replay_only(frames, board))
+    model_hash, replay_only = model.hash if model else 0, why_replay_only(frames, board)
+    return Firmware(board, files, frames, model_hash, used.flash, used.ram, replay_only, sources, slot_room(model))

@@ -1,7 +1,6 @@
-"""Firmware for a board that runs MicroPython: the files to copy onto it."""
+"""Firmware for a board that runs MicroPython: its source files."""
 
 import math
-from collections.abc import Mapping
 
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.micropython import emit_micropython
@@ -13,6 +12,7 @@ from ...hardware.micropython import port_of
 from ...toolchain.footprint import Footprint
 from ..frames import FrameFormat
 from ..sensors.drivers import micropython_driver
+from .micropython_limits import Load
 
 _ALWAYS = ("app", "console", "frames", "link", "loop")
 _WITH_A_SENSOR = ("bus", "sampler")
@@ -23,14 +23,9 @@ _MOST_CHANNELS = 120
 _QUEUE_S = 0.5
 """Samples wait this long for a decision to end."""
 
-# The first two are fitted to the 32-bit Unix port. That keeps viper's machine code off the heap, and an nRF does not.
-_HEAP_PER_SOURCE_BYTE = 0.65
-_MODEL_OBJECTS_BYTES = 7000
-_MACHINE_CODE_BYTES = 8192
-
 
 def micropython_files(model_or_frames: Model | FrameFormat, board: Board) -> tuple[dict[str, bytes], Footprint]:
-    """The firmware's files by name, with main.py last, and their size and estimated heap.
+    """The firmware's sources by name, with main.py last, and their size and estimated heap.
 
     With no model, it is the recorder.
     """
@@ -56,17 +51,7 @@ def micropython_files(model_or_frames: Model | FrameFormat, board: Board) -> tup
         texts |= emit_micropython(model.replace(orientations=()), "har")
     texts["main.py"] = (root / "main.py").read_text("utf-8")
     files = {name: text.encode() for name, text in texts.items()}
-    return files, Footprint(sum(map(len, files.values())), _heap_estimate(model, files))
-
-
-def _heap_estimate(model: Model | None, files: Mapping[str, bytes]) -> int:
-    """What stays on a 32-bit heap once all is loaded. Compiling takes more for a while."""
-    firmware = round(_HEAP_PER_SOURCE_BYTE * sum(len(text) for name, text in files.items() if name != "har.py"))
-    if not model:
-        return firmware
-    tables = files["har.py"].count(rb"\x")  # each of their bytes is written as an escape
-    samples = 2 * 4 * len(model.inputs.sensors) * model.inputs.window  # at most: three axes and a magnitude
-    return firmware + tables + samples + _MODEL_OBJECTS_BYTES + _MACHINE_CODE_BYTES
+    return files, Footprint(sum(map(len, files.values())), Load.of(model, files).heap(board))
 
 
 def _queue_frames(frames: FrameFormat) -> int:

@@ -35,6 +35,7 @@ class Pyocd(Route):
 
     def commands(self) -> list[list[str]]:
         # Left to itself, pyocd would wait for a probe for ever, and erase the whole of a chip that is locked.
+        # This way it does not open a newer nRF52's debug port for good either, so the firmware does: see nrf52.h.
         port = self.job.usb_port
         probe = [f"--uid={port.serial_number.lstrip('0')}"] if port and port.serial_number.lstrip("0") else []
         options = ["--no-wait", "--no-config", "--erase=sector", "-O", "auto_unlock=false"]
@@ -45,7 +46,8 @@ class Pyocd(Route):
         target = self.job.firmware.board.programmer.target
         remedy = (
             "check that `pyocd list` shows the probe; "
-            f"a locked chip needs `pyocd erase --mass --target {target}`, which erases all of it"
+            f"a locked chip needs `pyocd erase --mass --target {target}`, which erases all of it, "
+            "and then a flash before it is reset or unplugged"
         )
         programmers.run(self.commands()[0], folder, remedy)
         return []

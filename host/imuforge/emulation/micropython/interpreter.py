@@ -6,6 +6,7 @@ A thread of this process has the serial line and the bus.
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -28,7 +29,8 @@ from ..serial_line import SerialLine
 from .calls import Call, Calls
 from .wires import Wires
 
-_DEFAULT_HEAP = 128 * 1024
+_STAND_INS = shipped("firmware") / "micropython" / "virtual"
+_DEFAULT_HEAP, _DEFAULT_FILE_SYSTEM = 128 << 10, 2 << 20
 _STAND_INS_HEAP = 96 * 1024
 """More than they need. They tie up what they leave over, so that the firmware has just the board's heap."""
 
@@ -54,9 +56,10 @@ def boot_micropython(
         folder = Path(scenario.storage or stack.enter_context(temporary_folder()))
         for name, content in files.items():
             (folder / name).write_bytes(content)
+        image = stack.enter_context(flash_image(board, folder)) if scenario.storage else None
         log = stack.enter_context(tempfile.TemporaryFile())
         server = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
-        interpreter = stack.enter_context(Interpreter(board, folder, subprocess.DEVNULL, log, command=command))
+        interpreter = stack.enter_context(Interpreter(board, folder, subprocess.DEVNULL, log, image, command=command))
         wires, ending = Wires(board, scenario), threading.Event()
 
         def serve() -> None:
@@ -80,6 +83,24 @@ def boot_micropython(
             thread.join()
             if faults:
                 raise faults[0]
+
+
+@contextmanager
+def flash_image(board: Board, folder: Path) -> Iterator[Path]:
+    """Yield an image that keeps a board's files from boot to boot. At the end they replace those in `folder`."""
+    with temporary_folder() as scratch:
+        image, files = scratch / "image", scratch / "files"
+        image.touch()
+        try:
+            yield image
+        finally:
+            files.mkdir()
+            size = str(board.file_system or _DEFAULT_FILE_SYSTEM)
+            command = [sys.executable, find_interpreter(), str(_STAND_INS / "virtual_flash.py"), image, size, files]
+            if not subprocess.run(command, capture_output=True).returncode:  # else no boot got as far as its files
+                for path in folder.iterdir():
+                    shutil.rmtree(path) if path.is_dir() else path.unlink()
+                shutil.copytree(files, folder, dirs_exist_ok=True)
 
 
 def _serve(
@@ -109,7 +130,10 @@ def _hang_up(connection: socket.socket, ending: threading.Event) -> None:
 
 
 class Interpreter:
-    """One boot of a board whose files are in `folder`. It waits at its first call until that is answered."""
+    """One boot of a board. It waits at its first call until that is answered.
+
+    Its files are on LittleFS, in `image`. One that is empty or not given starts with a copy of those in `folder`.
+    """
 
     def __init__(
         self,
@@ -117,6 +141,7 @@ class Interpreter:
         folder: Path,
         stdin: int,
         stdout: int | IO[bytes],
+        image: Path | None = None,
         *,
         command: Sequence[str] = (),
         options: Sequence[str] = (),
@@ -124,11 +149,22 @@ class Interpreter:
     ) -> None:
         command = [*(command or (sys.executable, find_interpreter())), *options]
         heap = board.ram.size if board.ram else _DEFAULT_HEAP
-        frozen = frozen_modules(board)
-        job = {"port": port_of(board), "folder": str(folder), "heap": heap, "frozen": frozen, "run_main": run_main}
+        self._cleanup = ExitStack()
+        if not image:
+            image = self._cleanup.enter_context(temporary_folder()) / "image"
+            image.touch()
+        job = {
+            "port": port_of(board),
+            "frozen": frozen_modules(board),
+            "heap": heap,
+            "file_system": board.file_system or _DEFAULT_FILE_SYSTEM,
+            "image": str(image),
+            "folder": str(folder),
+            "run_main": run_main,
+        }
         (calls, their_calls), (their_answers, answers) = os.pipe(), os.pipe()
         self.calls, self.answers = os.fdopen(calls, "rb"), os.fdopen(answers, "wb")
-        boot = shipped("firmware") / "micropython" / "virtual" / "virtual_boot.py"
+        boot = _STAND_INS / "virtual_boot.py"
         arguments = json.dumps(job | {"calls": their_calls, "answers": their_answers}, ensure_ascii=False)
         try:
             # In a session of its own, the user's Ctrl-C does not reach it. It ends when its pipes close.
@@ -148,5 +184,5 @@ class Interpreter:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with suppress(OSError), self.process, self.calls, self.answers:
+        with suppress(OSError), self._cleanup, self.process, self.calls, self.answers:
             self.process.kill()
