@@ -1,6 +1,7 @@
 /* The nRF51's I2C controller, which moves one byte at a time.
  *
- * The order of tasks and shortcuts: NordicSemiconductor/nrfx at aa83d4d, drivers/src/nrfx_twi.c.
+ * The order of tasks and shortcuts: NordicSemiconductor/nrfx at aa83d4d, drivers/src/nrfx_twi.c. That also suspends
+ * the bus between a write and its read, which here follow at once.
  * The cure for a lock-up: lancaster-university/microbit-dal at 318c6ab, source/drivers/MicroBitI2C.cpp.
  */
 #ifndef TWI_H

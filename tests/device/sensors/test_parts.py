@@ -144,6 +144,36 @@ def test_a_gyroscope_that_earlier_firmware_left_on_is_turned_off(tmp_path, name,
             now_us = driver.now_us
 
 
+def settings_after_start(folder, name, scales, rate_hz, left_behind=()):
+    """The part's registers, once the driver has set it up over what earlier firmware left in them."""
+    board, frames, _ = crowd("micropython", [(name, scales)], rate_hz)
+    with build(folder, "micropython", frames, board)(
+        Bus(from_counts(board, frames, [[0] * frames.channels]))
+    ) as driver:
+        assert driver.start() == OK
+        for register, value in left_behind:
+            driver.transfer(ADDRESSES[name], bytes([register, value]), 0)
+        assert driver.start() == OK
+        return [driver.transfer(ADDRESSES[name], bytes([register]), 1)[1] for register in range(0x60)]
+
+
+@pytest.mark.parametrize("rate_hz", [25, 50, 100, 200])
+def test_the_lsm9ds1s_filters_cut_near_half_of_the_models_rate(tmp_path, rate_hz):
+    """By tables 47, 68 and 71 of its data sheet."""
+    registers = settings_after_start(tmp_path, "lsm9ds1", {"acc": 16, "gyro": 2000}, rate_hz)
+    odr_hz = (0, 14.9, 59.5, 119, 238, 476, 952)[registers[0x10] >> 5]
+    assert registers[0x21] >> 7 and registers[0x11] & 2, "both digital filters must be on"
+    acc_hz = odr_hz / (50, 100, 9, 400)[registers[0x21] >> 5 & 3]
+    cutoffs_hz = {119: (14, 31, 31, 31), 238: (14, 29, 63, 78), 476: (21, 28, 57, 100), 952: (33, 40, 58, 100)}
+    assert [acc_hz, cutoffs_hz[odr_hz][registers[0x10] & 3]] == pytest.approx([rate_hz / 2] * 2, rel=0.2)
+
+
+@pytest.mark.parametrize("name", ["mma8653", "fxos8700"])
+def test_offsets_that_earlier_firmware_left_in_a_part_that_is_never_reset_are_cleared(tmp_path, name):
+    registers = settings_after_start(tmp_path, name, {"acc": 2}, 25, [(0x2A, 0), (0x2F, 9), (0x30, 9), (0x31, 9)])
+    assert registers[0x2F:0x32] == [0, 0, 0]
+
+
 @pytest.mark.parametrize("name", [part.name for part in usable("micropython")])
 def test_a_part_that_lost_power_between_two_reads_is_noticed(tmp_path, name):
     for kind, measure in PARTS[name].measures.items():

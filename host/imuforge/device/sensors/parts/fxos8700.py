@@ -1,10 +1,12 @@
 """NXP's FXOS8700: an accelerometer and a magnetometer that take turns at one converter.
 
-Registers, ID and ranges: lancaster-university/microbit-dal at 318c6ab, source/drivers/FXOS8700.cpp.
-Scales, and the rates when both run: zephyrproject-rtos/zephyr at 06758ff, drivers/sensor/nxp/fxos8700/fxos8700.c.
+Registers, ID, set-up and scales: Freescale's driver, in memsindustrygroup/Open-Source-Sensor-Fusion at b4a502a,
+Sources/drivers.c.
+Offsets, start-up time, and the rates when both run: NXP's data sheet of the FXOS8700CQ.
 """
 
 from ..description import Configuration, Measurement, PartDescription, Range, Rate, Write, whole_word_ranges
+from .mma8653 import NO_OFFSETS
 
 
 def _setup(config: Configuration) -> list[Write]:
@@ -14,8 +16,10 @@ def _setup(config: Configuration) -> list[Write]:
         Write(0x2B, 0x02, "CTRL_REG2: high resolution, which averages over the period", checked=True),
         Write(0x09, 0x00, "F_SETUP: no FIFO"),
         Write(0x0E, config.range_code("acc"), "XYZ_DATA_CFG: range, no high-pass filter"),
+        *NO_OFFSETS,
         Write(0x5B, 0x1F, "M_CTRL_REG1: both sensors, the most oversampling"),
         Write(0x5C, 0x00, "M_CTRL_REG2: degauss before each sample"),
+        Write(0x5D, 0x80, "M_CTRL_REG3: apply no offsets"),
         Write(0x2A, config.rate.code << 3 | 0x01, "CTRL_REG1: rate, active"),
     ]
 

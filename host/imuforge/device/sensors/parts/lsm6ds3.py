@@ -2,6 +2,8 @@
 
 Registers, IDs, rates and scales: STMicroelectronics/lsm6ds3-pid at 1b0caf4, lsm6ds3_reg.h and lsm6ds3_reg.c, and
 STMicroelectronics/lsm6ds3tr-c-pid at 83f1e3f, lsm6ds3tr-c_reg.h and lsm6ds3tr-c_reg.c.
+The LSM6DS3TR-C's filters and settling: ST's application note AN5130, revision 1, tables 9 and 15.
+The older part's filter stays at 50 Hz up to a rate of 104 Hz: the data sheet of its sibling the LSM6DS33, table 45.
 """
 
 from ..description import Configuration, Measurement, PartDescription, Range, Rate, Write
@@ -17,7 +19,7 @@ _GYRO_RANGES = (
 
 
 def _setup(config: Configuration) -> list[Write]:
-    # After a reset both sensors are off, and their low-pass filters follow the rate.
+    # After a reset both sensors are off, and the LSM6DS3TR-C's accelerometer cuts at half of its rate.
     rate = config.rate.code << 4
     writes = [
         Write(0x12, 0x05, "CTRL3_C: reset", wait_ms=20),
@@ -26,7 +28,8 @@ def _setup(config: Configuration) -> list[Write]:
     if config.uses("acc"):
         writes.append(Write(0x10, rate | config.range_code("acc") << 2, "CTRL1_XL: rate, range"))
     if config.uses("gyro"):
-        writes.append(Write(0x11, rate | config.range_code("gyro") << 1, "CTRL2_G: rate, range"))
+        settle_ms = 82 if config.rate.hz > 833 else 0  # 135 samples, where slower rates take 3
+        writes.append(Write(0x11, rate | config.range_code("gyro") << 1, "CTRL2_G: rate, range", settle_ms))
     return writes
 
 

@@ -1,6 +1,7 @@
 """ST's LSM9DS1: an accelerometer and a gyroscope at one address, and a magnetometer at another.
 
 Registers, IDs, rates and scales: STMicroelectronics/lsm9ds1-pid at cb205a7, lsm9ds1_reg.h and lsm9ds1_reg.c.
+Filters, and the samples that they take to settle: its data sheet, DocID025715 revision 2, tables 12, 47, 67 and 71.
 The magnetometer's burst flag: micropython/micropython-lib at ee4bb8f, micropython/drivers/imu/lsm9ds1/lsm9ds1.py.
 """
 
@@ -11,17 +12,26 @@ _ACC_RANGES = (Range(2, 0.061e-3, 0), Range(4, 0.122e-3, 2), Range(8, 0.244e-3, 
 _GYRO_RANGES = (Range(245, 8.75e-3, 0), Range(500, 17.5e-3, 1), Range(2000, 70e-3, 3))
 _MAG_RANGES = (Range(400, 0.014, 0), Range(800, 0.029, 1), Range(1200, 0.043, 2), Range(1600, 0.058, 3))
 
+_OVERSAMPLING = 4
+_GYRO_FILTERS = {119: 0, 238: 1, 476: 2, 952: 3}
+"""BW_G for each rate, which cuts at 14, 29, 57 and 100 Hz: close to the ninth at which the accelerometer's does."""
+
 
 def _setup(config: Configuration) -> list[Write]:
-    # After a reset both sensors are off, and their low-pass filters follow the rate.
-    rate = config.rate.code << 5
+    # After a reset both sensors are off, and so are their digital filters. Those would cut into a fast model's band.
+    rate, filters = config.rate.code << 5, config.rate.hz >= _OVERSAMPLING * config.model_hz
     writes = [
         Write(0x22, 0x05, "CTRL_REG8: reset", wait_ms=20),
         Write(0x22, 0x44, "CTRL_REG8: whole words, bursts", checked=True),
+        Write(0x21, 0xC0 if filters else 0x00, "CTRL_REG7_XL: whether to cut at a ninth of the rate"),
         Write(0x20, rate | config.range_code("acc") << 3, "CTRL_REG6_XL: rate, range"),
     ]
     if config.uses("gyro"):
-        writes.append(Write(0x10, rate | config.range_code("gyro") << 3, "CTRL_REG1_G: rate, range"))
+        bandwidth = _GYRO_FILTERS[round(config.rate.hz)]
+        writes += [
+            Write(0x11, 0x02 if filters else 0x00, "CTRL_REG2_G: whether to use the second low-pass filter"),
+            Write(0x10, rate | config.range_code("gyro") << 3 | bandwidth, "CTRL_REG1_G: rate, range, bandwidth"),
+        ]
     return writes
 
 
@@ -41,11 +51,12 @@ LSM9DS1 = PartDescription(
     id_register=0x0F,
     ids=(0x68,),
     measures={"acc": Measurement(0x28, _ACC_RANGES), "gyro": Measurement(0x18, _GYRO_RANGES)},
-    # With the gyroscope on, the first two are 14.9 and 59.5 Hz.
-    rates=tuple(Rate(hz, code) for code, hz in enumerate((10, 50, 119, 238, 476, 952), start=1)),
+    # It also has 10 and 50 Hz, but there the accelerometer's anti-aliasing filter opens to 408 Hz.
+    rates=tuple(Rate(hz, code) for code, hz in enumerate(_GYRO_FILTERS, start=3)),
+    oversampling=_OVERSAMPLING,
     setup=_setup,
     start_ms=100,
-    start_samples=4,
+    start_samples=19,
 )
 
 LSM9DS1_MAG = PartDescription(

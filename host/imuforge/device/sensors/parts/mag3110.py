@@ -1,7 +1,8 @@
 """NXP's MAG3110: a magnetometer.
 
-Registers, ID, rates and scale: torvalds/linux at b501d4d, drivers/iio/magnetometer/mag3110.c, and
-lancaster-university/microbit-dal at 318c6ab, source/drivers/MAG3110.cpp.
+Control bits and rates: nxp-mcuxpresso/mcux-sdk at f3923a7, middleware/issdk/sensors/mag3110.h.
+Registers, ID and scale: Freescale's driver, in memsindustrygroup/Open-Source-Sensor-Fusion at b4a502a,
+Sources/drivers.c.
 """
 
 from ..description import Configuration, Measurement, PartDescription, Range, Rate, Write

@@ -1,9 +1,10 @@
 """InvenSense's MPU-6050 and its descendant the MPU-6886: an accelerometer and a gyroscope.
 
-Registers, ID, ranges, filters, clocks and delays: torvalds/linux, drivers/iio/imu/inv_mpu6050, inv_mpu_iio.h at
-0154ec7 and inv_mpu_core.c at 01b944f.
-The MPU-6886: m5stack/M5StickC-Plus at 4c87db9, src/utility/MPU6886.cpp.
-Its output limit: nanoframework/nanoFramework.IoT.Device at 0281483, devices/Mpu6886/Mpu6886.cs.
+Registers, scales, filters, clocks and delays: InvenSense's inv_mpu.c, as kept in
+sparkfun/SparkFun_MPU-9250-DMP_Arduino_Library at f46b97c, src/util.
+ID: torvalds/linux at 0154ec7, drivers/iio/imu/inv_mpu6050/inv_mpu_iio.h.
+The MPU-6886's clock, second filter, output limit and start-up time: its data sheet, DS-000193 revision 1.1.
+Its ID: m5stack/M5StickC-Plus at 4c87db9, src/utility/MPU6886.cpp.
 """
 
 from dataclasses import replace

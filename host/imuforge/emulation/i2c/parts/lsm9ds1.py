@@ -12,7 +12,7 @@ from ..motion import DEGREE, GAUSS, STANDARD_GRAVITY
 from ..output import Mode
 from .st import SteppedBySetting, SteppedOnRequest
 
-WHO_AM_I, CTRL_REG1_G, CTRL_REG4, CTRL_REG5_XL, CTRL_REG6_XL = 0x0F, 0x10, 0x1E, 0x1F, 0x20
+WHO_AM_I, CTRL_REG1_G, CTRL_REG2_G, CTRL_REG4, CTRL_REG5_XL, CTRL_REG6_XL = 0x0F, 0x10, 0x11, 0x1E, 0x1F, 0x20
 CTRL_REG8, CTRL_REG9, STATUS_REGS, OUT_X_G, OUT_X_XL = 0x22, 0x23, (0x17, 0x27), 0x18, 0x28
 CTRL_REG1_M, CTRL_REG2_M, CTRL_REG3_M, CTRL_REG4_M, STATUS_REG_M = 0x20, 0x21, 0x22, 0x23, 0x27
 REBOOT, SOFT_RST = 0x08, 0x04
@@ -20,6 +20,7 @@ REBOOT, SOFT_RST = 0x08, 0x04
 _ACC_RATES_HZ = (None, 10, 50, 119, 238, 476, 952, None)
 _GYRO_RATES_HZ = (None, 14.9, 59.5, 119, 238, 476, 952, None)
 _GYRO_UNSETTLED = (0, 2, 3, 3, 4, 5, 8)
+_GYRO_UNSETTLED_LPF2 = (0, 2, 13, 13, 14, 15, 18)
 _MILLI_G = (0.061, 0.732, 0.122, 0.244)
 _MILLI_DEGREES = (8.75, 17.5, None, 70.0)
 _MILLI_GAUSS = (0.14, 0.29, 0.43, 0.58)
@@ -60,7 +61,8 @@ class Lsm9ds1(SteppedBySetting):
             if not rate_hz or not milli_degrees or self.field(CTRL_REG9, 6):  # SLEEP_G
                 return None
             step = milli_degrees * DEGREE / 1000
-            enabled, unsettled = self.flags(CTRL_REG4, 3, 4, 5), _GYRO_UNSETTLED[gyro_rate]
+            discarded = _GYRO_UNSETTLED_LPF2 if self.field(CTRL_REG2_G, 1) else _GYRO_UNSETTLED
+            enabled, unsettled = self.flags(CTRL_REG4, 3, 4, 5), discarded[gyro_rate]
         return Mode(rate_hz, step, big_endian=self.big_endian, enabled=enabled, unsettled=unsettled)
 
 
