@@ -162,6 +162,18 @@ def test_a_watchdog_left_running_by_earlier_firmware_does_no_lasting_harm(timeou
     assert decisions(steady) == 15
 
 
+@pytest.mark.parametrize(
+    ("before", "uicr", "passed_on"),
+    [("", "5a", "5a"), ("nvmc_store(NVMC_WRITE, &UICR_APPROTECT, 0);", "00", "00"), ("FICR_REVISION = 4;", "ff", "00")],
+    ids=["erased", "locked on purpose", "an older revision, which any write would lock"],
+)
+def test_a_revision_that_locks_its_debug_port_is_kept_open(before, uicr, passed_on):
+    told = "nrf_serial_start(), chip_serial_write((uint8_t)UICR_APPROTECT), chip_serial_write(APPROTECT_DISABLE)"
+    change = ("startup.c", "soc_prepare();", f"{before} soc_prepare();\n#define main() ({told}, main())\n")
+    (start,) = run(load_board("nrf52840-dk"), [(b"", 0.02)], change)
+    assert start.output[:2].hex() == uicr + passed_on
+
+
 def test_firmware_that_polls_with_interrupts_masked_still_runs():
     """As images of imuforge's first release do."""
     echo = """

@@ -1,6 +1,7 @@
 /* What an nRF52833 or nRF52840 needs before main.
  *
- * Source: NordicSemiconductor/nrfx at aa83d4d, bsp/stable/mdk/system_nrf52.c and system_nrf52_approtect.h.
+ * Source: NordicSemiconductor/nrfx at aa83d4d, bsp/stable/mdk/system_nrf52.c, system_nrf52_approtect.h and
+ * nrf52840_bitfields.h.
  * The anomalies that they work around are in engineering samples, or in features that are not used here.
  */
 #ifndef NRF52_H
@@ -28,12 +29,16 @@
 
 #define ERASED UINT32_MAX
 
-enum { RESET_PIN = 18, NFC_PINS = 1 << 9 | 1 << 10, NFC_PROTECT = 1 << 0 };
+enum { RESET_PIN = 18, NFC_PINS = 1 << 9 | 1 << 10, NFC_PROTECT = 1 << 0, DEBUG_PORT_OPEN = 0x5A };
 
 static inline void soc_prepare(void)
 {
-    /* Newer revisions lock the debugger out at each reset, unless firmware passes on what the UICR allows. */
+    /* Newer revisions lock the debugger out at each reset, and only erasing the whole chip lets it in again. To stay
+     * open, the UICR must say so, and firmware must pass that on. A lock that someone has set there is left alone. */
     if (FICR_REVISION >= SOC_FIRST_LOCKING_REVISION) {
+        if (UICR_APPROTECT == ERASED) {
+            nvmc_store(NVMC_WRITE, &UICR_APPROTECT, DEBUG_PORT_OPEN);
+        }
         APPROTECT_DISABLE = UICR_APPROTECT;
     }
 
