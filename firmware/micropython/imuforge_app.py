@@ -31,10 +31,12 @@ def run() -> None:
 
 
 def _attempt(console: Console) -> "str | None":
+    reserve = [bytearray(2048)]  # to tell of a failure with, since a stale pointer may keep all that the model took
     try:
         _load_and_run(console)
     except Exception as error:
-        sys.modules.pop("har", None)  # to make room for the telling
+        reserve.clear()
+        sys.modules.pop("har", None)
         gc.collect()
         if isinstance(error, MemoryError):
             return "imuforge: out of memory; train a smaller model"

@@ -42,6 +42,7 @@ class Loop:
 
         link, sampler = self._link, Sampler()
         link.calibrate = sampler.calibration.answer
+        gc.threshold(-1)  # which main.py lowered for the loading
         gc.collect()  # now, since a collection holds up the samples, and nothing below allocates
         try:
             first = sampler.tend()
