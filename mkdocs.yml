@@ -42,6 +42,7 @@ nav:
       - hardware/README.md
       - hardware/mounting.md
       - guides/devices.md
+      - guides/calibrate.md
       - guides/exports.md
       - guides/micropython.md
   - Reference:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from .demo_run import demo
     from .device.building.image import build
+    from .device.calibration.calibrating import calibrate, read_calibration, restore_calibration
     from .device.diagnosis import doctor
     from .device.enrolment.enrolling import enrol_device, read_enrolment, reset_enrolment
     from .device.flashing.flash import flash
@@ -56,6 +57,7 @@ __all__ = [
     "TrainOptions",
     "boards",
     "build",
+    "calibrate",
     "demo",
     "doctor",
     "draw_front",
@@ -72,10 +74,12 @@ __all__ = [
     "load_model",
     "monitor",
     "predict",
+    "read_calibration",
     "read_enrolment",
     "read_recordings",
     "record",
     "reset_enrolment",
+    "restore_calibration",
     "save_mapping",
     "save_model",
     "select",
@@ -92,6 +96,7 @@ _HOMES = {
     "imuforge_codegen.model": ["Model"],
     ".demo_run": ["demo"],
     ".device.building.image": ["build"],
+    ".device.calibration.calibrating": ["calibrate", "read_calibration", "restore_calibration"],
     ".device.diagnosis": ["doctor"],
     ".device.enrolment.enrolling": ["enrol_device", "read_enrolment", "reset_enrolment"],
     ".device.flashing.flash": ["flash"],

@@ -31,6 +31,7 @@ COMMANDS = {
     "build": "build a board's firmware",
     "flash": "build a board's firmware, write it, and check that it runs",
     "validate": "replay recordings into a device, and compare every bit with the reference",
+    "calibrate": "measure the offsets of a board's sensors, check their axes, and store them on it",
     "record": "record labelled activities from a board or a phone",
     "enrol": "adapt a model to one wearer, on the host or on a device",
     "monitor": "show the decisions of a board, or on a phone's samples, as they are made",
