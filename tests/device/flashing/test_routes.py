@@ -27,6 +27,7 @@ def require_module(name):
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(flash, "BOOT_S", 0)
+    monkeypatch.setattr(flash, "keep_calibration", lambda *_: None)  # a scripted device takes only one connection
     monkeypatch.setattr(link, "REQUEST_TIMEOUT_S", 0.3)
 
 

@@ -13,6 +13,7 @@ from ...hardware.description import Board
 from ...hardware.errors import LinkError
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..building.image import Firmware, build_with_warnings
+from ..calibration.keeping import keep_calibration
 from ..enrolment.matching import match_general_model
 from ..serial.link import open_link
 from ..serial.ports import find_port
@@ -93,12 +94,16 @@ def flash(
 
     if route.program:
         programmers.require_installed(route.program)
+    kept = keep_calibration(job.port, target.name, job.backups, reporter) if plan.route == "drive" else None
     reporter.tell(f"{target.title} on {job.port}: overwriting {plan.overwrites}")
     with temporary_folder() as folder:
         write_files({Path(folder, name): content for name, content in firmware.files.items()})
         plan = replace(plan, saved=route.write(Path(folder)))
     reporter.tell("Written; waiting for the board to start")
     port, problem = _verify(firmware, model, route, follow=port is None)
+    if kept:
+        kept.put_back(port, reporter)
+        plan.saved.append(kept.file)
     return replace(plan, port=port, verified=not problem, problem=problem)
 
 
