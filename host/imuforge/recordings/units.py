@@ -132,6 +132,13 @@ def evident_unit(axes: Floats, kind: SensorKind) -> str | None:
     return None
 
 
+def has_plausible_size(axes: Floats, kind: SensorKind, unit: str) -> bool:
+    """As `is_plausible`, but an ordinary mean square settles it at once."""
+    size = math.sqrt(float(np.einsum("ij,ij->", axes, axes)) / len(axes)) * TO_SI[kind].get(unit, 1)
+    low, high = {"acc": (0.6 * GRAVITY, 3 * GRAVITY), "gyro": (0, _IMPLAUSIBLE_RAD_S / 10)}.get(kind, (0, 0))
+    return low <= size < high or is_plausible(axes, kind, unit)
+
+
 def is_plausible(axes: Floats, kind: SensorKind, unit: str) -> bool:
     """Whether samples could be in a unit."""
     factor = factor_of(unit, TO_SI[kind]) or 1

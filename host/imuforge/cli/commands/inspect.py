@@ -29,6 +29,8 @@ def add_flags(command: ArgumentParser) -> None:
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     with reading_flags.saving_options(arguments, reporter) as options:
         inspection = imuforge.inspect(imuforge.DataPath(arguments.data, options), reporter=reporter)
+    if not arguments.json:  # for thousands of recordings, the copy below takes a while
+        return Outcome({}, screen(inspection))
     result = asdict(inspection)
     for recording, seldom_known in product(result["recordings"], ("heart_rate_bpm", "assignment")):
         if recording[seldom_known] is None:

@@ -4,6 +4,7 @@ It takes only what the full reader would read to the same values with no warning
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def _cells(table: Table) -> list[bytes] | None:
         return None
     delimiter, width = layout.delimiter.encode(), len(layout.header)
     lines = content.rstrip(b"\n").split(b"\n")
-    if {line.count(delimiter) for line in lines} != {width - 1}:
+    if set(map(bytes.count, lines, repeat(delimiter))) != {width - 1}:
         return None
     cells = delimiter.join(lines).split(delimiter)
     return None if delimiter == b" " and (b"\t" in content or b"" in cells) else cells

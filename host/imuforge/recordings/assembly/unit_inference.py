@@ -15,7 +15,7 @@ from ..recording import Floats, Samples, Sensor
 from ..spool import GrowingArray
 from ..tables.columns import Channel, Columns
 from ..tables.delimited import Block
-from ..units import SECONDS, TO_SI, canonical_unit, evident_unit, factor_of, is_plausible, why_implausible
+from ..units import SECONDS, TO_SI, canonical_unit, evident_unit, factor_of, has_plausible_size, why_implausible
 from .unit_guesses import unit_question
 
 _QUANTITIES = {str(kind): units for kind, units in TO_SI.items()} | {"time": SECONDS}
@@ -99,9 +99,8 @@ class UnitConverter:
     def _infer(self, sensor: Sensor, axes: Floats) -> str:
         """Its logger's unit, unless this file's values rule that out and show another."""
         inferred = self._settled.get(sensor.name)
-        if not (inferred and is_plausible(axes, sensor.kind, inferred.unit)) and (
-            own := evident_unit(axes, sensor.kind)
-        ):
+        fits = inferred and has_plausible_size(axes, sensor.kind, inferred.unit)
+        if not fits and (own := evident_unit(axes, sensor.kind)):
             inferred = Inferred(own, BY_SIZE)
         if not inferred:
             raise MissingOptionsError(str(self._file), [unit_question(sensor, [axes])])

@@ -1,12 +1,15 @@
 """Measures each channel of one recording, a block at a time."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from imuforge_codegen.inputs import ScaledSensor
+
 from ..counts import counts_per_si, with_default_scale
-from ..recording import Floats, Recording, Samples
+from ..recording import Floats, Recording, Samples, Sensor
 from ..units import GRAVITY
 
 _NARROWEST_RANGE = {"acc": 1.9 * GRAVITY, "linacc": 0.9 * GRAVITY, "gyro": math.radians(120), "mag": 120.0}
@@ -24,12 +27,23 @@ class _Streaks:
         self._open = np.zeros(rows, np.int64)
 
     def add(self, block: NDArray[np.bool_]) -> None:
+        if not block.any():
+            self._open[:] = 0
+            return
         some_true = block.any(axis=1)
         self._open[~some_true] = 0
         for row in np.flatnonzero(some_true):
             ends = np.concatenate([[-1 - self._open[row]], np.flatnonzero(~block[row]), [block.shape[1]]])
-            lengths = np.diff(ends) - 1
+            lengths = ends[1:] - ends[:-1] - 1
             self.longest[row], self._open[row] = max(self.longest[row], lengths.max()), lengths[-1]
+
+
+@lru_cache(64)
+def _ranges(sensors: tuple[Sensor, ...]) -> tuple[list[ScaledSensor], Floats, Floats]:
+    """Each sensor's scale in a model, and each channel's count and narrowest range."""
+    scales = list(map(with_default_scale, sensors))
+    step = np.repeat([1 / counts_per_si(scale) for scale in scales], 3)
+    return scales, step, np.repeat([_NARROWEST_RANGE[sensor.kind] for sensor in sensors], 3)
 
 
 class ChannelStats:
@@ -42,9 +56,7 @@ class ChannelStats:
     def __init__(self, start: Recording) -> None:
         sensors = start.sensors
         width = 3 * len(sensors)
-        self.scales = list(map(with_default_scale, sensors))
-        self.step = np.repeat([1 / counts_per_si(scale) for scale in self.scales], 3)
-        self._narrowest = np.repeat([_NARROWEST_RANGE[sensor.kind] for sensor in sensors], 3)
+        self.scales, self.step, self._narrowest = _ranges(sensors)
         self.rows = 0
         self.mean, self._squares, self.limit = np.zeros((3, width))
         self.low, self.high = np.full(width, np.inf), np.full(width, -np.inf)
@@ -67,15 +79,17 @@ class ChannelStats:
 
         zero = (channels == 0).reshape(-1, 3, len(block)).all(axis=1)
         self.zeros.add(zero)
-        self.held.add((np.diff(channels, prepend=self._last) == 0) & ~zero.repeat(3, axis=0))
+        before = np.concatenate([self._last, channels[:, :-1]], axis=1)
+        self.held.add((channels == before) & ~zero.repeat(3, axis=0))
         self._last = channels[:, -1:].copy()
 
     def _add_moments(self, channels: Samples) -> None:
         before, added = self.rows, channels.shape[1]
         self.rows += added
-        shift = channels.mean(axis=1, dtype=np.float64) - self.mean
+        mean = channels.sum(axis=1, dtype=np.float64) / added
+        shift, centred = mean - self.mean, channels - mean[:, None]
         self.mean += shift * (added / self.rows)
-        self._squares += channels.var(axis=1, dtype=np.float64) * added + shift**2 * (before * added / self.rows)
+        self._squares += np.einsum("ij,ij->i", centred, centred) + shift**2 * (before * added / self.rows)
 
     def _add_saturated(self, index: np.intp, extreme: float, short_of: Samples) -> None:
         """Count samples that pile up on an extreme, as at the end of a range. Free motion thins out towards it."""

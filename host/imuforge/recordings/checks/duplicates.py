@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Hashable
+from functools import cache
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -31,13 +32,15 @@ class DuplicateFinder(Generic[Owner]):
 
     def add(self, owner: Owner, block: Samples, step: Floats) -> None:
         rows = _hashed(np.rint(block / step).clip(-(2.0**62), 2.0**62).astype(np.int64).view(np.uint64))
-        if np.count_nonzero(np.diff(rows)) >= _SPAN / 2:  # for whole copies too short to have enough fingerprints
+        if (
+            np.count_nonzero(rows[1:] != rows[:-1]) >= _SPAN / 2
+        ):  # for whole copies too short to have enough fingerprints
             digest = hashlib.blake2b(rows.tobytes(), digest_size=8 * _FEWEST_SHARED).digest()
             self._fingerprints[owner].append(np.frombuffer(digest, np.uint64))
         starts = np.flatnonzero(rows[: max(0, len(rows) - _SPAN + 1)] % np.uint64(_SPAN) == 0)
         starts = starts[rows[starts] != rows[starts + 1]]
         spans = rows[starts[:, None] + np.arange(_SPAN)]
-        self._fingerprints[owner].append(np.unique(_hashed(spans[np.diff(spans).all(axis=1)])))
+        self._fingerprints[owner].append(_hashed(spans[(spans[:, 1:] != spans[:, :-1]).all(axis=1)]))
 
     def pairs(self) -> list[tuple[Owner, Owner]]:
         """Each owner that shares samples with an earlier one, after the latest such."""
@@ -52,8 +55,11 @@ class DuplicateFinder(Generic[Owner]):
 
 
 def _hashed(rows: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    hashes = np.zeros(len(rows), np.uint64)
-    for column in rows.T:
-        hashes = (hashes + column + np.uint64(1)) * _MIX
-        hashes ^= hashes >> np.uint64(32)
-    return hashes
+    hashes = rows @ _weights(rows.shape[1])
+    hashes = (hashes ^ hashes >> np.uint64(32)) * _MIX
+    return np.asarray(hashes ^ hashes >> np.uint64(32))
+
+
+@cache
+def _weights(columns: int) -> NDArray[np.uint64]:
+    return np.random.default_rng(0).integers(0, 1 << 63, columns, np.uint64) * np.uint64(2) + np.uint64(1)

@@ -75,24 +75,22 @@ class Unwrapper:
     """Undoes the overflow of a counter, or the passing of midnight, over blocks laid end to end."""
 
     def __init__(self) -> None:
-        self._last, self._offset, self._step = np.nan, 0.0, np.nan
+        self._last, self._offset, self._first = np.nan, 0.0, np.empty(0)
 
     def __call__(self, raw: Floats, moduli: tuple[int, ...]) -> Floats:
         known = np.isfinite(raw)
         values = raw if known.all() else raw[known]
         if not len(values) or not moduli:
             return raw
-        steps = np.diff(values, prepend=self._last)
-        self._last = values[-1]
-        if np.isnan(self._step):
-            self._step = usual_step(values[:10_000])
-        if not (steps < 0).any():
+        last, self._last = self._last, values[-1]
+        if len(self._first) < 2:
+            self._first = values[:10_000].copy()
+        if not (values[0] < last or (values[1:] < values[:-1]).any()):
             return raw + self._offset
+        steps, step = np.diff(values, prepend=last), np.fmax(usual_step(self._first), usual_step(values[:10_000]))
         added = np.zeros(len(values))
         for modulus in moduli:  # a restart lands just past the end only by chance
-            added[(steps < 0) & (steps + modulus > 0) & (steps + modulus <= min(20 * self._step, modulus / 8))] = (
-                modulus
-            )
+            added[(steps < 0) & (steps + modulus > 0) & (steps + modulus <= min(20 * step, modulus / 8))] = modulus
         offsets = self._offset + np.cumsum(added)
         self._offset = offsets[-1]
         unwrapped = raw.copy()
