@@ -18,6 +18,7 @@ from .finding.take_grouping import group_takes
 from .formats import dsa
 from .inference.columns import columns_question, settle_columns
 from .inference.loggers import settle_loggers
+from .inference.lookalikes import Recogniser
 from .inference.unused_options import unused_options
 from .options import DataPath, ReadOptions
 from .store.entry import Contents, Entry
@@ -76,7 +77,7 @@ def _refusal(root: Path, questions: list[Question]) -> MissingOptionsError:
 
 def _search(root: Path, options: ReadOptions, notes: set[str]) -> tuple[Sequence[Source], list[Question]]:
     listing = FileListing(root, options, notes)  # 1. List the files.
-    recording_filter, labeller = RecordingFilter(root, notes), PathLabeller(notes)
+    recording_filter, labeller = RecordingFilter(root, notes, Recogniser()), PathLabeller(notes)
     by_folder = [list(recording_filter.tables_in(folder)) for folder in listing.folders]  # 2. Recognise each format.
     late = settle_columns(recording_filter.unclear, list(chain(*by_folder)), notes)
     recording_filter.unclear = [(file, error) for file, error in recording_filter.unclear if file not in late]

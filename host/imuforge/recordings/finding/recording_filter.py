@@ -1,7 +1,7 @@
 """Picks out the recordings among the listed files, and reports the files that it skips."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,8 +38,8 @@ def is_recording(path: Path) -> bool:
 class RecordingFilter:
     """Recognises the files of one folder after another, and adds to `notes` what is worth a warning."""
 
-    def __init__(self, root: Path, notes: set[str]) -> None:
-        self._root, self._notes = root, notes
+    def __init__(self, root: Path, notes: set[str], recogniser: Callable[[File], Table | None] = recognise) -> None:
+        self._root, self._notes, self._recogniser = root, notes, recogniser
         self._skipped: list[str] = []
         self.unclear: list[tuple[File, UnclearError]] = []
         self._column_errors: list[ImuforgeError] = []
@@ -68,10 +68,11 @@ class RecordingFilter:
 
     def _recognise(self, file: File) -> Table | None:
         try:
-            table = recognise(file)
+            table = self._recogniser(file)
         except UnclearError as error:
             if not file.options.columns:
-                self.unclear.append((file, error))
+                error.layout = error.layout and replace(error.layout, lines=[])  # a folder can hold very many files
+                self.unclear.append((file, error.with_traceback(None)))
                 return None
             self._column_errors.append(error)
             table = self._recognise(replace(file, options=replace(file.options, columns={})))

@@ -6,7 +6,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -90,13 +90,11 @@ def _parse_ahead(
     parse: Callable[[decoding.Lines], Block], parts: Iterator[decoding.Lines]
 ) -> Iterator[tuple[decoding.Lines, Block]]:
     """Parse blocks in order, with the next few under way on other threads, as pandas itself reads a large file."""
-    first = list(islice(parts, 2))
-    if len(first) < 2:
-        yield from ((lines, parse(lines)) for lines in first)
-        return
+    for lines in islice(parts, 1):  # alone, since most files have no more, and a survey asks for no more
+        yield lines, parse(lines)
     pending: deque[tuple[decoding.Lines, Future[Block]]] = deque()
     with ThreadPoolExecutor(_THREADS) as pool:
-        for lines in chain(first, parts):
+        for lines in parts:
             pending.append((lines, pool.submit(parse, lines)))
             if len(pending) > _THREADS:
                 lines, future = pending.popleft()
