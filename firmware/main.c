@@ -6,6 +6,7 @@
 #include "board.h"
 #include "calibration.h"
 #include "chip.h"
+#include "firmware.h"
 #include "frame.h"
 #include "har.h"
 #include "imuforge_link.h"
@@ -151,7 +152,7 @@ static void mind_gap(uint32_t tick)
     expected = tick + 1;
 }
 
-static void classify_sample(void)
+static int classify_sample(void)
 {
     const int decision = push(frame);
     if (decision != NO_DECISION) {
@@ -169,9 +170,10 @@ static void classify_sample(void)
         print_number((uint32_t)confidence());
         print("%\r\n");
     }
+    return decision;
 }
 
-static bool serve_sensor(void)
+static bool serve_sensor(int *decision)
 {
     uint32_t tick;
     if (!sampler_take(frame, &tick)) {
@@ -181,7 +183,7 @@ static bool serve_sensor(void)
     calibration_apply(&CALIBRATION, frame);
     imuforge_link_stream(&host, tick, frame);
     if (!host.replaying) {
-        classify_sample();
+        *decision = classify_sample();
     }
     return true;
 }
@@ -197,7 +199,7 @@ static bool serve_host(void)
     return count > 0;
 }
 
-int main(void)
+void firmware_begin(void)
 {
     chip_init();
 #if IMUFORGE_ENROLS
@@ -214,14 +216,32 @@ int main(void)
     print("imuforge on " BOARD_NAME);
     print(first == IMU_NONE ? ": no sensor, replay only\r\n" : "\r\n");
     tell_of_sensor(first);
+}
 
-    for (;;) {
-        const bool heard = serve_host();
-        if (!serve_sensor() && !heard) {
-            if (!host.replaying) {
-                tell_of_sensor(sampler_tend());
-            }
-            chip_sleep();
+int firmware_poll(void)
+{
+    int decision = NO_DECISION;
+    const bool heard = serve_host();
+    if (!serve_sensor(&decision) && !heard) {
+        if (!host.replaying) {
+            tell_of_sensor(sampler_tend());
         }
+        chip_sleep();
+    }
+    return decision;
+}
+
+har_state *firmware_state(void)
+{
+    return &state;
+}
+
+#ifndef ARDUINO /* whose main() calls the sketch */
+int main(void)
+{
+    firmware_begin();
+    for (;;) {
+        firmware_poll();
     }
 }
+#endif

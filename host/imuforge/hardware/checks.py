@@ -14,6 +14,8 @@ def check_board(board: Board) -> Board:
     """Return the board if its keys suit its chip and each other, and otherwise raise a ValueError."""
     if board.runtime == "bare-metal":
         _check_bare_metal(board)
+    elif board.runtime == "arduino":
+        require(board.programmer.route == "arduino", "programmer.route must be arduino under Arduino")
     else:
         require(board.programmer.route == "mpremote", "programmer.route must be mpremote under MicroPython")
         require(not board.ram or board.ram.size > 0, "ram.size must be the bytes of heap")

@@ -114,7 +114,7 @@ class Programmer(Schema):
     an ID are told apart by `serial_prefixes`: how their USB serial numbers start.
     """
 
-    route: Literal["drive", "pyocd", "esptool", "mpremote"]
+    route: Literal["drive", "pyocd", "esptool", "mpremote", "arduino"]
     target: Annotated[str, _matching(r"[A-Za-z0-9][A-Za-z0-9_.-]*", 'name the chip as in "nrf52840"')] | None = None
     volume: Annotated[str, _matching(r"\w[\w .-]*", 'give the label, as in "MICROBIT", not a path')] | None = None
     usb_ids: tuple[UsbId, ...] = ()
@@ -128,6 +128,24 @@ class Programmer(Schema):
             f"the {self.route} route needs `target`, its name for the chip",
         )
         return self
+
+
+class PlatformIo(Schema):
+    """The board as PlatformIO knows it: the two keys of that name in a platformio.ini."""
+
+    platform: Annotated[str, _matching(r"\w[\w.:/@#^~=+-]*", 'name it as in "espressif32", or give its URL')]
+    board: Annotated[str, _matching(r"[A-Za-z0-9][A-Za-z0-9_-]*", 'give its ID, as in "esp32dev"')]
+
+
+class Arduino(Schema):
+    """The board as Arduino's tools know it. `fqbn` is its fully qualified name, with any options."""
+
+    fqbn: Annotated[str, _matching(r"\w[\w.-]*(:[\w.-]+){2}(:[\w.,=-]+)?", 'write it as in "esp32:esp32:esp32s3"')]
+    platformio: PlatformIo | None = None
+
+    @property
+    def core(self) -> str:
+        return ":".join(self.fqbn.split(":")[:2])
 
 
 class Board(Schema):
@@ -146,7 +164,7 @@ class Board(Schema):
         ),
     ]
     title: str
-    runtime: Literal["bare-metal", "micropython"]
+    runtime: Literal["bare-metal", "micropython", "arduino"]
     chip: Annotated[str, _matching(r"[a-z0-9_]+", 'write it in lower case with no dash, as in "esp32s3"')]
     core: str | None = None
     flash: Memory | None = None
@@ -157,6 +175,7 @@ class Board(Schema):
     i2c: I2c
     imu: tuple[Imu, ...] = ()
     programmer: Programmer
+    arduino: Arduino | None = None
     settings: dict[Setting, Annotated[int, Field(ge=-(2**31), lt=2**32)]] = Field(default_factory=dict)
 
     @property

@@ -1,12 +1,10 @@
 """Firmware for a board with no operating system: its C sources, and the image that they compile to."""
 
-import math
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 
-from imuforge_codegen.c import emit_c, string_literal
+from imuforge_codegen.c import emit_c
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
@@ -17,69 +15,24 @@ from ...toolchain.compiler import TARGETS, compile_program
 from ...toolchain.elf import Elf
 from ...toolchain.footprint import Footprint, footprint_of
 from ..frames import FrameFormat
-from ..sensors.drivers import c_driver
 from .flash_slots import calibration_slots, slots_of, slots_origin
-from .link_sources import link_sources
+from .main_loop import main_loop_sources
 
 _BANNER = re.compile(rb"imuforge on ([\w .-]+)")
 """What main.c prints as it starts, which names the board that an image is for."""
 
 _CALIBRATION_SLOTS = re.compile(r"#define BOARD_CALIBRATION_ORIGIN (\d+)\n")
 
-_QUEUE_S = 0.15
-"""Samples wait this long for a decision to end: that of the dearest default model, on a 16 MHz core."""
-
 
 def firmware_sources(model_or_frames: Model | FrameFormat, board: Board) -> dict[str, str]:
     """The text of every file of the firmware, by name. With no model, it is the recorder."""
-    root, frames = shipped("firmware"), FrameFormat.of(model_or_frames)
-    model = model_or_frames if isinstance(model_or_frames, Model) else None
-    paths = [*root.glob("*.[ch]"), *root.glob(f"chips/{board.chip}/*.[ch]")]
+    root, model = shipped("firmware"), model_or_frames if isinstance(model_or_frames, Model) else None
+    paths = [*root.glob(f"chips/{board.chip}/*.[ch]")]
     paths += root.glob(f"chips/{board.chip.rstrip('0123456789')}/*.[ch]")  # what a family of chips shares
-    board_h = _board_h(board)
-    if enrolment := slots_of(board, model) if model and model.enrols_on_device else None:
-        paths += root.glob("enrol/*.[ch]")
-        board_h += _defines("BOARD_SLOT", asdict(enrolment))
-    if calibration := calibration_slots(board, enrolment):
-        board_h += _defines("BOARD_CALIBRATION", {"origin": calibration.origin, "stride": calibration.stride})
-    if not model:
-        paths += root.glob("recorder/*.h")
-    sources = {path.name: path.read_text("utf-8") for path in sorted(paths)} | link_sources(model)
-    sources |= {"board.h": board_h, "frame.h": _frame_h(frames)} | c_driver(frames, board)
+    enrolment = slots_of(board, model) if model and model.enrols_on_device else None
+    sources = {path.name: path.read_text("utf-8") for path in sorted(paths)}
+    sources |= main_loop_sources(model_or_frames, board, enrolment, calibration_slots(board, enrolment))
     return sources | (emit_c(model, "har") if model else {})
-
-
-def _defines(prefix: str, values: Mapping[str, object]) -> str:
-    return "".join(f"#define {prefix}_{name.upper()} {value}\n" for name, value in values.items() if value is not None)
-
-
-def _board_h(board: Board) -> str:
-    """The board's constants, as a C header. A set of pins is a mask, with a bit for each."""
-    power = board.i2c.power_pins
-    values = {
-        "name": string_literal(board.name),
-        "serial_tx_pin": board.serial.tx_pin,
-        "serial_rx_pin": board.serial.rx_pin,
-        "serial_usb": int(board.serial.usb),
-        "sda_pin": board.i2c.sda_pin,
-        "scl_pin": board.i2c.scl_pin,
-        "power_pins": f"{sum({1 << each.pin for each in power}):#x}ull",
-        "high_drive_pins": f"{sum({1 << each.pin for each in power if each.high_drive}):#x}ull",
-    }
-    return _defines("BOARD", values | board.settings)
-
-
-def _frame_h(frames: FrameFormat) -> str:
-    period_us, remainder = divmod(10**9, frames.rate_millihz)
-    values = {
-        "channels": frames.channels,
-        "rate_millihz": frames.rate_millihz,
-        "period_us": f"{period_us}u",
-        "period_remainder": f"{remainder}u",
-        "queue": 1 << min(8, max(2, math.ceil(math.log2(_QUEUE_S * frames.rate_hz)))),
-        "description": string_literal(frames.description()),
-    }
-    return _defines("FRAME", values)
 
 
 def compile_firmware(sources: Mapping[str, str], board: Board) -> tuple[bytes, Footprint]:

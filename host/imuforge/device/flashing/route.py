@@ -6,6 +6,7 @@ from pathlib import Path
 from ...reporter import Reporter
 from ..building.image import Firmware
 from ..serial.ports import UsbPort, usb_ports
+from . import programmers
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Route:
 
     def __init__(self, job: FlashJob) -> None:
         self.job = job
+
+    def require_tools(self) -> None:
+        """Refuse to go on if a program that the write needs is missing."""
+        if self.program:
+            programmers.require_installed(self.program)
 
     def overwrites(self) -> str:
         """What a write destroys, in words for the user."""

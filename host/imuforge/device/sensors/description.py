@@ -92,6 +92,8 @@ class PartDescription:
     """What no table can say is in firmware/imu: `<name>.c` and `imuforge_<name>.py`."""
     module: str | None = None
     """A MicroPython module without which the part cannot start, so that it has no driver on bare metal."""
+    library: str | None = None
+    """The library of Arduino's that takes that module's place in a sketch."""
 
     def configure(self, full_scales: Mapping[SensorKind, int], model_hz: float) -> Configuration:
         """The narrowest ranges and the slowest rate that are enough, or else the most that the part has."""

@@ -57,7 +57,8 @@ def c_driver(frames: FrameFormat, board: Board) -> dict[str, str]:
     if why_replay_only(frames, board):
         return _read("imu/none.c") | calibration
     plans = plan_parts(frames, board)
-    own_code = [f"imu/{name}.{suffix}" for name in _with_code(plans) for suffix in "ch"]
+    folder = shipped("firmware") / "imu"
+    own_code = [f"imu/{path.name}" for name in _with_code(plans) for path in sorted(folder.glob(f"{name}.[ch]*"))]
     return _read("imu/imu.c", "imu/imu_table.h", *own_code) | _tables("imu_parts.h", plans, frames, board) | calibration
 
 

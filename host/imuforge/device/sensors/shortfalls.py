@@ -58,7 +58,8 @@ def part_warnings(plans: Sequence[PartPlan], board: Board) -> Iterator[str]:
                 f"the {name}, where fitted, measures {names} at only {rate_hz:g} Hz, "
                 f"so at {model_hz:g} Hz its samples repeat"
             )
-        if (module := plan.description.module) and module not in frozen_modules(board):
+        module = plan.description.module
+        if module and board.runtime == "micropython" and module not in frozen_modules(board):
             yield (
                 f"the {name} counts as absent unless the board's MicroPython has the module {module}; "
                 f"if it has not, run `mpremote mip install {module}`"

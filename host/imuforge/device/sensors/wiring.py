@@ -28,7 +28,7 @@ def imus_for(positions: Iterable[str], board: Board) -> dict[str, Imu]:
 
 def drivable_parts(imu: Imu, board: Board) -> list[Part]:
     """The IMU's parts that have a driver in the board's runtime."""
-    return [part for part in imu.parts if board.runtime == "micropython" or not PARTS[part.part].module]
+    return [part for part in imu.parts if board.runtime != "bare-metal" or not PARTS[part.part].module]
 
 
 def kinds_of(parts: Iterable[Part]) -> list[SensorKind]:

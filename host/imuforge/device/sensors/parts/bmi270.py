@@ -1,6 +1,7 @@
 """Bosch's BMI270: an accelerometer and a gyroscope, which run only once 8 KiB of Bosch's code is loaded into them.
 
 imuforge does not ship that code. MicroPython's `bmi270` module has it, and firmware/imu/imuforge_bmi270.py calls that.
+Arduino's library has it too, for bmi270.cpp there.
 
 Registers, ranges and rates: boschsensortec/BMI270_SensorAPI at 41129fc, bmi2_defs.h.
 ID and scales: micropython/micropython-lib at ee4bb8f, micropython/drivers/imu/bmi270/bmi270.py.
@@ -35,4 +36,5 @@ BMI270 = PartDescription(
     start_samples=3,
     has_code=True,
     module="bmi270",
+    library="Arduino_BMI270_BMM150",
 )
