@@ -71,12 +71,12 @@ def test_a_board_that_keeps_its_old_model_fails_with_what_its_drive_says(tmp_pat
 
 
 @pytest.mark.slow
-def test_a_board_that_is_silent_afterwards_is_an_error(tmp_path, impatient):
+def test_a_board_that_is_silent_afterwards_is_an_error(tmp_path):
     with (
         rigs.serving(lambda connection: list(rigs.frames(connection))) as port,
-        pytest.raises(ImuforgeError, match="was written, but then: no answer"),
+        pytest.raises(ImuforgeError, match=r"was written, but then: no answer .* in 0\.3 s"),
     ):
-        imuforge.flash(MODEL, "microbit", port=port, drive=tmp_path)
+        imuforge.flash(MODEL, "microbit", port=port, drive=tmp_path, timeout_s=0.3)
 
 
 def test_only_a_programmers_drive_is_found_and_the_port_chooses_among_several(tmp_path, monkeypatch, usb):

@@ -15,7 +15,7 @@ from ...reporter import DEFAULT_REPORTER, Reporter
 from ..building.image import Firmware, build_with_warnings
 from ..calibration.keeping import keep_calibration
 from ..enrolment.matching import match_general_model
-from ..serial.link import open_link
+from ..serial.link import check_timeout, open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Hello, Status
 from ..serial.session import Session
@@ -60,13 +60,15 @@ def flash(
     dry_run: bool = False,
     drive: PathLike | None = None,
     backups: PathLike = "imuforge-backups",
+    timeout_s: float | None = None,
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> Flashed:
     """Put a model on a board, and check its hash over serial. With None for a model, put the recorder, at `rate_hz`.
 
     A model that the board's sensors cannot feed is refused, unless `replay_only`. A dry run builds the firmware,
-    but opens no port and needs no board.
+    but opens no port and needs no board. `timeout_s` is how long the board may take to answer once it is written.
     """
+    check_timeout(timeout_s)
     target = load_board(board)
     if drive is not None and target.programmer.route != "drive":
         raise ImuforgeError(f"{target.name} is written by {target.programmer.route}; leave out --drive")
@@ -100,7 +102,7 @@ def flash(
         write_files({Path(folder, name): content for name, content in firmware.files.items()})
         plan = replace(plan, saved=route.write(Path(folder)))
     reporter.tell("Written; waiting for the board to start")
-    port, problem = _verify(firmware, model, route, follow=port is None)
+    port, problem = _verify(firmware, model, route, timeout_s, follow=port is None)
     if kept:
         kept.put_back(port, reporter)
         plan.saved.append(kept.file)
@@ -117,14 +119,16 @@ def _choose_port(given: str | None, board: Board, dry_run: bool, reporter: Repor
         return "PORT"
 
 
-def _verify(firmware: Firmware, model: Model | None, route: Route, follow: bool) -> tuple[str, str | None]:
+def _verify(
+    firmware: Firmware, model: Model | None, route: Route, timeout_s: float | None, follow: bool
+) -> tuple[str, str | None]:
     """The board's port, which with `follow` may have a new name, and what is wrong with the firmware there."""
-    port, deadline = route.job.port, time.monotonic() + BOOT_S
+    port, deadline = route.job.port, time.monotonic() + (timeout_s or BOOT_S)
     while True:
         failure: ImuforgeError | str | None
         try:
             port = find_port(None, firmware.board) if follow else port
-            with open_link(port, BAUD) as link:
+            with open_link(port, BAUD, timeout_s) as link:
                 session = Session(link)
                 failure = _firmware_difference(firmware, session.hello)
                 if not failure:
