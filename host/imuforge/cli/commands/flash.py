@@ -27,6 +27,7 @@ def add_flags(command: ArgumentParser) -> None:
     add("--drive", metavar="DIR", type=Path, help="where the board's USB drive is (default: found by its label)")
     meaning = "where your own main.py is saved (default: imuforge-backups)"
     add("--backups", metavar="DIR", type=Path, default=Path("imuforge-backups"), help=meaning)
+    device_flags.add_timeout(command, "30")
 
 
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
@@ -39,6 +40,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         dry_run=arguments.dry_run,
         drive=arguments.drive,
         backups=arguments.backups,
+        timeout_s=arguments.timeout,
         reporter=reporter,
     )
     return Outcome(asdict(flashed), screen(flashed, arguments.model_file), flashed.problem)
