@@ -24,3 +24,9 @@ DAMAGED_SHARE = 0.1
 WORKBOOK_CELLS = 1 << 24
 NESTING = 32
 """Of JSON and CBOR."""
+ARRAY_BYTES = 1 << 30
+"""Of a MATLAB or NumPy file, unpacked, and of a row group of Parquet. `ARCHIVE_EXPANSION` holds for them too."""
+TAKES = 200_000
+"""Windows, cells or other arrays in one such file."""
+DEVICES = 32
+"""Devices and sensors whose rows share one table."""

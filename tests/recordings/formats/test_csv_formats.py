@@ -21,7 +21,7 @@ def test_the_formats_that_take_anyones_table_come_last():
 
 @pytest.mark.slow
 def test_every_format_takes_a_made_up_file(tmp_path, monkeypatch):
-    untried = set(formats.CSV_FORMATS) - {"plain"}  # which test_plain.py covers
+    untried = set(formats.CSV_FORMATS) - {"plain", "usc_had"}  # which have tests of their own
 
     def watch(name):
         module = import_module(f"{formats.__name__}.{name}")

@@ -18,6 +18,7 @@ from ..file import File
 from ..formats import dsa
 from ..options import ReadOptions
 from ..tables import column_names
+from ..tables.array_files.opening import is_npz
 from . import archives, path_words, workbooks
 from .name_pattern import match_name, printable
 
@@ -163,6 +164,8 @@ def container_kind(path: Path) -> str:
         start = stream.read(512)
     if start.startswith(HDF5):
         return "store"
+    if is_npz(start):
+        return ""
     if workbooks.is_workbook(path, start):
         return "workbook"
     is_document = start.startswith(b"PK") and {"[Content_Types].xml", "mimetype"} & set(workbooks.members(path))

@@ -33,6 +33,10 @@ class LabelledFile:
     def table(self) -> Table:
         return self.take.tables[0]
 
+    @property
+    def positions(self) -> set[str]:
+        return {sensor.position for table in self.take.tables for sensor in table.columns.sensors}
+
     def folder(self, up: int) -> str:
         """The file's own folder for 1, and the one above for 2. Empty if there is none."""
         return ("", "", *(self.levels or ()))[-up]
@@ -56,7 +60,7 @@ class NameInference:
 
     def _part_devices(self, files: Sequence[LabelledFile]) -> None:
         """Give a phone's and a watch's files their own positions, since a model must not take one for the other."""
-        unplaced = [file for file in files if {own.position for own in file.table.columns.sensors} == {POSITION}]
+        unplaced = [file for file in files if file.positions == {POSITION}]
         devices = [path_words.device_in(re.sub(r"\d+", " ", file.table.file.name)) for file in unplaced]
         if not {"phone", "watch"} <= set(devices) or None in devices:  # else they are likelier activities
             return

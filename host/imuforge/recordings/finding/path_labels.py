@@ -17,8 +17,9 @@ from ..formats import edge_impulse, pamap2
 from ..recording import tidy_name
 from ..tables.columns import Table
 from . import path_words
-from .edge_impulse_labels import LabelFiles
 from .file_listing import Folder, has_export_names
+from .label_files import LabelFiles
+from .long_tables import split_by_device
 from .name_inference import LabelledFile, NameInference
 from .name_pattern import match_name, printable, whole_path
 
@@ -27,7 +28,7 @@ class PathLabeller:
     """Labels the tables of one folder after another, and adds to `notes` what is worth a warning."""
 
     def __init__(self, notes: set[str]) -> None:
-        self._notes, self._label_files = notes, LabelFiles()
+        self._notes, self._label_files = notes, LabelFiles(notes)
         self._unnamed: list[File] = []
         self._names_fit = False
         self._files: list[LabelledFile] = []
@@ -38,7 +39,8 @@ class PathLabeller:
         options, levels = folder.files[0].options, _naming_levels(folder, self._notes)
         intervals = cache(partial(read_intervals, Path(options.intervals), options)) if options.intervals else None
         for table in tables:
-            self._files.append(self._label(Take(table.file.name, [table], intervals=intervals), folder, levels))
+            take = Take(table.file.name, split_by_device(table, self._notes), intervals=intervals)
+            self._files.append(self._label(take, folder, levels))
             yield self._files[-1]
 
     def _label(self, take: Take, folder: Folder, levels: tuple[str, ...]) -> LabelledFile:
@@ -120,7 +122,7 @@ def _by_pattern(found: LabelledFile, holder: str | None) -> LabelledFile | None:
     take = replace(
         found.take, subject=fields.get("subject", subject), label=fields.get("label", label), take=fields.get("take")
     )
-    if "position" in fields and len({sensor.position for sensor in found.table.columns.sensors}) == 1:
+    if "position" in fields and len(found.positions) == 1:
         take = take.at(re.sub("[.,]", "_", fields["position"]))
     path = whole_path(file.shown)
     spans = sorted((match.span(name) for name in ("position", "sensor") if name in fields), reverse=True)

@@ -13,9 +13,9 @@ from ..errors import MissingOptionsError
 from ..file import File
 from ..formats import dsa
 from ..tables.columns import NoHeaderError, Table, UnclearError, given_channels
-from .edge_impulse_labels import LABEL_FILES
 from .file_listing import Folder, container_kind
 from .format_recognition import recognise
+from .label_files import LABEL_FILES
 from .name_pattern import printable
 
 _EXPECTED = (

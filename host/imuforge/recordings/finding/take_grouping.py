@@ -39,7 +39,8 @@ def _takes(files: Sequence[LabelledFile]) -> Iterator[tuple[LabelledFile, Take]]
         parts = {part for _, part in group}
         is_worn = len(parts) > 1 and all(parts)
         members = [file.take.at(part) if is_worn else file.take for file, part in group]
-        sensors = [sensor for take in members for sensor in take.tables[0].columns.sensors]
+        tables = [table for take in members for table in take.tables]
+        sensors = [sensor for table in tables for sensor in table.columns.sensors]
         first = group[0][0]
         if len(set(sensors)) < len(sensors) or (len(parts) > 1 and not is_worn):
             yield from ((file, file.take) for file, _ in group)
@@ -50,14 +51,14 @@ def _takes(files: Sequence[LabelledFile]) -> Iterator[tuple[LabelledFile, Take]]
             if first.wrapper and packed[first.wrapper] == sum(f.wrapper == first.wrapper for f, _ in group)
             else source
         )
-        yield first, replace(members[0], source=source, tables=[take.tables[0] for take in members])
+        yield first, replace(members[0], source=source, tables=tables)
 
 
 def _other_words(file: LabelledFile) -> tuple[str, str]:
     """A file's name without its sensor and position, and the part of the body that it names if its header does not."""
     rest = column_names.sensor_in(PurePosixPath(file.path).stem)[1]
-    positions = {sensor.position for sensor in file.table.columns.sensors}
-    part = ""
+    positions = file.positions
+    rest, part = rest.replace("gravity", "") if file.table.columns.plus else rest, ""
     if positions == {POSITION} and (named := column_names.BODY_PART.search(rest)):
         part = named[0].replace(" ", "_")
         rest = re.sub(r"\b[0-9a-f]{12}\b", "", rest[: named.start()] + rest[named.end() :])  # a device's address

@@ -25,6 +25,7 @@ CSV_FORMATS = (
     "physics_toolbox",
     "phyphox",
     "edge_impulse",
+    "usc_had",
     "generic",
     "wisdm",
     "headerless",

@@ -5,8 +5,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from imuforge_codegen.errors import ImuforgeError
-
 from .. import limits
 from ..file import File
 from ..tables import column_names, json_cbor
@@ -19,8 +17,6 @@ from . import generic
 
 FORMAT = "Edge Impulse"
 PARTS: dict[str, Literal["train", "test"]] = {"training": "train", "testing": "test"}
-
-DAMAGE = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError, ZeroDivisionError)
 
 
 def recognise(layout: Layout) -> Columns | None:
@@ -47,7 +43,7 @@ def is_document(start: bytes) -> bool:
 def open_document(file: File) -> tuple[Layout, Columns]:
     """The document's layout and columns, as if it were a table."""
     header, rate_hz, values = _payload(file)
-    layout = array_layout(file, header, list(values[:20].T), Source(FORMAT, lambda _: [list(_payload(file)[2].T)]))
+    layout = array_layout(file, header, list(values[:20].T), Source(lambda _: [list(_payload(file)[2].T)]))
     channels = [] if file.options.columns else generic.channels(layout, POSITION)
     if not channels and not file.options.columns:
         raise UnclearError(f"{file} names no axes that imuforge knows; name them, as in --columns acc.x,acc.y,acc.z")
@@ -69,15 +65,10 @@ def _payload(file: File) -> tuple[list[str], float, Any]:
             if len(cells) != len(header) or not {int, float, type(None)}.issuperset(map(type, cells)):
                 raise ValueError(f"row {number} of its values has not one number for each sensor")
         values = np.array(rows, np.float64).reshape(len(rows), len(header))
-    except DAMAGE as error:
-        raise damaged(str(file), error) from None
+    except json_cbor.DAMAGE as error:
+        raise json_cbor.damaged(str(file), FORMAT, error) from None
     return header, rate_hz, np.where(np.abs(values) > LARGEST, np.nan, values)
 
 
 def _has_unit(sensor: Any) -> bool:
     return sensor.get("units") not in (None, "", "N/A")
-
-
-def damaged(shown: str, error: Exception) -> ImuforgeError:
-    cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())[:100]
-    return ImuforgeError(f"{shown} is not as Edge Impulse writes it ({cause}); export it again")

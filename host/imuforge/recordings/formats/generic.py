@@ -1,5 +1,6 @@
 """Any table whose columns have the usual names, as those of NGIMU, x-IMU3, Axivity and MetaWear have."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,20 +13,42 @@ from ..recording import Sensor
 from ..tables import column_names
 from ..tables.columns import POSITION, Channel, Columns, Time, UnclearError
 from ..tables.layout import Layout
-from ..tables.mixed_devices import are_measurements, take_turns
+from ..tables.mixed_devices import are_measurements, sensor_named, take_turns
 from ..tables.numerals import MISSING, is_number, parse_or_nan
 from ..timing.time_column import is_stamp
-from ..units import canonical_unit, quantity_of
+from ..units import canonical_unit, evident_unit, quantity_of
+
+SUM_NOTE = "added gravity to the acceleration without it, which gives acc beside linacc"
 
 
 def recognise(layout: Layout) -> Columns | None:
     if not (found := channels(layout, POSITION)):
         return None
-    columns = with_roles(layout, Columns("generic", found))
+    columns = with_roles(layout, _with_gravity(layout, Columns("generic", found)))
     keys = list(map(column_names.key, layout.header))
     if not columns.time and {"ax", "ay", "az"} <= set(keys):  # as Arduino's IMU libraries give them
         return replace(columns, usual={"acc": "g", "gyro": "deg/s"})
     return columns
+
+
+def _with_gravity(layout: Layout, columns: Columns) -> Columns:
+    """Add `acc` where a table has it in two parts, as phones give it: gravity, and the rest."""
+    named = {
+        at: re.sub("(?i)gravity|grav", "acc", cell) for at, cell in enumerate(layout.header) if "grav" in cell.lower()
+    }
+    axes = {axis.axis: at for at, cell in named.items() if (axis := column_names.axis_in(cell)) and axis.kind == "acc"}
+    rest = {own.axis: own for own in columns.channels if own.sensor.kind == "linacc"}
+    kinds = [own.sensor.kind for own in columns.channels]
+    if len(axes) < 3 or kinds.count("linacc") != 3 or "acc" in kinds or axes.keys() != rest.keys():
+        return columns
+    if not (unit := evident_unit(layout.numbers(list(axes.values())), "acc")):
+        return columns
+    if any(own.unit and canonical_unit(own.unit, "acc") != unit for own in rest.values()):
+        return columns
+    channels = [replace(own, unit=unit) if own.sensor.kind == "linacc" else own for own in columns.channels]
+    channels += [Channel(at, Sensor(rest[axis].sensor.position, "acc"), axis, unit) for axis, at in axes.items()]
+    sums = {at: rest[axis].column for axis, at in axes.items()}
+    return replace(columns, channels=channels, sums=sums, usual={"gyro": "rad/s"}, notes=[SUM_NOTE])
 
 
 def channels(layout: Layout, position: str) -> list[Channel]:
@@ -58,7 +81,9 @@ def channels(layout: Layout, position: str) -> list[Channel]:
 def _kind_of_bare(layout: Layout, unit: str | None, position: str) -> SensorKind:
     if column_names.is_uncalibrated(layout.file.path.stem):
         raise _unclear(layout, "its name tells of something other than a calibrated sensor")
-    if kind := column_names.sensor_of(layout.file):
+    devices = (at for at, cell in enumerate(layout.header) if column_names.key(cell) in column_names.DEVICES)
+    by_row = (sensor_named(name) for at in devices for name in sorted(set(layout.cells(at))))  # as in a long table
+    if kind := column_names.sensor_of(layout.file) or next(filter(None, by_row), None):
         return kind
     given = [quantity for quantity in layout.file.options.units if quantity in ("acc", "linacc", "gyro", "mag")]
     for other in ("gyro", "mag", "acc", "linacc"):

@@ -5,7 +5,7 @@ import numpy as np
 from ..recording import Sensor
 from ..tables import column_names
 from ..tables.columns import POSITION, Columns, NoHeaderError, Time, xyz_channels
-from ..tables.layout import Layout, split
+from ..tables.layout import Layout, split, with_arrival_times
 from ..tables.numerals import is_number, parse_or_nan
 from ..timing.time_column import epoch_unit, is_stamp
 from ..units import evident_unit
@@ -26,8 +26,10 @@ def recognise(layout: Layout) -> Columns | None:
     if columns := _by_name(layout, is_dated):
         return columns
     is_other = len(list(filter(None, above))) >= width - 1 and not any(map(is_number, above))
+    is_other &= all(len(cell.split()) < 5 for cell in above)  # a board's greeting is no header
     is_other |= width > 4 and bool((layout.numbers(range(at + 3, width)) >= 0).all())  # light, temperature and battery
-    if is_other or not (unit == "g" if is_dated else unit and layout.file.options.rate_hz):
+    has_rate = layout.file.options.rate_hz or with_arrival_times(layout) or (layout.source and layout.source.rate_hz)
+    if is_other or not (unit == "g" if is_dated else unit and has_rate):
         raise NoHeaderError(
             f"{layout.file} has {width} columns and no header that imuforge knows; say what each holds, as in "
             "--columns time,acc.x,acc.y,acc.z, and give --data-rate if none is time"

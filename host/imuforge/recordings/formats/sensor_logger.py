@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import AXES, SensorKind
@@ -9,7 +10,7 @@ from imuforge_codegen.inputs import AXES, SensorKind
 from ..file import File
 from ..recording import Sensor
 from ..tables import column_names
-from ..tables.columns import Channel, Columns, Time, UnclearError
+from ..tables.columns import Channel, Columns, Table, Time, UnclearError
 from ..tables.layout import Layout, candidate_layouts, split
 from . import generic
 from .phyphox import POSITION
@@ -33,6 +34,11 @@ def recognise(layout: Layout) -> Columns | None:
     file = layout.file
     name = column_names.words(file.path.stem).replace(" ", "")
     beside = {path.stem.lower(): path for path in file.path.parent.glob("*.[cC][sS][vV]")}
+    plus = None
+    if name == "gravity" and beside.keys() & {"accelerometer", "totalacceleration", "accelerometeruncalibrated"} == {
+        "accelerometer"
+    }:
+        plus, name = _table(file, beside["accelerometer"]), "totalacceleration"
     if _OTHERS.search(name) or (name == "accelerometeruncalibrated" and "totalacceleration" in beside):
         raise UnclearError(f"{file} is not one of a phone's calibrated sensors; to read it anyway, give --columns")
     if not (known := next((known for known in _SENSORS if known in name), None)):
@@ -45,7 +51,7 @@ def recognise(layout: Layout) -> Columns | None:
     notes = []
     if kind in ("acc", "linacc"):
         if metadata.get("platform") == "ios" and metadata.get("standardisation") not in _TRUE:
-            unit = "-g" if kind == "acc" else "-m/s²"
+            unit = "-g" if kind == "acc" and not plus else "-m/s²"
             if not any(quantity.endswith("acc") for quantity in file.options.units):
                 notes = [
                     "Sensor Logger: reversed the acceleration of iOS, so that its signs are those of other devices"
@@ -55,10 +61,20 @@ def recognise(layout: Layout) -> Columns | None:
                 "Sensor Logger: with no Metadata.csv, took the signs of acceleration as they are; "
                 "for an iPhone that was not set to standardise them, give --units acc=-m/s2"
             ]
+    notes += [generic.SUM_NOTE] * bool(plus)
     channels = [Channel(keys.index(axis), Sensor(POSITION, kind), axis, unit) for axis in AXES]
     # A spreadsheet rounds away the nanoseconds of `time`, but leaves this column whole.
     time = Time(keys.index("secondselapsed"), "s", wraps=False)
-    return generic.with_roles(layout, Columns("Sensor Logger", channels, time, notes=notes))
+    return generic.with_roles(layout, Columns("Sensor Logger", channels, time, notes=notes, plus=plus))
+
+
+def _table(gravity: File, path: Path) -> Table:
+    """The file of acceleration without gravity, which lies beside that of gravity."""
+    file = replace(gravity, path=path, shown=str(Path(gravity.shown).with_name(path.name)))
+    for layout in candidate_layouts(file):
+        if columns := recognise(layout):
+            return Table(file, columns, replace(layout, lines=[]))
+    raise UnclearError(f"{gravity} holds only gravity, and {path.name} is not Sensor Logger's; export both again")
 
 
 def _metadata(file: File) -> dict[str, str]:

@@ -62,7 +62,8 @@ class Columns:
     `usual` holds the units that its files mostly have, and `ignored` the columns worth a warning. With no `time`, rows
     follow at `rate_hz` from `start_s`. Files of one `take` were recorded together, wherever they lie.
     `devices` are the columns that may name the device of each row, and `only` picks one device's rows by them.
-    Each column of `sums` is read with another added to it. A table that `is_cut` has an empty row between two takes.
+    Each column of `sums` is read with another added to it, and each axis with that of `plus` at the same time.
+    A table that `is_cut` has an empty row between two takes.
     `clean` turns every line of a format that is not quite CSV into CSV.
     """
 
@@ -85,6 +86,7 @@ class Columns:
     order: tuple[Sensor, ...] = ()
     only: Mapping[int, str] = field(default_factory=dict)
     sums: Mapping[int, int] = field(default_factory=dict)
+    plus: "Table | None" = None
     is_cut: bool = False
 
     @property
@@ -198,6 +200,7 @@ def apply_given(layout: Layout, known: Columns) -> Columns:
         heart_rate=roles["heart_rate"],
         devices=devices,
         sums={} if channels else known.sums,
+        plus=None if channels else known.plus,
         ignored=ignored,
     )
 

@@ -11,6 +11,9 @@ from imuforge_codegen.errors import ImuforgeError
 from .. import limits
 from . import decoding
 
+DAMAGE = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError, ZeroDivisionError)
+"""What loading a document, and looking in it, may raise."""
+
 _NUMBER = rb"(?:[\x00-\x17\x20-\x37\xf6]|[\x18\x38].|[\x19\x39\xf9]..|[\x1a\x3a\xfa].{4}|[\x1b\x3b\xfb].{8})"
 _RUN = 256
 _TRIPLES = re.compile(
@@ -50,6 +53,11 @@ def load(path: Path, shown: str) -> Any:
         return json.loads(content)
     except UnicodeDecodeError:
         return json.loads(content.decode(decoding.FALLBACK, "replace"))
+
+
+def damaged(shown: str, writer: str, error: Exception) -> ImuforgeError:
+    cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())[:100]
+    return ImuforgeError(f"{shown} is not as {writer} writes it ({cause}); export it again")
 
 
 def _json_fits(content: bytes) -> bool:

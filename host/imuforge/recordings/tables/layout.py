@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
@@ -21,8 +21,10 @@ from .rows import Source
 _DELIMITERS = ",;\t| "
 FIRST_ROWS = 200
 _BRACKETS = {0xFF08: "(", 0xFF09: ")"}
-_MONITOR = r"(?m)^\d\d:\d\d:\d\d[.:]\d{3} -> ?"
-"""Arduino's serial monitor can put the time of arrival before each line."""
+MONITOR_STAMP = r"^\[?(\d\d:\d\d:\d\d[.:]\d{3})(?: ?-?>|\]) ?"
+"""Serial monitors, such as Arduino's and PlatformIO's, can put the time of arrival before each line."""
+ARRIVAL_NOTE = "timed a capture by its serial monitor's stamps; to use the sensor's own rate, give --data-rate"
+_MONITOR = re.compile(f"(?m){MONITOR_STAMP}".encode())
 _WRAPPED = re.compile(rb'(?m)^"(?=(?:[^,;\t\n]*[,;\t]){2})((?:[^"\n]|"")*)"(?:[,;\t](?:"")?)*$')
 """A spreadsheet that expects another separator takes each line for one cell, and may quote it as such."""
 
@@ -64,8 +66,9 @@ class Layout:
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows if column < len(row) and row[column]]
 
-    def numbers(self, columns: range) -> Floats:
-        values = np.array([[parse_or_nan(row[at]) for at in columns] for row in self.rows if len(row) >= columns.stop])
+    def numbers(self, columns: Sequence[int]) -> Floats:
+        last = max(columns, default=0)
+        values = np.array([[parse_or_nan(row[at]) for at in columns] for row in self.rows if len(row) > last])
         return values[np.isfinite(values).all(axis=1)] if len(values) else np.empty((0, len(columns)))
 
 
@@ -97,11 +100,12 @@ def with_lines(layout: Layout) -> Layout:
     return replace(layout, lines=_blank(layout.file, layout.encoding, *_start(layout.file)).lines)
 
 
-def text_lines(file: File) -> list[str]:
-    """As many of a file's first lines as one read gives. There are none in a file that is not text."""
+def text_lines(file: File) -> tuple[list[str], str | None]:
+    """As many of a file's first lines as one read gives, and their encoding. A file that is not text has none."""
     start, whole = _start(file)
-    lines = decoding.first_lines(start, decoding.encodings(start, file.options.encoding)[0], whole)
-    return [] if _is_binary(lines) else lines
+    encoding = decoding.encodings(start, file.options.encoding)[0]
+    lines = decoding.first_lines(start, encoding, whole)
+    return [] if _is_binary(lines) else lines, encoding
 
 
 def _is_binary(lines: list[str]) -> bool:
@@ -120,10 +124,24 @@ def _blank(file: File, encoding: str | None, start: bytes, whole: bool) -> Layou
         lines = [_unwrapped(line.encode()).decode() for line in lines]
         if is_wrapped:
             return Layout(file, encoding, lines, 0, ",", [], _unwrapped)
-    if not re.match(_MONITOR, lines[len(lines) // 2]):
+    if not re.match(MONITOR_STAMP, lines[len(lines) // 2]):
         return Layout(file, encoding, lines, 0, ",", [])
-    lines = [re.sub(_MONITOR, "", line) for line in lines]
-    return Layout(file, encoding, lines, 0, ",", [], lambda content: re.sub(_MONITOR.encode(), b"", content))
+    return Layout(file, encoding, [re.sub(MONITOR_STAMP, "", line) for line in lines], 0, ",", [], _unstamped)
+
+
+def _unstamped(content: bytes) -> bytes:
+    return _MONITOR.sub(b"", content)
+
+
+def with_arrival_times(layout: Layout) -> Layout | None:
+    """The layout with a serial monitor's stamps as its last column, if its lines have them."""
+    if layout.clean is not _unstamped:
+        return None
+    mark, width = re.escape(layout.delimiter), len(layout.header)
+    cell, between = (r"\S+", r"[ \t]+") if layout.delimiter == " " else (rf"[^{mark}\n]*", mark)
+    row = re.compile(rf"(?m){MONITOR_STAMP} *(?=.*\d)({cell}(?:{between}{cell}){{{width - 1}}})[{mark} \t]*$".encode())
+    moved = rb"\2%b\1" % layout.delimiter.encode()
+    return replace(layout, header=[*layout.header, "time"], clean=lambda content: _unstamped(row.sub(moved, content)))
 
 
 def _unwrapped(content: bytes) -> bytes:

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.inputs import SensorKind
 
 from ...reporter import Reporter, some
 from ..file import File
+from . import column_names
 from .columns import Columns
 from .numerals import is_number
 from .rows import Block
@@ -27,6 +29,11 @@ def take_turns(cells: list[str]) -> bool:
     """Whether a few names follow one another from row to row."""
     changes = sum(one != other for one, other in pairwise(cells))
     return len(set(cells)) <= _MOST_IN_TURN and changes > max(2 * _MOST_IN_TURN, len(cells) / 2)
+
+
+def sensor_named(cell: str) -> SensorKind | None:
+    """The calibrated sensor that a cell of a column such as `sensor` names."""
+    return None if column_names.is_uncalibrated(cell) else column_names.sensor_in(cell[:100])[0]
 
 
 class DeviceCheck:

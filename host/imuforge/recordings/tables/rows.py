@@ -19,13 +19,16 @@ Cells = NDArray[Any]
 
 @dataclass(frozen=True)
 class Source:
-    """Gives the columns of a table that is not delimited text, in parts. The other fields are as in `Columns`."""
+    """Gives the columns of a table that is not delimited text, in parts.
 
-    format: str
+    `title` is what the file calls itself. The other fields are as in `Columns`.
+    """
+
     read: Callable[[Reporter], Iterable[Sequence[Cells]]]
     rate_hz: float | None = None
     is_cut: bool = False
     notes: Sequence[str] = ()
+    title: str = ""
 
 
 @dataclass(frozen=True)
