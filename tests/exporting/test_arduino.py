@@ -1,46 +1,18 @@
 """The Arduino library, built by arduino-builder with the real AVR core, and run on simavr."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 import imuforge
 from imuforge_codegen.features import KINDS
 from imuforge_codegen.heads import CentroidHead
-from support import built, exported, host_c, made_up, refined
-
-UNO, MEGA = ("uno", "atmega328p"), ("mega:cpu=atmega2560", "atmega2560")
-
-
-@pytest.fixture(scope="module")
-def simulator(tmp_path_factory):
-    if not Path("/usr/include/simavr").is_dir() or not Path("/usr/share/arduino/hardware/arduino/avr").is_dir():
-        pytest.skip("needs Debian's libsimavr-dev and arduino-core-avr")
-    folder = tmp_path_factory.mktemp("simavr")
-    host_c.run([host_c.require("gcc"), "-O1", exported.STAND_INS / "avr.c", "-lsimavr", "-o", "avr"], folder)
-    return folder / "avr"
+from support import avr, built, exported, host_c, made_up, refined
+from support.avr import MEGA, UNO
 
 
-@pytest.fixture(scope="module")
-def build(simulator):
-    """Builds a sketch with the libraries in a folder, and returns the command that runs it."""
-
-    def build(libraries, sketch, board):
-        name, chip = board
-        output = libraries.with_name("build")
-        output.mkdir()
-        command = [host_c.require("arduino-builder"), "-compile", "-fqbn", f"arduino:avr:{name}", "-tools", "/usr/bin"]
-        command += ["-hardware", "/usr/share/arduino/hardware", "-hardware", "/usr/share/arduino-builder"]
-        command += ["-libraries", libraries, "-build-path", output, "-build-cache", simulator.parent]
-        # Debian 12's core needs a macro that its compiler's float.h keeps from C++.
-        command += ["-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=9"]
-        command += ["-prefs", "compiler.c.extra_flags=-Wall -Wextra -Waddr-space-convert -Werror"]
-        host_c.run([*command, "-warnings", "all", sketch], output)
-        host_c.run(["avr-objcopy", "-O", "binary", f"{sketch.name}.elf", "image.bin"], output)
-        return simulator, chip, output / "image.bin"
-
-    return build
+def build(libraries, sketch, board):
+    return avr.build(sketch, board, libraries.with_name("build"), libraries)
 
 
 def example(folder, model, name="har"):
@@ -49,7 +21,7 @@ def example(folder, model, name="har"):
 
 
 @pytest.mark.slow
-def test_the_example_validates_on_an_uno_with_more_weights_than_ram(tmp_path, build):
+def test_the_example_validates_on_an_uno_with_more_weights_than_ram(tmp_path):
     shape = built.inputs(8, 4)
     kinds = ("min", "max", "mean", "range")
     features = [feature for feature in built.every_feature(shape) if feature.kind in kinds and not feature.span]
@@ -61,7 +33,7 @@ def test_the_example_validates_on_an_uno_with_more_weights_than_ram(tmp_path, bu
 
 
 @pytest.mark.slow
-def test_every_kind_of_feature_is_exact_where_int_has_16_bits(tmp_path, build):
+def test_every_kind_of_feature_is_exact_where_int_has_16_bits(tmp_path):
     shape = built.inputs(24, 12)
     features = [next(f for f in reversed(built.every_feature(shape)) if f.kind == kind) for kind in KINDS]
     features += [f for f in built.every_feature(shape) if f.signals[0] == built.X and f.band in (None, (1, 12))]
@@ -71,7 +43,7 @@ def test_every_kind_of_feature_is_exact_where_int_has_16_bits(tmp_path, build):
 
 
 @pytest.mark.slow
-def test_a_slow_sketch_with_a_sensor_and_a_second_model_prints_and_validates(tmp_path, build):
+def test_a_slow_sketch_with_a_sensor_and_a_second_model_prints_and_validates(tmp_path):
     shape = built.inputs(32, 32)
     features = built.every_feature(shape)[:4]
     head = CentroidHead(
@@ -96,7 +68,7 @@ def test_a_slow_sketch_with_a_sensor_and_a_second_model_prints_and_validates(tmp
 
 
 @pytest.mark.slow
-def test_a_sketch_with_two_stages_and_every_refinement_validates_and_enrols(tmp_path, build):
+def test_a_sketch_with_two_stages_and_every_refinement_validates_and_enrols(tmp_path):
     model = refined.model("stages", **refined.ALL)
     sketch = example(tmp_path, model)
     exported.give_storage(sketch, "#include <har_serial.h>", "sampled_at = micros();")
@@ -118,3 +90,12 @@ def test_the_properties_are_those_that_the_specification_requires(tmp_path):
     assert properties.keys() >= {"name", "version", "author", "maintainer", "sentence", "paragraph", "url"}
     assert properties["name"] == "Gait_2" and re.fullmatch(r"\d+\.\d+\.\d+", properties["version"])
     assert (library / "src" / properties["includes"]).is_file()
+
+
+def test_the_example_includes_the_library_that_holds_serial_on_tinyusb_cores(tmp_path):
+    """Arduino's builder finds libraries as this does: by the first header that the preprocessor cannot."""
+    sketch = example(tmp_path, built.ladder(2))
+    (tmp_path / "Arduino.h").touch()
+    command = [host_c.require("g++"), "-x", "c++", "-M", "-MG", "-I.", f"-I{sketch.parents[2]}/src", sketch]
+    assert b"Adafruit_TinyUSB.h" in host_c.run([*command, "-DUSE_TINYUSB"], tmp_path)
+    assert b"Adafruit_TinyUSB.h" not in host_c.run(command, tmp_path)

@@ -12,6 +12,7 @@ from imuforge_codegen.c import emit_c
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
+from ..device.building.arduino import renamed, tables_in_flash
 from ..device.building.link_sources import link_sources
 from ..files import shipped
 
@@ -21,19 +22,10 @@ _ARDUINO_PAYLOAD = 52
 """With its 10 bytes of framing, a request then fits the 63 that the smallest usual receive buffer holds.
 A host waits for each reply, so a sketch loses no byte however long its loop takes."""
 
-_IN_FLASH = """
-/* AVR copies constants into its small RAM, unless they are marked to stay in flash. */
-#ifdef __FLASH
-#define IN_FLASH __flash
-#else
-#define IN_FLASH
-#endif
-"""
-
 
 def emit_arduino(model: Model, name: str) -> dict[str, str]:
     files = _package(model, name, "arduino", headers="src")
-    files[f"src/{name}.c"] = _tables_in_flash(files[f"src/{name}.c"])
+    files[f"src/{name}.c"] = tables_in_flash(files[f"src/{name}.c"])
     payload = max(_ARDUINO_PAYLOAD, 2 * len(model.inputs.channels))
     link = "src/link/imuforge_link.h"
     files[link] = re.sub(r"(?<=#define IMUFORGE_MAX_PAYLOAD )\d+", str(payload), files[link])
@@ -54,30 +46,21 @@ def _package(model: Model, name: str, framework: str, headers: str) -> dict[str,
     if name.lower() in ("arduino", "sdkconfig", "esp_err", "esp_timer", "imuforge_link"):
         raise ImuforgeError(f"{name}.h would hide a header that the export needs; give another --name, such as har")
     root = shipped("firmware")
-    code |= _renamed(_read(root / "frameworks/common"), name) | _private_link(link_sources(model), name)
+    code |= renamed(_read(root / "frameworks/common"), name) | _private_link(link_sources(model), name)
     glue = _read(root / "frameworks" / framework)
     if model.enrols_on_device:
-        code |= _renamed(_read(root / "enrol"), name)
+        code |= renamed(_read(root / "enrol"), name)
         glue = {
             path: text.replace("src/har_shared.c", "src/har_remote.c src/har_shared.c") for path, text in glue.items()
         }
     public = {header.format(name) for header in _PUBLIC_HEADERS}
     files = {f"{headers if file in public else 'src'}/{file}": text for file, text in code.items()}
-    return dict(sorted((files | _renamed(glue, name)).items()))
+    return dict(sorted((files | renamed(glue, name)).items()))
 
 
 def _read(folder: Path) -> dict[str, str]:
     paths = (path for path in folder.rglob("[!.]*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in paths}
-
-
-def _renamed(files: dict[str, str], name: str) -> dict[str, str]:
-    names = {"har": name, "HAR": name.upper()}
-
-    def rename(text: str) -> str:
-        return re.sub(r"(?<![A-Za-z])(har|HAR)(?![A-Za-z])", lambda found: names[found[0]], text)
-
-    return {rename(path): rename(text) for path, text in files.items()}
 
 
 def _private_link(link: dict[str, str], name: str) -> dict[str, str]:
@@ -87,11 +70,3 @@ def _private_link(link: dict[str, str], name: str) -> dict[str, str]:
     aliases = "".join(f"#define imuforge_link_{function} {name}_protocol_{function}\n" for function in functions)
     preamble = f"/* This copy belongs to {name}. Its own names let it link beside another model's. */\n{aliases}\n"
     return {"link/imuforge_link.h": preamble + header, "link/imuforge_link.c": link["imuforge_link.c"]}
-
-
-def _tables_in_flash(source: str) -> str:
-    """Marks each table of numbers, and each pointer into one, with GCC's address space for AVR's flash."""
-    source = re.sub(r"^static const (?=u?int\d+_t [A-Z])", "static const IN_FLASH ", source, flags=re.MULTILINE)
-    source = re.sub(r"\bconst (?=weight_t|struct (?:scaling|gauge|term|stage)\b)", "const IN_FLASH ", source)
-    source = re.sub(r"\bconst (?=u?int\d+_t \*\w+ = &?[A-Z])", "const IN_FLASH ", source)
-    return re.sub(r"^#include .*\n", lambda line: line[0] + _IN_FLASH, source, count=1, flags=re.MULTILINE)

@@ -40,23 +40,34 @@ def export(
     *,
     to: str = "c",
     name: str = "har",
+    board: PathLike | None = None,
     vectors: Data | None = None,
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> list[Path]:
     """Write the model's source code into `folder`, with `name` as its prefix, and return the files.
 
     `to` is `c`, `micropython`, `arduino`, `esp-idf`, `zephyr`, `float-c` or `float-python`.
+    With `board`, `arduino` gives that board's whole firmware as a project, and keeps any sketch that is already there.
     With `vectors`, one unbroken recording, also write `samples.csv` and `expected.csv` to test a port against.
     """
     if to not in _EMITTERS:
         raise ImuforgeError(f"there is no target called {to!r}; choose from {', '.join(_EMITTERS)}")
-    texts = _EMITTERS[to](model, name)
+    if board is None:
+        texts = _EMITTERS[to](model, name)
+    elif to == "arduino":
+        from . import sketch
+
+        texts = sketch.project_update(model, board, Path(folder), name, reporter)
+    else:
+        raise ImuforgeError("--board is for --to arduino; leave it out, or use `build` for a board's own firmware")
     if to.startswith("float") and (model.unknown or model.smoothing):
         reporter.warn("a float export is the head alone: it neither smooths its decisions nor gives unknown")
     if vectors is not None:
         texts |= _vectors(model, vectors, reporter)
     files = {Path(folder, file): text for file, text in texts.items()}
     write_files(files)
+    if board is not None:
+        sketch.remove_stale_sources(Path(folder), name, list(files))
     return list(files)
 
 

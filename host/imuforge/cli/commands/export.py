@@ -18,6 +18,7 @@ def add_flags(command: ArgumentParser) -> None:
     command.add_argument("--to", metavar="TARGET", required=True, help=targets)
     flags.add_output(command, "DIR", "where the source files go")
     command.add_argument("--name", default="har", help="the prefix of the files and their functions (default: har)")
+    command.add_argument("--board", help="with --to arduino, write this board's whole project, not a library")
     command.add_argument("--vectors", metavar="DATA", type=Path, help="also write test vectors from one recording")
     reading_flags.add_to(command)
 
@@ -31,6 +32,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         arguments.output,
         to=arguments.to,
         name=arguments.name,
+        board=arguments.board,
         vectors=reading_flags.optional_data(arguments, arguments.vectors, "--vectors"),
         reporter=reporter,
     )
