@@ -46,7 +46,7 @@ def compiled(model, board, file=None, old=None, new=""):
     if file:
         assert old in sources[file]
         sources[file] = sources[file].replace(old, new, 1)
-    return compile_firmware(sources, board)
+    return compile_firmware(sources, board, model)
 
 
 def firmware(*change, board=BOARD):
@@ -216,7 +216,7 @@ def test_code_counts_against_ram():
     elf, used = compiled(SMALL, BOARD)
     assert used.ram > Elf(elf).flash_bytes() + Elf(elf).static_ram_bytes()
     tight = BOARD.model_copy(update={"ram": BOARD.ram.model_copy(update={"size": used.ram - 8})})
-    with pytest.raises(ImuforgeError, match=rf"needs {used.ram:,} bytes of RAM .* train with a --flash budget"):
+    with pytest.raises(ImuforgeError, match=rf"needs {used.ram:,} bytes of RAM .* train with --flash \d+ --ram"):
         compiled(SMALL, tight)
 
 

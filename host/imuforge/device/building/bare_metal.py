@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 
 from imuforge_codegen.c import emit_c
@@ -11,9 +12,10 @@ from imuforge_codegen.model import Model
 from ...files import PathLike, shipped
 from ...hardware import esp32c3
 from ...hardware.description import Board
+from ...hardware.errors import TooBigError
 from ...toolchain.compiler import TARGETS, compile_program
 from ...toolchain.elf import Elf
-from ...toolchain.footprint import Footprint, footprint_of
+from ...toolchain.footprint import Footprint, footprint, footprint_of
 from ..frames import FrameFormat
 from .flash_slots import calibration_slots, slots_of, slots_origin
 from .main_loop import main_loop_sources
@@ -22,6 +24,9 @@ _BANNER = re.compile(rb"imuforge on ([\w .-]+)")
 """What main.c prints as it starts, which names the board that an image is for."""
 
 _CALIBRATION_SLOTS = re.compile(r"#define BOARD_CALIBRATION_ORIGIN (\d+)\n")
+
+_BUDGET_MARGIN = 0.97
+"""Budgets are for a Cortex-M0, and a model is not quite the same size on other cores."""
 
 
 def firmware_sources(model_or_frames: Model | FrameFormat, board: Board) -> dict[str, str]:
@@ -35,8 +40,8 @@ def firmware_sources(model_or_frames: Model | FrameFormat, board: Board) -> dict
     return sources | (emit_c(model, "har") if model else {})
 
 
-def compile_firmware(sources: Mapping[str, str], board: Board) -> tuple[bytes, Footprint]:
-    """The ELF file and its size, stack included. An image that the board cannot hold is refused."""
+def compile_firmware(sources: Mapping[str, str], board: Board, model: Model | None = None) -> tuple[bytes, Footprint]:
+    """The ELF file and its size, stack included. One that the board cannot hold is refused, with `model`'s budgets."""
     flash, ram = board.memories
     core = str(board.core)
     if board.chip == esp32c3.CHIP:
@@ -46,26 +51,35 @@ def compile_firmware(sources: Mapping[str, str], board: Board) -> tuple[bytes, F
     # Calls between files go one way, but for main's small callbacks, so the sum bounds every chain.
     stack = sum(Elf(content).stack_bytes() for name, content in compiled.objects.items() if name != "har.c")
     used = Footprint(measured.flash, measured.ram + stack + TARGETS[core].interrupt_stack)
-    less_ram = "a --ram budget, fewer --sensors, a lower --rate or a shorter --window"
     if board.chip == esp32c3.CHIP:
         elf = Elf(compiled.elf)
         code = elf.address_of("bss_end") - ram.origin - elf.static_ram_bytes()
         used = Footprint(len(esp32c3.rom_image(elf, board)), used.ram + code)
-        less_ram = f"a --flash budget (code runs from RAM here), {less_ram}"
     if (slots := _CALIBRATION_SLOTS.search(sources["board.h"])) and flash.origin + used.flash > int(slots[1]):
         # The image reaches the calibration's slots, and the model comes first.
-        return compile_firmware({**sources, "board.h": sources["board.h"].replace(slots[0], "")}, board)
+        return compile_firmware({**sources, "board.h": sources["board.h"].replace(slots[0], "")}, board, model)
     room = slots_origin(board) - flash.origin if "har_remote.c" in sources else flash.size
-    for memory, needed, available, remedy in (
-        ("flash", used.flash, room, "a --flash budget"),
-        ("RAM", used.ram, ram.size, less_ram),
-    ):
+    for memory, needed, available in (("flash", used.flash, room), ("RAM", used.ram, ram.size)):
         if needed > available:
-            raise ImuforgeError(
-                f"the model is too big for {board.name}: its firmware needs {needed:,} bytes of {memory} "
-                f"and the board has {available:,}; train with {remedy}"
-            )
+            raise _too_big(model, board, memory, needed, available)
     return compiled.elf, used
+
+
+def _too_big(model: Model | None, board: Board, memory: str, needed: int, available: int) -> TooBigError:
+    """The refusal, with budgets that take the excess out of the model. The ESP32-C3 runs its code from RAM."""
+    sizes = f"its firmware needs {needed:,} bytes of {memory} and the board has {available:,}"
+    own = asdict(footprint(model)) if model else {}
+    names = ["flash"] if memory == "flash" else ["flash", "ram"] if board.chip == esp32c3.CHIP else ["ram"]
+    share = 1 - (needed - available) / sum(own[name] for name in names) if own else 0
+    if share <= 0:
+        return TooBigError(
+            f"the firmware is too big for {board.name}: {sizes}; "
+            "use fewer --sensors or a lower --rate, or check that size in the board's file"
+        )
+    budgets = {name: max(100, int(_BUDGET_MARGIN * share * own[name]) // 100 * 100) for name in names}
+    flags = " ".join(f"--{name} {size}" for name, size in budgets.items())
+    others = ", fewer --sensors, a lower --rate or a shorter --window" if memory == "RAM" else ""
+    return TooBigError.of(f"the model is too big for {board.name}: {sizes}; train with {flags}{others}", **budgets)
 
 
 def read_image(path: PathLike, board: Board) -> bytes:

@@ -1,6 +1,6 @@
 """Which sets of sensors the user allows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -19,13 +19,23 @@ def positions(sensors: Iterable[Sensor]) -> list[str]:
 
 @dataclass(frozen=True)
 class SensorRules:
-    """The sensors that may be worn, and groups of them of which every set must hold at least one."""
+    """The sensors that may be worn, and groups of them of which every set must hold at least one.
+
+    `can_wear` says whether a board could measure a set at once.
+    """
 
     sensors: SensorSet
     required: tuple[frozenset[Sensor], ...]
+    can_wear: Callable[[SensorSet], bool]
 
     @classmethod
-    def of(cls, available: Sequence[Sensor], require: Sequence[str], exclude: Sequence[str]) -> "SensorRules":
+    def of(
+        cls,
+        available: Sequence[Sensor],
+        require: Sequence[str],
+        exclude: Sequence[str],
+        can_wear: Callable[[SensorSet], bool] = bool,
+    ) -> "SensorRules":
         """The rules of --require and --exclude, which name positions (`RL`), kinds (`gyro`) or sensors (`RL.gyro`)."""
         excluded = {sensor for name in exclude for sensor in _called(name, available, "--exclude")}
         if not (allowed := tuple(sensor for sensor in available if sensor not in excluded)):
@@ -33,10 +43,10 @@ class SensorRules:
         required = {name: _called(name, available, "--require") - excluded for name in require}
         if lost := [name for name, group in required.items() if not group]:
             raise ImuforgeError(f"{some(lost)} is both required and excluded; drop it from one of the two")
-        return cls(allowed, tuple(required.values()))
+        return cls(allowed, tuple(required.values()), can_wear)
 
     def allow(self, worn: SensorSet) -> bool:
-        return bool(worn) and all(not group.isdisjoint(worn) for group in self.required)
+        return bool(worn) and self.can_wear(worn) and all(not group.isdisjoint(worn) for group in self.required)
 
     def at(self, places: Iterable[str]) -> SensorSet:
         """Every allowed sensor at these positions."""

@@ -32,11 +32,11 @@ def score_positions(scorer: SensorScorer, rules: SensorRules, workers: Workers) 
         sets = (rules.at(chosen) for size in range(1, len(places) + 1) for chosen in combinations(places, size))
         return score(filter(rules.allow, sets))
 
-    # From the required positions, add whichever helps the most, until all are in.
+    # From the required positions, add whichever helps the most, until all are in or the board is full.
     chosen = {positions(group)[0] for group in rules.required if len(positions(group)) == 1}
     scored = score([rules.at(chosen)]) if chosen else []
-    while len(chosen) < len(places):
-        step = score(rules.at({*chosen, place}) for place in places if place not in chosen)
+    while larger := list(filter(rules.can_wear, (rules.at({*chosen, each}) for each in places if each not in chosen))):
+        step = score(larger)
         chosen = set(positions(max(step, key=lambda each: (rules.allow(each.worn), each.accuracy)).worn))
         scored += step
     return [each for each in scored if rules.allow(each.worn)]

@@ -1,6 +1,6 @@
 """`select`: finds the fewest sensors worth wearing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby, product
 
@@ -23,7 +23,7 @@ from ..workers import Workers, start_workers
 from .picking import burden, optimism, pick, ranks
 from .results import Selection
 from .rows import ResultRow, confirm, measure, on_front, to_option
-from .rules import SensorRules, positions
+from .rules import SensorRules, SensorSet, positions
 from .scoring import ScoredSet, SensorScorer
 from .search import MOST_POSITIONS_IN_FULL, drop_sensors, score_positions
 
@@ -37,22 +37,15 @@ def select(
     exclude: Sequence[str] = (),
     rates_hz: Sequence[float] = (),
     windows_s: Sequence[float] = (),
+    can_wear: Callable[[SensorSet], bool] = bool,
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> Selection:
-    """Score sets of sensors as worn by held-out people, and recommend the smallest within `within` of the best.
-
-    `require` and `exclude` name positions, kinds of sensor or single sensors. The best sets are tried again at each
-    of `rates_hz` and `windows_s`.
-    """
+    """The search behind `imuforge.select`, which explains the arguments, over the sets that `can_wear` accepts."""
     options = options or TrainOptions()
-    if isinstance(require, str) or isinstance(exclude, str):
-        raise ImuforgeError("require and exclude are lists of names; write ['gyro'], not 'gyro'")
-    if not 0 <= within < 1:
-        raise ImuforgeError(f"--within cannot be {within:g}; give a fraction below 1, such as 0.02 for two points")
-
+    check_arguments(within, require, exclude)
     with start_workers(options, reporter) as workers:
         labelled = read_labelled(data, options, reporter)
-        rules = SensorRules.of(choose_sensors(labelled.recordings, options, reporter), require, exclude)
+        rules = SensorRules.of(choose_sensors(labelled.recordings, options, reporter), require, exclude, can_wear)
         options = with_best_window(labelled, _wearing(options, rules), workers, reporter)
         others = _other_inputs(labelled.recordings, options, rates_hz, windows_s)
         scorer = SensorScorer.of(labelled, options, workers, reporter)
@@ -87,6 +80,13 @@ def select(
     )
 
 
+def check_arguments(within: float, require: Sequence[str], exclude: Sequence[str]) -> None:
+    if isinstance(require, str) or isinstance(exclude, str):
+        raise ImuforgeError("require and exclude are lists of names; write ['gyro'], not 'gyro'")
+    if not 0 <= within < 1:
+        raise ImuforgeError(f"--within cannot be {within:g}; give a fraction below 1, such as 0.02 for two points")
+
+
 def _wearing(options: TrainOptions, rules: SensorRules) -> TrainOptions:
     return replace(options, sensors=[sensor.name for sensor in rules.sensors])
 
@@ -106,7 +106,8 @@ def _search(scorer: SensorScorer, rules: SensorRules, workers: Workers) -> list[
     def size(scored: ScoredSet) -> int:
         return len(positions(scored.worn))
 
-    whole = score_positions(scorer, rules, workers)
+    if not (whole := score_positions(scorer, rules, workers)):
+        raise ImuforgeError("the board has too few IMUs for all that is required; --require less, or choose another")
     rows = {}
     for scored in whole:
         larger = [each for each in whole if size(each) == size(scored) + 1 and set(scored.worn) < set(each.worn)]

@@ -1,0 +1,1 @@
+"""`--board`: training, evaluating and selecting within what one board can run."""
