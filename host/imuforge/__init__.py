@@ -20,15 +20,13 @@ if TYPE_CHECKING:
     from .device.listing import boards
     from .device.live.monitoring import monitor
     from .device.live.recording import record
+    from .device.targeting.api import evaluate, select, train
     from .device.validation.validating import validate
     from .exporting.targets import export
     from .learning.bouts import summarise
-    from .learning.evaluation import evaluate
     from .learning.model_file import load_model, save_model
     from .learning.options import TrainOptions
-    from .learning.placement.selecting import select
     from .learning.prediction import predict
-    from .learning.training import train
     from .learning.wearer.enrolment import enrol
     from .recordings.checks.inspection import inspect
     from .recordings.fetching import fetch
@@ -103,15 +101,13 @@ _HOMES = {
     ".device.listing": ["boards"],
     ".device.live.monitoring": ["monitor"],
     ".device.live.recording": ["record"],
+    ".device.targeting.api": ["evaluate", "select", "train"],
     ".device.validation.validating": ["validate"],
     ".exporting.targets": ["export"],
     ".learning.bouts": ["summarise"],
-    ".learning.evaluation": ["evaluate"],
     ".learning.model_file": ["load_model", "save_model"],
     ".learning.options": ["TrainOptions"],
-    ".learning.placement.selecting": ["select"],
     ".learning.prediction": ["predict"],
-    ".learning.training": ["train"],
     ".learning.wearer.enrolment": ["enrol"],
     ".recordings.checks.inspection": ["inspect"],
     ".recordings.fetching": ["fetch"],

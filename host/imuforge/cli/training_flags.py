@@ -7,7 +7,7 @@ from pathlib import Path
 from ..learning.options import MODELS, MOUNTINGS, TrainOptions
 from ..recordings.errors import UnknownRateError
 from ..reporter import Reporter
-from . import flags
+from . import device_flags, flags
 from .outcome import Outcome, Run
 
 
@@ -33,6 +33,7 @@ def add_to(command: ArgumentParser) -> None:
     add("--seed", metavar="N", type=int, default=default.seed, help="for the heads that draw at random (default: 0)")
     add("--flash", metavar="BYTES", type=flags.byte_count, help="the most flash that the model may take on a Cortex-M0")
     add("--ram", metavar="BYTES", type=flags.byte_count, help="the most RAM, state and stack")
+    add("--board", help=f"keep to the sensors, rates and memory of this board: {device_flags.BOARD}")
     where = command.add_mutually_exclusive_group().add_argument
     where("--jobs", metavar="N", type=int, help="threads to work on (default: one for each core, up to 8)")
     where("--scheduler", metavar="ADDRESS", help="work on this Dask cluster instead")
@@ -61,6 +62,7 @@ def options(arguments: Namespace) -> TrainOptions:
         seed=arguments.seed,
         flash=arguments.flash,
         ram=arguments.ram,
+        board=arguments.board,
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
         mounting=arguments.mounting,

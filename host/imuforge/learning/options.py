@@ -27,7 +27,8 @@ class TrainOptions:
     `sensors` names positions (`RL`) or single sensors (`LA.acc`); none means all that every recording has.
     `rate_hz` defaults to the lowest rate recorded. `subjects` limits the work to those people. `flash` and
     `ram` are budgets in bytes. `jobs` is a number of threads, and `scheduler` the address of a Dask cluster to use
-    in their place; neither changes a result.
+    in their place; neither changes a result. `board`, a name or a file, keeps to that board's sensors,
+    rates and memory.
 
     `mounting` is what the model must hold up to: `strapped` (each position up to 30° from how it was recorded, facing
     any way), `any` (any way up) or `fixed` (nothing moves). `background` lists labels, or "unlabelled", to merge into
@@ -50,6 +51,7 @@ class TrainOptions:
     seed: int = 0
     flash: int | None = None
     ram: int | None = None
+    board: PathLike | None = None
     jobs: int | None = None
     scheduler: str | None = None
     enrol: bool = False

@@ -16,6 +16,7 @@ _FLAGS = {
     "seed": "--seed",
     "flash": "--flash",
     "ram": "--ram",
+    "board": "--board",
 }
 
 

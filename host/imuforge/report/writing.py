@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
+from ..device.targeting.board_training import BoardTraining
 from ..files import PathLike, write_files
 from ..learning.options import TrainOptions
 from ..learning.scoring.metrics import Evaluation
@@ -23,7 +24,7 @@ from .wording import headline
 
 _SECTIONS = (verdict, data_section, model, placement, timeline, method)
 
-_TRAINING_OPTIONS = ("sensors", "model", "window_s", "hop_s", "rate_hz", "flash", "ram")
+_TRAINING_OPTIONS = ("sensors", "model", "window_s", "hop_s", "rate_hz", "flash", "ram", "board")
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ def write_report(
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise ImuforgeError(f"a report is a page of HTML, so it cannot be {path}; give a name that ends in .html")
     if using is None:
+        options = options if options.board is None else BoardTraining(data, options, reporter).options()
         return write_findings(analyse_training(data, options, reporter), data, Path(path), reporter)
     for name in _TRAINING_OPTIONS:
         if (value := getattr(options, name)) and value != getattr(default, name):

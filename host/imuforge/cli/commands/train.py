@@ -41,7 +41,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     result |= {"method": model.method, "features": len(model.features)}
     result |= {"mounting": options.mounting, "faults": keeper.faults}
     words = reading_flags.data_words(arguments)
-    text = screen(model, footprint, arguments.output, words, options.mounting, keeper.faults)
+    text = screen(model, footprint, arguments.output, words, options.mounting, keeper.faults, arguments.board)
     return Outcome(result, text, caveats=keeper.faults)
 
 
@@ -52,6 +52,7 @@ def screen(
     data_words: Sequence[str],
     mounting: str = TrainOptions.mounting,
     faults: Sequence[str] = (),
+    board: str | None = None,
 ) -> str:
     inputs, features = model.inputs, counted(len(model.features), "feature")
     rows = [
@@ -64,6 +65,8 @@ def screen(
         *caveat_rows(faults),
         ("Wrote", str(path)),
     ]
+    if board:
+        return f"{table(rows)}\n\n{next_command('flash', path, '--board', board)}"
     fits_microbit = footprint.ram <= 12_000 and footprint.flash <= 200_000  # with room for the firmware around it
     board = "microbit" if fits_microbit else "nrf52840-dk"
     return f"{table(rows)}\n\n{next_command('validate', path, *data_words, '--emulate', board)}"

@@ -107,7 +107,7 @@ def build_firmware(model_or_frames: Model | FrameFormat, board: Board) -> Firmwa
         files = files_to_fit(model, sources, board)
         used = replace(used, flash=sum(map(len, files.values())))
     else:
-        elf, used = compile_firmware(firmware_sources(model_or_frames, board), board)
+        elf, used = compile_firmware(firmware_sources(model_or_frames, board), board, model)
         files = image_files(elf, board)
     frames = FrameFormat.of(model_or_frames)
     model_hash, replay_only = model.hash if model else 0, why_replay_only(frames, board)
