@@ -15,9 +15,11 @@ from typing import Any
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ...files import PathLike
+from ...hardware.boards import load_board
 from ...hardware.description import Board
 from ..building.arduino import libraries
-from ..building.arduino_cores import CORES, arduino_of
+from ..building.arduino_cores import CORES, arduino_of, under_arduino
 from .route import Route
 
 BUILD_TIMEOUT_S = 1800
@@ -26,6 +28,13 @@ BUILD_TIMEOUT_S = 1800
 _LIST_TIMEOUT_S = 120
 _TOO_BIG = re.compile(r"exceeds available space|overflowed|is not within region|greater than maximum allowed")
 _ERROR_LINE = re.compile(r"error|undefined reference|fail|no device found", re.IGNORECASE)
+
+
+def load_board_via(board: PathLike, via: str | None) -> Board:
+    """The board as `--via` would have it: by its own route, or by Arduino's tools."""
+    if via not in (None, "arduino"):
+        raise ImuforgeError(f"there is no way to flash via {via!r}; give --via arduino, or leave it out")
+    return under_arduino(load_board(board)) if via else load_board(board)
 
 
 def find_tool(board: Board | None) -> str:
