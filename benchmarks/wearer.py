@@ -4,7 +4,7 @@ import argparse
 import os
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, replace
 from functools import cache
 from itertools import combinations
@@ -127,9 +127,13 @@ def new_activity() -> str:
     return table(["A new activity, enrolled", "Its recall", "The others, points"], rows)
 
 
-def unknown() -> str:
+def unknown_fixed() -> str:
+    return unknown("fixed")
+
+
+def unknown(mounting: str = "strapped") -> str:
     """Each activity is left out in turn, and with it each pair of people in turn, who are then the ones scored."""
-    options = TrainOptions(sensors=LEG.sensors, unknown=True)
+    options = replace(LEG, unknown=True, mounting=mounting)
     corpus, shares = prepared("RL", options.mounting)[0], {}
     index = corpus.index
     for number, label in enumerate(index.labels):
@@ -187,7 +191,8 @@ def costs() -> str:
 
 
 def main() -> None:
-    sections = {each.__name__: each for each in (curve, partial, new_activity, unknown, smoothing, stages, costs)}
+    tables = (curve, partial, new_activity, unknown, unknown_fixed, smoothing, stages, costs)
+    sections: dict[str, Callable[[], str]] = {each.__name__: each for each in tables}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(sections)}; all by default")
     chosen = parser.parse_args().sections or list(sections)
