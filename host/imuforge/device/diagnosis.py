@@ -13,9 +13,9 @@ from typing import Literal
 from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike
-from ..hardware.boards import boards, load_board
+from ..hardware.boards import boards
 from ..hardware.description import Board
-from .flashing import drive
+from .flashing import arduino, drive
 from .serial.link import Link, check_timeout, open_link
 from .serial.ports import UsbPort, usb_ports
 from .serial.protocol import BAUD, SensorState
@@ -45,17 +45,21 @@ class Check:
     detail: str
 
 
-def doctor(board: PathLike | None = None, *, port: str | None = None, timeout_s: float | None = None) -> list[Check]:
-    """Check the tools, ports and permissions. With `board`, whatever flashing it needs and lacks is a fault.
+def doctor(
+    board: PathLike | None = None, *, via: str | None = None, port: str | None = None, timeout_s: float | None = None
+) -> list[Check]:
+    """Check the tools, ports and permissions. With `board`, whatever flashing it, or `via` Arduino, lacks is a fault.
 
     No port is opened but `port`, where the firmware is asked for its model and the state of its sensor, and its
     sample rate is measured, which takes a few seconds. `timeout_s` is as for `validate`.
     """
     check_timeout(timeout_s)
-    target = load_board(board) if board is not None else None
+    if via is not None and board is None:
+        raise ImuforgeError("--via checks what one board needs; give it with --board")
+    target = arduino.load_board_via(board, via) if board is not None else None
     needed = _ALWAYS_NEEDED | ({target.programmer.route} if target else set())
     checks = [_check_tool(name, name in needed) for name in _TOOLS]
-    checks += [_check_interpreter(), *_check_ports(target, port)]
+    checks += [_check_arduino(target, "arduino" in needed), _check_interpreter(), *_check_ports(target, port)]
     if target and target.programmer.route == "drive":
         checks.append(_check_drive(str(target.programmer.volume)))
     return checks + (list(_check_device(port, timeout_s)) if port is not None else [])
@@ -72,6 +76,13 @@ def _check_tool(name: str, needed: bool) -> Check:
     except subprocess.SubprocessError:
         return Check(name, if_missing, f"does not run; it {purpose}: uninstall it, and install imuforge again")
     return Check(name, "ok", f"{installed}; {purpose}")
+
+
+def _check_arduino(target: Board | None, needed: bool) -> Check:
+    try:
+        return Check("arduino", "ok", f"{arduino.find_tool(target)}; builds and uploads for `flash --via arduino`")
+    except ImuforgeError as error:
+        return Check("arduino", "fault" if needed else "note", f"for `flash --via arduino`: {error}")
 
 
 def _check_interpreter() -> Check:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 def add_flags(command: ArgumentParser) -> None:
     add = command.add_argument
     device_flags.add_firmware(command)
+    add("--via", choices=["arduino"], help="build native firmware, and upload it, with your arduino-cli or pio")
     add("--port", help="the board's serial port (default: found by its USB ID)")
     add("--dry-run", action="store_true", help="say what would be overwritten and run, and touch nothing")
     add("--replay-only", action="store_true", help="flash a model that the board's sensors cannot feed")
@@ -34,6 +35,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     flashed = imuforge.flash(
         flags.optional_model(arguments),
         arguments.board,
+        via=arguments.via,
         port=arguments.port,
         rate_hz=arguments.rate,
         replay_only=arguments.replay_only,

@@ -11,9 +11,11 @@ from ...hardware.boards import load_board
 from ...hardware.description import Board
 from ...hardware.image_files import image_files
 from ...reporter import DEFAULT_REPORTER, Reporter
+from ...toolchain.footprint import Footprint
 from ..frames import FrameFormat
 from ..sensors.drivers import sensor_warnings
 from ..sensors.shortfalls import why_replay_only
+from .arduino import project_files
 from .bare_metal import compile_firmware, firmware_sources
 from .micropython import micropython_files
 from .micropython_limits import check_memory, files_to_fit, slot_room
@@ -69,7 +71,10 @@ def build(
 
     A model that the board cannot hold is refused. With None for a model, it builds the recorder, at `rate_hz`.
     """
-    firmware = build_with_warnings(model, load_board(board), rate_hz, reporter)
+    target = load_board(board)
+    if target.runtime == "arduino":
+        raise ImuforgeError(f"{target.name} is built by Arduino's tools; use `flash`, or `export --to arduino --board`")
+    firmware = build_with_warnings(model, target, rate_hz, reporter)
     paths = {name: Path(folder, name) for name in firmware.files}
     sources = {Path(folder, "source", name): text for name, text in firmware.sources.items() if PACK in paths}
     write_files({paths[name]: content for name, content in firmware.files.items()} | sources)
@@ -106,6 +111,9 @@ def build_firmware(model_or_frames: Model | FrameFormat, board: Board) -> Firmwa
         sources, used = micropython_files(model_or_frames, board)
         files = files_to_fit(model, sources, board)
         used = replace(used, flash=sum(map(len, files.values())))
+    elif board.runtime == "arduino":  # whose own tools compile it, and refuse what is too big
+        files = {path: text.encode() for path, text in project_files(model_or_frames, board).items()}
+        used = Footprint(0, 0)
     else:
         elf, used = compile_firmware(firmware_sources(model_or_frames, board), board, model)
         files = image_files(elf, board)

@@ -8,7 +8,6 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ...files import PathLike, temporary_folder, write_files
-from ...hardware.boards import load_board
 from ...hardware.description import Board
 from ...hardware.errors import LinkError
 from ...reporter import DEFAULT_REPORTER, Reporter
@@ -19,13 +18,19 @@ from ..serial.link import check_timeout, open_link
 from ..serial.ports import find_port
 from ..serial.protocol import BAUD, Hello, Status
 from ..serial.session import Session
-from . import programmers
+from .arduino import ArduinoTools, load_board_via
 from .drive import Drive
 from .esptool_pyocd import Esptool, Pyocd
 from .mpremote import Mpremote
 from .route import FlashJob, Route
 
-ROUTES: dict[str, type[Route]] = {"drive": Drive, "esptool": Esptool, "pyocd": Pyocd, "mpremote": Mpremote}
+ROUTES: dict[str, type[Route]] = {
+    "drive": Drive,
+    "esptool": Esptool,
+    "pyocd": Pyocd,
+    "mpremote": Mpremote,
+    "arduino": ArduinoTools,
+}
 
 BOOT_S = 30.0
 """How long a board may take to be written, come back on USB and answer."""
@@ -54,6 +59,7 @@ def flash(
     model: Model | None,
     board: PathLike,
     *,
+    via: str | None = None,
     port: str | None = None,
     rate_hz: float | None = None,
     replay_only: bool = False,
@@ -67,9 +73,10 @@ def flash(
 
     A model that the board's sensors cannot feed is refused, unless `replay_only`. A dry run builds the firmware,
     but opens no port and needs no board. `timeout_s` is how long the board may take to answer once it is written.
+    With `via="arduino"`, the firmware is a sketch, which arduino-cli or PlatformIO compiles, though not in a dry run.
     """
     check_timeout(timeout_s)
-    target = load_board(board)
+    target = load_board_via(board, via)
     if drive is not None and target.programmer.route != "drive":
         raise ImuforgeError(f"{target.name} is written by {target.programmer.route}; leave out --drive")
     firmware = build_with_warnings(model, target, rate_hz, reporter)
@@ -94,9 +101,9 @@ def flash(
     if dry_run:
         return plan
 
-    if route.program:
-        programmers.require_installed(route.program)
-    kept = keep_calibration(job.port, target.name, job.backups, reporter) if plan.route == "drive" else None
+    route.require_tools()
+    may_erase = plan.route in ("drive", "arduino")
+    kept = keep_calibration(job.port, target.name, job.backups, reporter) if may_erase else None
     reporter.tell(f"{target.title} on {job.port}: overwriting {plan.overwrites}")
     with temporary_folder() as folder:
         write_files({Path(folder, name): content for name, content in firmware.files.items()})
