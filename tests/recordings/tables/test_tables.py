@@ -220,28 +220,6 @@ def test_the_header_decides_about_gravity_and_physics_only_warns(read):
     assert "holds a steady 1 g" in said
 
 
-@pytest.mark.parametrize(
-    ("name", "cells"),
-    [("position", ["wrist", "ankle"] * 200), ("Sensor ID", [1] * 399 + [2]), ("tracker", ["a", "b"] * 200)],
-)
-def test_rows_of_several_devices_are_not_taken_for_one(read, monkeypatch, name, cells):
-    monkeypatch.setattr("imuforge.recordings.tables.decoding.BLOCK_BYTES", 3000)
-    text = lines(f"time,{name},{AXES}", np.arange(400) / 50, cells, np.tile(ACC, (4, 1)))
-    for columns in ({}, parse_columns("time,-,acc.x,acc.y,acc.z")):
-        with pytest.raises(ImuforgeError, match=r"rows of several devices.*device=-"):
-            read(text, columns=columns)
-    assert len(read(text, columns={"device": "-"})[0][0].samples) == 400
-
-
-def test_a_device_for_each_person_and_a_measured_position_are_no_fault(read):
-    text = lines(f"time,user,device,position,{AXES}", TIME, *[["a"] * 50 + ["b"] * 50] * 2, TIME, ACC)
-    assert [recording.subject for recording in read(text)[0]] == ["a", "b"]
-
-
-def test_the_plain_format_warns_of_several_devices(read):
-    assert "several devices" in read(lines(f"{HEADER},device", TIME, ACC, ["a", "b"] * 50))[1]
-
-
 def test_a_header_that_returns_with_other_units_is_not_passed_over(read):
     with pytest.raises(ImuforgeError, match="row 102"):
         read(lines(f"time,{AXES}", TIME, ACC) + lines("time," + triples("acc_{} (g)"), TIME + 2, ACC / G))

@@ -13,7 +13,6 @@ from ..recording import Sensor
 from ..spool import Spool
 from ..tables.columns import Table
 from ..tables.delimited import Block
-from ..tables.mixed_devices import DeviceCheck
 from ..tables.numerals import MISSING
 from ..timing.row_times import RowClock, SecondsAsText
 from ..timing.track import NameIndex, Track
@@ -65,8 +64,8 @@ def _read_rows(
     """A track for each subject and each of the `groups` of sensors, and whether complete rows are sparse."""
     file, columns = table.file, table.columns
     numbers = [*clock.numbers, *(channel.column for channel in columns.channels)]
-    names = [column for column in (columns.subject, columns.label, *columns.devices) if column is not None]
-    devices, subjects = DeviceCheck(file, columns), NameIndex()
+    names = [column for column in (columns.subject, columns.label) if column is not None]
+    subjects = NameIndex()
     heart_rate = [] if columns.heart_rate is None else [columns.heart_rate]
     tracks: dict[tuple[int, int], Track] = {}
     rows = whole = breaks = 0
@@ -96,10 +95,8 @@ def _read_rows(
                 if (subject, number) not in tracks:
                     tracks[subject, number] = Track(file, sensors, subjects.names[subject], clock, spool)
                 tracks[subject, number].add(own, time_s, samples, tags)
-                devices.add(block, (subject, number), own)
     if not rows:
         raise ImuforgeError(f"{file} has no rows of samples; record it again or remove it")
-    devices.check(reporter)
     clock.repairs["incomplete"] = max(0, rows - whole)
     units.check((track.sensors, track.samples) for track in tracks.values())
     return list(tracks.values()), not whole or breaks > max(4, whole / 2)

@@ -37,7 +37,8 @@ def join_sensors(tracks: Sequence[Track], steady: Sequence[Iterator[Chunk]]) -> 
         return
     steps = np.nan_to_num([usual_step(track.time_s.load(0, CHUNK_VALUES)) for track in tracks], nan=np.inf)
     lead = tracks[int((steps <= steps.min() * (1 + _SAME_RATE)).argmax())]
-    followers = [_Follower(track, chunks) for track, chunks in zip(tracks, steady, strict=True) if track is not lead]
+    pairs = zip(tracks, steady, strict=True)
+    followers = [_Follower(track, chunks, "label" in lead.tags) for track, chunks in pairs if track is not lead]
     unordered = [sensor for track in (lead, *(follower.track for follower in followers)) for sensor in track.sensors]
     sensors = tuple(sorted_sensors(unordered))
     order = [3 * unordered.index(sensor) + axis for sensor in sensors for axis in range(3)]
@@ -46,7 +47,7 @@ def join_sensors(tracks: Sequence[Track], steady: Sequence[Iterator[Chunk]]) -> 
         for at in range(0, len(chunk.time_s), step):
             own = slice(at, at + step)
             time_s, tags = chunk.time_s[own], {name: values[own] for name, values in chunk.tags.items()}
-            others = [follower.at(time_s) for follower in followers]
+            others = [follower.at(time_s, tags) for follower in followers]
             samples = np.hstack([chunk.samples[own], *(values for values, _ in others)])[:, order]
             for _, theirs in others:
                 tags = theirs | tags
@@ -68,7 +69,7 @@ class _Part:
 class _Follower:
     """A slower track, interpolated at the times of the fastest."""
 
-    def __init__(self, track: Track, chunks: Iterator[Chunk]) -> None:
+    def __init__(self, track: Track, chunks: Iterator[Chunk], by_label: bool) -> None:
         self.track = track
         parts, carried = [], list[NDArray[Any]]()
         for chunk in chunks:
@@ -80,20 +81,36 @@ class _Follower:
         self._firsts, self._lasts, reach = np.reshape(
             [(p.first_s, p.last_s, p.reach_s) for p in self._parts], (-1, 3)
         ).T
-        if (self._firsts[1:] < self._lasts[:-1] - 10 * reach[1:]).any():
-            raise ImuforgeError(
-                f"{track.file}: its clock starts again, so its samples cannot be matched with the other sensors'; "
-                "give each run files of its own"
-            )
+        self._overlapping: set[int] = set()
+        for later in np.flatnonzero(self._firsts[1:] < np.maximum.accumulate(self._lasts)[:-1] - 10 * reach[1:]) + 1:
+            for earlier in np.flatnonzero(self._lasts[:later] > self._firsts[later] + 10 * reach[later]):
+                if not (by_label and self._differ_in_label(self._parts[earlier], self._parts[later])):
+                    raise ImuforgeError(
+                        f"{track.file}: its clock starts again, so its samples cannot be matched with the other "
+                        "sensors'; give each run files of its own"
+                    )
+                self._overlapping |= {earlier, later}
         self._firsts, self._lasts = self._firsts - reach, self._lasts + reach
 
-    def at(self, time_s: Floats) -> tuple[Samples, Tags]:
-        """Its samples and tags at these times, with NaN where it has a gap."""
+    def _differ_in_label(self, *parts: _Part) -> bool:
+        """Whether two parts have no label in common while they overlap, so that labels tell their samples apart."""
+        if "label" not in self.track.tags:
+            return False
+        first_s, last_s = max(part.first_s for part in parts), min(part.last_s for part in parts)
+        at = 2 + list(self.track.tags).index("label")
+        loaded = ((part.arrays[0].load(), part.arrays[at].load()) for part in parts)
+        return not len(np.intersect1d(*(own[(time_s >= first_s) & (time_s <= last_s)] for time_s, own in loaded)))
+
+    def at(self, time_s: Floats, leading: Tags) -> tuple[Samples, Tags]:
+        """Its samples and tags at these times, with NaN where it has a gap. `leading` are the fastest track's tags."""
         samples = np.full((len(time_s), 3 * len(self.track.sensors)), np.nan, np.float32)
         tags = {name: np.zeros(len(time_s), array.load(0, 1).dtype) for name, array in self.track.tags.items()}
         for index in np.flatnonzero((self._firsts <= time_s[-1]) & (self._lasts >= time_s[0])):
             own_s, values, *held = (array.load() for array in self._parts[index].arrays)
             near = (time_s >= self._firsts[index]) & (time_s <= self._lasts[index])
+            if index in self._overlapping:
+                labels = held[list(tags).index("label")]
+                near &= labels[(np.searchsorted(own_s, time_s, side="right") - 1).clip(0)] == leading["label"]
             rows = np.flatnonzero(near & ((time_s >= own_s[0]) | np.isnan(samples[:, 0])))
             for column, axis in enumerate(values.T):
                 samples[rows, column] = np.interp(time_s[rows], own_s, axis)
