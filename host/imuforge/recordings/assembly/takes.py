@@ -13,6 +13,7 @@ from ...reporter import Reporter, some
 from ..recording import Piece, Recording
 from ..tables.columns import Table
 from ..timing.joining import span_s
+from ..timing.milliseconds import split_clock
 from ..timing.track import Chunk, NameIndex, Track
 from .interval_labels import Intervals
 from .table_reading import too_few_rows
@@ -96,8 +97,10 @@ def check_take(take: Take, fastest_hz: float, reporter: Reporter) -> None:
             f"{take.source}: ignored --data-rate {given_hz:g}, as its own rate is {fastest_hz:.4g} Hz{remedy}"
         )
     for table in take.tables:
-        if table.columns.ignored:
-            reporter.warn(f"{table.file.name}: ignored the columns {some(table.columns.ignored)}")
+        split = split_clock(table) if table.columns.ignored else None
+        date = table.layout.header[split.time.date] if split and split.time.date is not None else None
+        if ignored := [name for name in table.columns.ignored if name != date]:
+            reporter.warn(f"{table.file.name}: ignored the columns {some(ignored)}")
     if not 1 <= fastest_hz <= 20_000:
         reporter.warn(
             f"{take.source}: its rate comes to {fastest_hz:.5g} Hz; check that its time is in seconds, or give --units"

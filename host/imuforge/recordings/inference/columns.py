@@ -81,8 +81,9 @@ def _bare_accelerometers(layouts: list[Layout]) -> dict[File, Table]:
     axes = {at: axis for at, cell in enumerate(layouts[0].header) if (axis := column_names.axis_in(cell))}
     if sorted(axis.axis for axis in axes.values()) != list(AXES) or any(axis.kind for axis in axes.values()):
         return {}
-    units = [evident_unit(_complete(_values(each)[:, list(axes)]), "acc") for each in _surveyed(layouts)]
-    if 2 * max(map(units.count, TO_SI["acc"])) <= len(units):
+    files = [own for each in _surveyed(layouts) if len(own := _complete(_values(each)[:, list(axes)]))]
+    units = [evident_unit(own, "acc") for own in files]
+    if 2 * max(map(units.count, TO_SI["acc"])) <= len(units) or not _point_one_way(files):
         return {}
     given = ReadOptions(columns={f"acc.{axis.axis}": str(at + 1) for at, axis in axes.items()})
     return {layout.file: table for layout in layouts if (table := _recognised(layout.file, given))}
@@ -136,7 +137,10 @@ def _guessed(layouts: list[Layout]) -> dict[int, str]:
     if not holding:
         return {}
     # Two axes of the accelerometer and a neighbour can pass too, so prefer three that start a run of such columns.
-    acc = min(holding, key=lambda at: (not _starts_sensor(at, triples), holding[at] > 0.25, at))
+    acc = min(
+        holding,
+        key=lambda at: (not _starts_sensor(at, triples), not _point_one_way(triples[at]), holding[at] > 0.25, at),
+    )
     meanings |= {acc + at: f"acc.{axis}" for at, axis in enumerate(AXES)}
     for gyro in (acc + 3, acc - 3):
         if gyro in triples and _swings(triples[gyro]):
@@ -169,6 +173,11 @@ def _triples(files: list[Floats], clocks: list[int]) -> Iterator[tuple[int, list
 def _starts_sensor(column: int, triples: dict[int, list[Floats]]) -> bool:
     before = next(count for count in range(column + 1) if column - count - 1 not in triples)
     return before % 3 == 0
+
+
+def _point_one_way(files: list[Floats]) -> bool:
+    """Whether most files' values keep to one side, as gravity does. Slow rotation does so only for a moment."""
+    return 2 * sum(np.linalg.norm(axes.mean(axis=0)) > 0.6 * median(magnitudes(axes)) for axes in files) >= len(files)
 
 
 def _strays_from_gravity(files: list[Floats]) -> float:

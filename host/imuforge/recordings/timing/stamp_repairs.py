@@ -68,8 +68,9 @@ def _in_order(stamps: Floats) -> tuple[_Rows, Floats]:
         end = late + _leading(time_s[late : late + _FARTHEST_ROWS] < time_s[late - 1])
         order = first + np.argsort(time_s[first:end], kind="stable")
         mended = np.diff([*time_s[max(0, first - 1) : first], *time_s[order], *time_s[end : end + 1]])
-        are_batches = min(late - first, end - late) > 1 and time_s[late:end].max() <= time_s[first:late].min()
-        if (are_batches and mended.min() >= 0) or (mended.min() > 0.3 * period and mended.max() < 5 * period):
+        are_batches = min(late - first, end - late) > 1 and time_s[late:end].max() < time_s[first:late].min()
+        fills_holes = mended.min() > 0.3 * period and 0.8 * period < mended.mean() < 2 * period
+        if fills_holes or (are_batches and mended.min() >= 0):
             time_s[first:end], rows[first:end] = time_s[order], rows[order]
     # One damaged stamp is far from both its neighbours, which are as far apart as ever.
     across = time_s[2:] - time_s[:-2]
