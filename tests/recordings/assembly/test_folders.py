@@ -55,6 +55,8 @@ def test_what_programs_write_in_an_empty_cell_is_no_label_or_subject(tmp_path):
 )
 def test_labels_by_sample_number(tmp_path, table, columns):
     put(tmp_path, {f"exp0{n}_u7.csv": lines(HEADER, 500 + TIME, ACC) for n in (1, 2)} | {"labels.txt": table})
-    options = ReadOptions(intervals=tmp_path / "labels.txt", interval_columns=columns)
+    options = ReadOptions(
+        intervals=tmp_path / "labels.txt", interval_columns=columns, names=columns and "{take}_{subject}"
+    )
     found = [(r.label, r.samples) for r in inspect(DataPath(tmp_path, options)).recordings]
     assert found == [("sit", 30), (None, 10), ("walk", 60), ("run", 100)]

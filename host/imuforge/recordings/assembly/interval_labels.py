@@ -115,14 +115,13 @@ class Intervals:
         paths = [path for file in files for path in (PurePosixPath(file.shown), *PurePosixPath(file.shown).parents)]
         names = {"/".join(path.parts[at:]) for path in paths for at in range(len(path.parts))}
         names |= {"", *(file.path.stem for file in files)}
-        # With no {take} in --names, a take is any word of the file's name.
-        takes = (
-            [take]
-            if take
-            else [word for file in files for word in (file.path.stem, *re.split(r"[\W_]", file.path.stem))]
-        )
-        owners = product(_spellings([subject or ""]), names, _spellings(takes))
+        words = {word for file in files for word in (file.path.stem, *re.split(r"[\W_]", file.path.stem))}
+        owners = product(_spellings(subject or ""), names, _spellings(take) if take else {"", *words})
         own = [row for owner in owners for row in self._by_owner.get(owner, ())]
+        if not take and len(takes := sorted({row.take for row in own} - {""})) > 1:
+            raise ImuforgeError(
+                f"{self.shown}: {files[0].name} could be take {takes[0]} or {takes[1]}; give --names with {{take}}"
+            )
         merged: list[Interval] = []
         for row in sorted(own, key=lambda row: (row.start_s, row.label)):
             if not merged or row.start_s >= merged[-1].end_s:
@@ -138,10 +137,9 @@ class Intervals:
         return merged
 
 
-def _spellings(names: Iterable[str]) -> set[str]:
-    """Each way in which a table may name one of these: not at all, in full, or by the number that it ends in."""
-    numbers = (found[1] for name in names if (found := re.fullmatch(r"\D*0*(\d+)", name)))
-    return {"", *names, *numbers}
+def _spellings(name: str) -> set[str]:
+    """Each way in which a table may give a name: not at all, in full, or by the number that it ends in."""
+    return {"", name, *re.findall(r"^\D*(\d+)$", name), *re.findall(r"^\D*0*(\d+)$", name)}
 
 
 def read_intervals(path: Path, options: ReadOptions) -> Intervals:
