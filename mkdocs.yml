@@ -51,6 +51,7 @@ nav:
       - reference/api.md
       - reference/protocol.md
       - reference/formats.md
+      - reference/inference.md
       - reference/store.md
       - reference/numbers.md
       - reference/boards.md
