@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 import pytest
 
+from imuforge.web import live
 from imuforge.web.serving import make_server
 
 
@@ -64,8 +65,8 @@ def client_of():
 @pytest.fixture
 def serving(tmp_path):
     @contextmanager
-    def serving(model=None):
-        with make_server(model, tmp_path / "project", 0) as (server, listener):
+    def serving(model=None, token=None):
+        with make_server(model, tmp_path / "project", 0, token) as (server, listener):
             thread = threading.Thread(target=server.run, args=([listener],))
             thread.start()
             try:
@@ -75,3 +76,23 @@ def serving(tmp_path):
                 thread.join()
 
     return serving
+
+
+@pytest.fixture
+def tab(browser, monkeypatch):
+    """It must raise no error, show no alert and ask nothing of any other host. It confirms only if `tab.agrees`."""
+    monkeypatch.setattr(live, "SILENCE_S", 1000)  # a mock phone soon runs out
+    with browser.new_context(viewport={"width": 1100, "height": 900}) as context:
+        tab, complaints = context.new_page(), []
+        tab.set_default_timeout(120_000)
+        tab.on("pageerror", complaints.append)
+        tab.agrees = False
+        tab.on("dialog", lambda asked: asked.type == "confirm" or complaints.append(asked))
+        tab.on("dialog", lambda asked: asked.accept() if tab.agrees else asked.dismiss())
+        tab.on("console", lambda said: "Security Policy" in said.text and complaints.append(said.text))
+        tab.on(
+            "request",
+            lambda asked: asked.url.startswith(("http://127.0.0.1:", "data:", "file:")) or complaints.append(asked),
+        )
+        yield tab
+    assert complaints == []

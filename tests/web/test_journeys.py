@@ -14,52 +14,14 @@ from benchmarks import mock_phone
 from imuforge.device.live.sources import replay
 from imuforge.device.live.sources.source import Source
 from imuforge.recordings.tables.csv_writing import plain_csv
-from imuforge.web import live
+from imuforge.reporter import Collector
 from support import askew, made_up, phones
+from support.browsing import DROP, assert_fits_a_phone, download, expect, press
 
 pytestmark = pytest.mark.slow
 
-expect = pytest.importorskip("playwright.sync_api", reason="needs playwright, from the test extra").expect
-expect.set_options(timeout=120_000)
-
+OPTIONS = imuforge.TrainOptions(model="lda", window_s=2, jobs=1)
 MARKUP = "<img src=x onerror=alert(1)>"
-
-DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
-
-
-@pytest.fixture
-def tab(browser, monkeypatch):
-    """It must raise no error, show no alert and ask nothing of any other host. It declines to confirm."""
-    monkeypatch.setattr(live, "SILENCE_S", 1000)  # a mock phone soon runs out
-    with browser.new_context(viewport={"width": 1100, "height": 900}) as context:
-        tab, complaints = context.new_page(), []
-        tab.set_default_timeout(120_000)
-        tab.on("pageerror", complaints.append)
-        tab.on("dialog", lambda asked: asked.dismiss() if asked.type == "confirm" else complaints.append(asked))
-        tab.on("console", lambda said: "Security Policy" in said.text and complaints.append(said.text))
-        tab.on(
-            "request", lambda asked: asked.url.startswith(("http://127.0.0.1:", "data:")) or complaints.append(asked)
-        )
-        yield tab
-    assert complaints == []
-
-
-def download(tab, name, folder):
-    expect(link := tab.get_by_role("link", name=name)).not_to_have_attribute("aria-disabled", "true")
-    with tab.expect_download() as coming:
-        link.press("Enter")
-    coming.value.save_as(path := folder / coming.value.suggested_filename)
-    return path
-
-
-def press(tab, name):
-    button = tab.get_by_role("button", name=name, exact=True)
-    expect(button).to_be_enabled()
-    button.press("Enter")
 
 
 def ink(tab, canvas):
@@ -77,18 +39,13 @@ def idle():
     return []
 
 
-def assert_fits_a_phone(tab):
-    tab.set_viewport_size({"width": 360, "height": 700})
-    assert tab.evaluate("document.documentElement.scrollWidth") <= 360
-
-
 def test_labelling_a_file(serving, tab, tmp_path):
     text = phones.export(tmp_path / "day.csv", phones.moving(50, 30)).read_text()
     with serving(phones.model()) as client:
         tab.goto(client.url)
         tab.evaluate(DROP, ["notes.csv", "hello"])
         expect(tab.locator("#message")).to_contain_text("notes.csv is not a recording")
-        tab.get_by_label("--columns").fill("for=notes")  # and so not for the next file
+        tab.get_by_label("Columns").fill("for=notes")  # and so not for the next file
         tab.evaluate(DROP, ["a&amp;b.csv", text])
         expect(tab.locator("#sheet-name")).to_have_text("a&amp;b.csv: 0:30 at 50 Hz")
         assert set(tab.locator("#times td:first-child").all_inner_texts()) == set(made_up.MOVES)
@@ -231,6 +188,9 @@ def test_from_recording_to_validated_firmware(serving, tab, tmp_path, monkeypatc
         expect(tab.get_by_label("Head")).to_have_value("lda")
         press(tab, "Train")
         expect(tab.locator("#train-result")).to_contain_text("bytes of flash")
+        scores = imuforge.evaluate(client.folder / "recordings", OPTIONS, split="time", reporter=Collector())
+        expect(tab.locator("#train-result .figure")).to_have_text(f"{scores.worn_accuracy:.1%} as worn")
+        expect(tab.locator("#train-result .warnings")).to_contain_text("expect less on anyone else")
         phone.measuring = True
         expect(tab.locator("#activity")).to_have_text("run")
         phone.measuring = False
@@ -238,6 +198,8 @@ def test_from_recording_to_validated_firmware(serving, tab, tmp_path, monkeypatc
         press(tab, "Write the report")
         expect(tab.locator("#report-result")).to_contain_text("on later time of the same people")
         expect(tab.frame_locator("#report").locator("h2").first).to_have_text("Verdict")
+        expect(tab.frame_locator("#report").locator("body")).to_contain_text(tab.locator("#advice").inner_text())
+        expect(tab.locator("#advice")).to_contain_text("five or more")
         press(tab, "Build")
         assert "firmware.hex" in zipfile.ZipFile(download(tab, "Download the firmware", tmp_path)).namelist()
         header = zipfile.ZipFile(download(tab, "Download the source", tmp_path)).read("har.h").decode()

@@ -1,4 +1,4 @@
-"""The words for accuracy as worn, which the terminal, the report and the local page share. It is quick to import."""
+"""The words for accuracy and advice, which the terminal, the report and the local page share. It is quick to import."""
 
 from __future__ import annotations
 
@@ -20,6 +20,11 @@ HOLDS = {
 AS_WORN = HOLDS | {"strapped": "each position 30 degrees askew, facing any way"}
 """How they are worn for the figure, which is the worst of that."""
 
+SAME_PEOPLE = "the accuracy is for the people who were recorded; expect less on anyone else"
+"""The caveat of a split in time."""
+
+_ENOUGH_PEOPLE = 5
+
 _DISTURBANCES = {
     "tilted": ("Tilted", "with each position 30 degrees askew"),
     "upside_down": ("Upside down", "with each position any way up"),
@@ -33,6 +38,14 @@ _HEADLINE_OF_CLASSES = ("has_rare_classes", "macro_f1", "per_class")
 def headline(scores: Evaluation | None) -> dict[str, Any]:
     """The leading figures for JSON, under `evaluate`'s keys. Each is None if nothing was scored."""
     return {key: getattr(scores, key) if scores else None for key in (*_HEADLINE, *_HEADLINE_OF_CLASSES)}
+
+
+def advice_on_people(people: int) -> str | None:
+    """How many people to record, unless these are enough."""
+    if people >= _ENOUGH_PEOPLE:
+        return None
+    so_far = {0: "With few people", 1: "With 1 person"}.get(people, f"With {people} people")
+    return f"{so_far}, it is hard to tell how the next will fare. Aim for five or more."
 
 
 def recalls(per_class: dict[str, float]) -> str:

@@ -1,6 +1,9 @@
 """Rewords the library's messages for the page: where one names a flag, the page names its own field."""
 
 import re
+from typing import Any
+
+from ..recordings.errors import MissingOptionsError, Question
 
 FIELDS = {
     "--columns": ("columns", "Columns"),
@@ -45,6 +48,21 @@ def for_page(message: str) -> str:
     for phrase, ours in _PHRASES.items():
         message = message.replace(phrase, ours)
     return _FLAG.sub(lambda found: _field_for(found[0]), message)
+
+
+def refusal(error: Exception) -> dict[str, Any]:
+    """An error for the page. Each of its `questions` has a `field` to fill with a `guess`, and the words to show."""
+    if not (isinstance(error, MissingOptionsError) and all(each.flag in FIELDS for each in error.questions)):
+        return {"error": for_page(str(error))}
+    labels = ", ".join(dict.fromkeys(_field_for(each.flag) for each in error.questions))
+    message = f"{error.place} cannot be read without {labels}; check the best guesses below, and press “Read again”"
+    return {"error": message, "questions": list(map(_question, error.questions))}
+
+
+def _question(asked: Question) -> dict[str, str]:
+    text = f"{_field_for(asked.flag)}: nothing tells {asked.about}. The best guess is {asked.guess}"
+    reason = f", as {asked.reason}." if asked.reason else "."
+    return {"field": FIELDS[asked.flag][0], "guess": asked.guess, "text": for_page(text + reason)}
 
 
 def _field_for(word: str) -> str:

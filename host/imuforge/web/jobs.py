@@ -13,7 +13,15 @@ from typing import Any
 
 from imuforge_codegen.errors import ImuforgeError
 
+from .field_names import for_page
+
 Result = dict[str, Any]
+
+FLASHES = ("flash", "flash_recorder")
+"""The kinds of job that cannot be cancelled, since that would leave a board half written."""
+
+ON_BOARD = (*FLASHES, "validate_board")
+"""Those that need a connected board's port."""
 
 _MOST_WARNINGS = 12
 
@@ -22,7 +30,9 @@ class Job:
     """A `worker` process that works in `folder`. If it succeeds, `on_success(folder, result)` takes what it made."""
 
     def __init__(self, spec: dict[str, Any], folder: Path, on_success: Callable[[Path, Result], None]) -> None:
-        self._view: dict[str, Any] = {"kind": spec["kind"], "phase": "running", "task": "Starting", "warnings": []}
+        self.kind, self.board = str(spec["kind"]), str(spec["board"])
+        self._view: dict[str, Any] = {"id": folder.name, "kind": self.kind, "can_cancel": self.kind not in FLASHES}
+        self._view |= {"phase": "running", "task": "Starting", "warnings": []}
         self._cancelled = False
         # Temporary files, and matplotlib's list of fonts, would otherwise go outside the project.
         environment = {"MPLCONFIGDIR": str(folder.parent / "plots"), **os.environ}
@@ -46,8 +56,10 @@ class Job:
         return self._view
 
     def cancel(self) -> None:
-        self._cancelled = True
-        self._process.kill()
+        """End the job, and return once it has. A flash is left to finish."""
+        if self.kind not in FLASHES:
+            self._cancelled = True
+            self._process.kill()
         self._thread.join()
 
     def _follow(self, folder: Path, on_success: Callable[[Path, Result], None]) -> None:
@@ -56,7 +68,8 @@ class Job:
                 with suppress(ValueError):  # a line that was cut off
                     update = json.loads(line)
                     if "warning" in update:
-                        update = {"warnings": [*self._view["warnings"], update["warning"]][-_MOST_WARNINGS:]}
+                        warnings = [*self._view["warnings"], update["warning"]]
+                        update = {"warnings": [*dict.fromkeys(warnings)][-_MOST_WARNINGS:]}
                     self._view = self._view | update
         outcome = {"phase": "cancelled" if self._cancelled else "failed"}
         if "result" in self._view and not self._cancelled:
@@ -64,7 +77,7 @@ class Job:
                 on_success(folder, self._view["result"] | {"warnings": self._view["warnings"]})
                 outcome = {"phase": "done"}
             except (ImuforgeError, OSError) as error:
-                outcome["error"] = str(error)
+                outcome["error"] = for_page(str(error))
         elif "error" not in self._view and not self._cancelled:
             outcome["error"] = f"the work ended with status {process.returncode}; imuforge's terminal may say why"
         shutil.rmtree(folder, ignore_errors=True)

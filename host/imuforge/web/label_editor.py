@@ -16,9 +16,10 @@ from ..device.live.sources.clock import gap_s
 from ..learning.bouts import summarise
 from ..learning.prediction import Prediction, predict, predictions_csv
 from ..recordings.recording import Recording, tidy_name
-from ..recordings.tables.csv_writing import csv_text, timed_csv
+from ..recordings.tables.csv_writing import csv_text
 from ..report.caveats import FaultKeeper
 from ..reporter import Collector
+from .example import Example
 from .field_names import for_page
 
 _ROWS_AT_ONCE = 20_000
@@ -102,7 +103,7 @@ class LabelEditor:
             "subject": self.subject,
             "sensors": [sensor.name for sensor in self.sensors],
             "stretches": [(each.start_s, each.rate_hz, len(each.samples)) for each in self.recordings],
-            "given": [(span.start_s, span.end_s, span.label) for span in self._spans(given) if span.label],
+            "given": [(span.start_s, span.end_s, span.label) for span in _joined(self._spans(given))],
             "decided": [(span.start_s, span.end_s, span.label) for span in _joined(self._spans(decided))],
             "times": list(map(asdict, summarise(span for span in self._labelled(model) if span.label))),
             "edits": len(self.edits),
@@ -122,26 +123,31 @@ class LabelEditor:
             cells = csv_text([span.label, self.subject or ""], [])
             ending = "," + (cells if self.subject else cells.removesuffix(",\n") + "\n")
             for first in range(span.first, span.end, _ROWS_AT_ONCE):
-                header, _, rows = self._csv(first, min(first + _ROWS_AT_ONCE, span.end)).partition("\n")
+                header, _, rows = self._cut(first, min(first + _ROWS_AT_ONCE, span.end)).csv().partition("\n")
                 yield ("" if first else ",".join([header, *names]) + "\n") + rows.replace("\n", ending)
 
     def decisions_csv(self, model: Model) -> str:
         """The model's decisions, as `predict` writes them."""
         return predictions_csv(self._predict(model).windows)
 
-    def examples(self, within_s: tuple[float, float] | None) -> list[tuple[str, str]]:
-        """The label and CSV of each stretch that a person or the file has labelled. A model's guess is never one."""
+    def examples(self, within_s: tuple[float, float] | None) -> list[tuple[str, Example]]:
+        """The label and samples of each stretch that a person or the file has labelled, and never of a guess."""
         given = self._given()
         if within_s:
             first, end = self._rows(*within_s)
             given[:first] = given[end:] = _NO_LABEL
-        spans = [span for span in self._spans(given) if span.label and span.end - span.first > 1]
-        return [(span.label, self._csv(span.first, span.end)) for span in spans]
+        spans = [span for span in _joined(self._spans(given)) if span.end - span.first > 1]
+        return [(span.label, self._cut(span.first, span.end)) for span in spans]
 
-    def _csv(self, first: int, end: int) -> str:
-        recording, at = self._find(first)
-        time_s = recording.start_s + np.arange(at, at + end - first) / recording.rate_hz
-        return timed_csv(self.sensors, time_s, recording.samples[at : at + end - first])
+    def _cut(self, first: int, end: int) -> Example:
+        parts = []
+        while first < end:
+            recording, at = self._find(first)
+            samples = recording.samples[at : at + end - first]
+            time_s = recording.start_s + np.arange(at, at + len(samples)) / recording.rate_hz
+            parts.append(np.column_stack([time_s, samples]))
+            first += len(samples)
+        return Example(self.sensors, np.vstack(parts))
 
     def _find(self, row: int) -> tuple[Recording, int]:
         number = int(np.searchsorted(self._firsts, row, "right")) - 1

@@ -87,6 +87,14 @@ class LiveRun(Reporter):
             "kept": self._kept,
         }
 
+    @property
+    def is_recording(self) -> bool:
+        return self._request is not None
+
+    def forget(self, file: Path) -> None:
+        """No longer show a take as kept."""
+        self._kept = [take for take in self._kept if self._project.folder / take["file"] != file]
+
     def record(self, folder: Path, seconds: float, countdown_s: float) -> None:
         if self._phase != "on":
             raise ImuforgeError("no samples are coming; connect first")

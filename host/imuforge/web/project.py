@@ -2,23 +2,19 @@
 
 import json
 import shutil
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import Any, Literal
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
-from ..device.live.takes import next_file, take_folder
 from ..files import require_writable, write_files
 from ..learning.model_file import load_model, save_model
-
-Added = Literal["added", "known", "moved"]
 
 _SCRATCH = ".scratch"
 
@@ -48,12 +44,11 @@ class Project:
     def __init__(self, folder: Path, model: Model | None) -> None:
         self.folder = folder
         self.recordings, self.report = folder / "recordings", folder / "report.html"
-        self.firmware = folder / "firmware.zip"
+        self.firmware, self.backups, self.removed = folder / "firmware.zip", folder / "backups", folder / ".removed"
         self.scratch = self.require_inside(folder / _SCRATCH)
         self._model_file, self._results_file = folder / "model.json", folder / ".results.json"
         self.model_was_given = model is not None
         self.model = model or self._own_model()
-        self._adding = threading.Lock()
 
     def _own_model(self) -> Model | None:
         try:
@@ -92,27 +87,3 @@ class Project:
             if (kept["version"], kept["hash"]) == (1, self.model and self.model.hash):
                 return dict(kept["results"])
         return {}
-
-    def example_folder(self, subject: str, label: str) -> Path:
-        if not (subject.strip() and label.strip()):
-            raise ImuforgeError("an example needs a person and an activity; give a name for each")
-        return self.require_inside(take_folder(self.recordings, subject, label))
-
-    def add_example(self, folder: Path, text: str) -> Added:
-        """Add an example. One that the person has already stays, or moves here from the label that it had."""
-        content = text.encode()
-        with self._adding:
-            theirs = folder.parent.glob("[!.]*/*.csv")
-            same = [path for path in theirs if path.stat().st_size == len(content) and path.read_bytes() == content]
-            if folder.exists() and any(folder.samefile(path.parent) for path in same):
-                return "known"
-            write_files({self.require_inside(next_file(folder)): content})
-            for path in same:
-                self.require_inside(path).unlink()
-        return "moved" if same else "added"
-
-    def count_examples(self) -> list[dict[str, Any]]:
-        """The number of files for each person and activity."""
-        folders = sorted(path for path in self.recordings.glob("[!.]*/[!.]*") if path.is_dir())
-        rows = [(folder, len(list(folder.glob("[!.]*")))) for folder in folders]
-        return [{"subject": path.parent.name, "label": path.name, "files": files} for path, files in rows if files]

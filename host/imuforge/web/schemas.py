@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -23,6 +23,7 @@ class OpenRequest(_Body):
     columns: str | None = None
     units: str | None = None
     rate: float | None = None
+    names: str | None = None
     dates: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
@@ -32,6 +33,7 @@ class OpenRequest(_Body):
             columns=parse_columns(self.columns) if self.columns else {},
             units=parse_units(self.units) if self.units else {},
             rate_hz=self.rate,
+            names=self.names,
             dates=self.dates,
             decimal=self.decimal,
             encoding=self.encoding,
@@ -57,17 +59,26 @@ class ExamplesRequest(_Body):
     stretch: LabelRequest | None = None
 
 
-class ConnectRequest(_Body):
-    source: Literal["phone", "board", "virtual"]
-    address: str = ""
+class TakeRequest(_Body):
+    """A take, by its path within the data set."""
+
+    take: str
+
+
+class _PortRequest(_Body):
     port: str | None = None
-    sheet: int = 0
 
     def serial_port(self) -> str | None:
         """The port, checked: some of pyserial's URLs write files, or search the machine."""
         if self.port and "://" in self.port and not re.fullmatch(r"(socket|rfc2217)://[\w.\-]+:\d+", self.port):
             raise ImuforgeError(f"{self.port!r} is not a serial port; give a name such as COM3 or /dev/ttyACM0")
         return self.port or None
+
+
+class ConnectRequest(_PortRequest):
+    source: Literal["phone", "board", "virtual"]
+    address: str = ""
+    sheet: int = 0
 
 
 class RecordRequest(_Body):
@@ -84,28 +95,40 @@ class JobOptions(TrainOptions):
     unset: Sequence[str] = ()
 
 
-class JobRequest(_Body):
+class JobRequest(_PortRequest):
     """Work to start. A window or a hop that is not given is left to training."""
 
-    kind: Literal["train", "report", "build", "validate"]
+    kind: Literal["train", "report", "build", "validate", "flash", "flash_recorder", "validate_board"]
     board: str = "microbit"
+    replay_only: bool = False
     mounting: str = TrainOptions.mounting
     window: float | None = None
     hop: float | None = None
     rate: float | None = None
     sensors: str = ""
+    background: str = ""
     model: str = TrainOptions.model
     flash: int | None = None
     ram: int | None = None
     smooth: bool = False
     unknown: bool = False
 
-    def options(self) -> TrainOptions:
+    def spec(self) -> dict[str, Any]:
+        """What the job's process is told of this request."""
+        asked = self.model_dump(include={"kind", "board", "replay_only"})
+        return asked | {"port": self.serial_port(), "options": asdict(self._options())}
+
+    def _options(self) -> TrainOptions:
         return JobOptions(
-            sensors=[name.strip() for name in self.sensors.split(",") if name.strip()],
+            sensors=_names(self.sensors),
+            background=_names(self.background),
             window_s=TrainOptions.window_s if self.window is None else self.window,
             hop_s=TrainOptions.hop_s if self.hop is None else self.hop,
             unset=[name for name, value in (("window_s", self.window), ("hop_s", self.hop)) if value is None],
             rate_hz=self.rate,
             **self.model_dump(include={"mounting", "model", "flash", "ram", "smooth", "unknown"}),
         )
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]

@@ -10,12 +10,17 @@ from importlib import import_module
 from pathlib import Path
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ..files import PathLike
+from ..reporter import DEFAULT_REPORTER, Reporter
+from . import accounts
+from .access import AccountMiddleware, TokenMiddleware, choose_token
 from .app import make_app
+from .middleware import SameOriginMiddleware
 from .project import open_project
 from .state import State
 
@@ -29,25 +34,40 @@ def serve(
     *,
     http_port: int | None = None,
     ready: Callable[[str], object] | None = None,
+    token: str | bool | None = None,
+    reporter: Reporter = DEFAULT_REPORTER,
 ) -> None:
     """Serve the page on 127.0.0.1 until an interrupt. `ready(url)` is called once it can be opened.
 
     It writes only inside `folder`, which meanwhile also holds this process's temporary files.
     Without `model`, that folder's `model.json` decides, if there is one.
+
+    Other accounts on the computer are refused where the system tells whose a connection is, as Linux does. With a
+    `token`, or True for a random one, it answers whoever has that and no one else; the url then holds it.
     """
-    with make_server(model, Path(folder), http_port) as (server, listener):
+    token = choose_token(token)
+    with make_server(model, Path(folder), http_port, token) as (server, listener):
         import_module("scipy.signal")  # now, and not while a first decision waits to be resampled
         if ready:
-            ready(f"http://{HOST}:{listener.getsockname()[1]}/")
+            ready(f"http://{HOST}:{listener.getsockname()[1]}/{f'?token={token}' if token else ''}")
+        if not (token or accounts.can_tell(listener)):
+            reporter.tell("Other accounts on this computer can use the page too; --token keeps them out.")
         server.run([listener])
 
 
 @contextmanager
-def make_server(model: Model | None, folder: Path, port: int | None) -> Iterator[tuple[uvicorn.Server, socket.socket]]:
+def make_server(
+    model: Model | None, folder: Path, port: int | None, token: str | None = None
+) -> Iterator[tuple[uvicorn.Server, socket.socket]]:
     """A server that is ready to run, and its socket. On exit, any job and live run are ended."""
     with _listen(port) as listener, open_project(folder, model) as project:
-        state = State(project)
-        app = make_app(state, listener.getsockname()[1], closing=lambda: server.should_exit)
+        state, port = State(project), int(listener.getsockname()[1])
+        app: ASGIApp = make_app(state, closing=lambda: server.should_exit)
+        if token:
+            app = TokenMiddleware(app, token, port)
+        elif accounts.can_tell(listener):
+            app = AccountMiddleware(app, accounts.own_accounts())
+        app = SameOriginMiddleware(app, port)
         config = uvicorn.Config(
             app, log_level="error", lifespan="off", ws="none", proxy_headers=False, timeout_graceful_shutdown=2
         )

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import AsyncIterator, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from imuforge_codegen.errors import ImuforgeError
 
+from ..recordings.errors import MissingOptionsError
 from ..recordings.options import DataPath, ReadOptions
 from ..recordings.reading import read_pieces
 from ..recordings.recording import Piece, Recording, join_pieces
@@ -49,6 +51,10 @@ class Upload:
         path = DataPath(files[0] if len(files) == 1 else self.folder, options)
         try:
             return list(join_pieces(_within_limit(read_pieces(path, reporter=reporter))))
+        except MissingOptionsError as error:
+            hide = self.hide_folder
+            questions = [replace(each, about=hide(each.about), reason=hide(each.reason)) for each in error.questions]
+            raise MissingOptionsError(hide(error.place), questions) from None
         except ImuforgeError as error:
             raise ImuforgeError(self.hide_folder(str(error))) from None
 

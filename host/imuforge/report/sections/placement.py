@@ -11,7 +11,7 @@ from ...reporter import counted
 from .. import page, style
 from ..analysis.findings import Findings
 from ..analysis.sensor_search import WITHIN, MeasuredSet, SensorSearch
-from ..body_diagram import draw_body
+from ..body_diagram import draw_body, place_of
 from ..train_flags import train_flags
 from ..wording import AS_WORN
 from .phrases import HELD_OUT, kinds_by_position
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _TITLE = "What to wear"
 _BODY = "A position is placed by its name, and one that names no side is drawn on the wearer's right."
+_NO_BODY = "No position's name says where on the body it is; names such as wrist or left_ankle would be drawn on one."
 
 
 def section(found: Findings) -> page.Section:
@@ -32,6 +33,9 @@ def section(found: Findings) -> page.Section:
     else:
         reason = "These recordings have too few labelled activities or windows to compare sensors on."
     notes = {position: ", ".join(kinds) for position, kinds in kinds_by_position(found.sensors).items()}
+    if not any(map(place_of, notes)):
+        worn = "; ".join(f"{position}: {kinds}" for position, kinds in notes.items())
+        return page.Section(_TITLE, [page.text(reason), page.text(f"The model takes {worn}. {_NO_BODY}")])
     body = page.chart(f"The model's sensors. {_BODY}", lambda axes: draw_body(axes, notes, notes), 4.4, 5)
     return page.Section(_TITLE, [page.text(reason), body])
 
@@ -39,10 +43,16 @@ def section(found: Findings) -> page.Section:
 def _compared(found: Findings, search: SensorSearch, held_out: str) -> list[page.Block]:
     worn = kinds_by_position(search.pick.worn)
     notes = {position: ", ".join(worn.get(position, [])) for position in positions(search.available)}
+    has_body = any(map(place_of, notes))
+    sets = f"front of {counted(search.searched, 'set')} of sensors. The numbers are rows of the table."
+    caption = f"The recommended positions, filled, and the {sets} {_BODY}" if has_body else f"The {sets} {_NO_BODY}"
 
     def draw(figure: Figure) -> None:
-        body, front = figure.subplots(1, 2)
-        draw_body(body, notes, worn)
+        if has_body:
+            body, front = figure.subplots(1, 2)
+            draw_body(body, notes, worn)
+        else:
+            front = figure.subplots()
         _draw_front(front, search)
         front.set_ylabel(f"Accuracy as worn, on {held_out}, %")
 
@@ -51,12 +61,7 @@ def _compared(found: Findings, search: SensorSearch, held_out: str) -> list[page
         rows.append(_row("no\N{NO-BREAK SPACE}mag", search.without_mag))
     caveat = " These are new models, trained on these recordings; none is the one given." * found.given
     return [
-        page.figure(
-            f"The recommended positions, filled, and the front of {counted(search.searched, 'set')} of sensors. "
-            f"The numbers are rows of the table. {_BODY}",
-            draw,
-            4.4,
-        ),
+        page.figure(caption, draw, 4.4),
         page.table(
             ["Set", "Sensors", "Positions", "As worn", "As recorded", "Flash", "RAM"],
             rows,

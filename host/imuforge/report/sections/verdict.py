@@ -11,10 +11,9 @@ from ..analysis.decisions import UNKNOWN
 from ..analysis.findings import Findings
 from ..analysis.sensor_search import WITHIN
 from ..body_diagram import describe_position
-from ..wording import AS_WORN, other_figures, recalls
+from ..wording import AS_WORN, SAME_PEOPLE, advice_on_people, other_figures, recalls
 from .phrases import HELD_OUT, KINDS, duration, kinds_by_position, listed
 
-_ENOUGH_PEOPLE = 5
 _ENOUGH_S = 60
 _WORTH_MENTIONING = 0.05
 _FAR_BEHIND = 0.1
@@ -44,10 +43,8 @@ def _caveat(found: Findings) -> str | None:
             "here is too high. For accuracy on unseen people, run the report without --using."
         )
     if found.split == "time":
-        return (
-            "No person could be left out, since that takes two or more, and a name for everyone. The accuracy is for "
-            "the people who were recorded; expect less on anyone else."
-        )
+        cause = "No person could be left out, since that takes two or more, and a name for everyone"
+        return f"{cause}. {SAME_PEOPLE.capitalize()}."
     return None
 
 
@@ -155,8 +152,8 @@ def _advice_on_amounts(found: Findings) -> Iterator[tuple[str, str]]:
         yield "New recordings, in place of the copies", f"People who share samples count as one: {pairs}."
     if None in people:
         yield "Who is wearing it", "Name the person in every recording, so that each can be scored apart."
-    elif len(people) < _ENOUGH_PEOPLE:
-        yield "More people", f"With {len(people)}, it is hard to tell how the next will fare. Aim for five or more."
+    elif too_few := advice_on_people(len(people)):
+        yield "More people", too_few
     if len(people) > 1 and (lone := [label for label, own in people_by_label.items() if len(own) == 1]):
         yield f"Someone else doing {some(lone, 3)}", "What only one person did cannot be checked on another."
     if scarce := sorted((label for label in seconds if seconds[label] < _ENOUGH_S), key=seconds.__getitem__):

@@ -10,8 +10,11 @@ export async function request(path, options) {
   });
   if (response.ok) return response;
   const said = await response.json().catch(() => ({}));
-  throw new Error(said.error ?? `imuforge failed (status ${response.status}); its terminal has the details`);
+  const message = said.error ?? `imuforge failed (status ${response.status}); its terminal has the details`;
+  throw Object.assign(new Error(message), { questions: said.questions });
 }
+
+export const get = async (path) => (await request(path)).json();
 
 export async function post(path, body = {}, signal = undefined) {
   const headers = { "Content-Type": "application/json" };
@@ -36,8 +39,8 @@ export function on(element, type, action) {
 }
 
 /** Left to itself, a link would not show the message of a download that fails. */
-export async function download(link) {
-  const response = await request(link.href);
+export async function download(address) {
+  const response = await request(address);
   const name = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
   const href = URL.createObjectURL(await response.blob());
   Object.assign(make("a"), { href, download: name }).click();
@@ -63,6 +66,10 @@ export function make(tag, ...children) {
   const element = document.createElement(tag);
   element.append(...children);
   return element;
+}
+
+export function styled(className, element) {
+  return Object.assign(element, { className });
 }
 
 const shown = new WeakMap();
@@ -91,8 +98,7 @@ export function recall(input) {
 }
 
 export function labelRow([label, ...cells]) {
-  const swatch = make("span");
-  swatch.className = "swatch";
+  const swatch = styled("swatch", make("span"));
   swatch.style.background = colourOf(label);
   return make("tr", make("td", swatch, label), ...cells.map((cell) => make("td", String(cell))));
 }

@@ -1,17 +1,18 @@
 // The Label tab: an open recording, its labels, and adding them to the data set.
 
 import { Channel } from "./channel.js";
-import { $, attempt, clock, counted, enable, fields, fill, labelRow, on, post, request, setText } from "./common.js";
+import { $, attempt, clock, counted, enable, fields, fill, get, labelRow, on, post, request, setText } from "./common.js";
 import { Viewer } from "./viewer.js";
 
 const form = $("stretch").elements;
-let [opened, version, loads] = [null, null, 0];
+let [opened, version, loads, labelByName] = [null, null, 0, ""];
 
 const viewer = new Viewer(
   $("sheet-plot"),
   (start, end, label) => {
     [form.start.value, form.end.value] = [start, end].map((time) => +(time - viewer.scene.origin).toFixed(3));
     form.label.value = label ?? form.label.value;
+    offerWhole();
   },
   () => {
     form.label.focus();
@@ -28,11 +29,15 @@ function stretch() {
   return { start, end, label: form.label.value };
 }
 
+/** The label for the whole file is the one that is typed, or else the file's name. */
+const wholeLabel = () => form.label.value.trim() || labelByName;
+const offerWhole = () => setText($("label-whole"), `Label the whole file${wholeLabel() && ` “${wholeLabel()}”`}`);
+
 async function load(withSamples) {
   const mine = ++loads;
   if (withSamples) viewer.scene = null;
   const [sheet, bytes] = await Promise.all([
-    request(address()).then((response) => response.json()),
+    get(address()),
     !viewer.scene && request(address("/samples")).then((response) => response.arrayBuffer()),
   ]);
   if (mine !== loads) return;
@@ -45,6 +50,7 @@ async function load(withSamples) {
   fill($("times"), times, labelRow);
   setText($("sheet-error"), sheet.error);
   fill($("sheet-askew"), sheet.askew);
+  fill($("sheet-faults"), opened.faults);
   fill($("sheet-warnings"), [...opened.warnings, ...sheet.warnings]);
   enable($("undo"), sheet.edits > 0);
   $("save-labelled").href = address("/labelled.csv");
@@ -60,6 +66,8 @@ function openSheet({ name, subject, sensors, stretches }, bytes) {
   setText($("sheet-name"), `${name}: ${length} at ${+stretches[0][1].toFixed(1)} Hz`);
   setText($("added"), "");
   $("stretch").reset();
+  labelByName = name.split("/").at(-1).replace(/[\d\s_()-]*(\.\w+)?$/, "");
+  offerWhole();
   if (subject) $("adding").elements.person.value = subject;
 }
 
@@ -68,6 +76,11 @@ on($("undo"), "click", () => post(address("/undo")));
 on($("stretch"), "submit", async () => {
   await post(address("/label"), stretch());
   $("sheet-plot").focus();
+});
+form.label.addEventListener("input", offerWhole);
+on($("label-whole"), "click", () => {
+  if (!wholeLabel()) throw new Error("the file's name gives no label; type one in “Label”");
+  return post(address("/label"), { start: viewer.scene.origin, end: viewer.end, label: wholeLabel() });
 });
 for (const input of [form.start, form.end]) {
   input.addEventListener("input", () => {
@@ -80,8 +93,8 @@ on($("adding"), "submit", async ({ submitter }) => {
   if (isOne && !$("stretch").reportValidity()) return;
   setText($("added"), "Adding…");
   const body = { ...fields($("adding")), stretch: isOne ? stretch() : null, every_sheet: submitter === $("add-every") };
-  const { added = 0, known, moved } = await post(address("/examples"), body).finally(() => setText($("added"), ""));
-  const said = [counted(added, "stretch"), known && `${known} there already`, moved && `${moved} moved from another label`];
+  const { added = 0, known, moved = 0 } = await post(address("/examples"), body).finally(() => setText($("added"), ""));
+  const said = [counted(added + moved, "stretch"), moved && `${moved} replaced an old label`, known && `${known} there already`];
   setText($("added"), `Added ${said.filter(Boolean).join("; ")}.`);
 });
 
@@ -92,6 +105,7 @@ export function show(state) {
   fill($("sheet"), opened?.sheets ?? [], (name) => new Option(name));
   $("sheet").hidden = $("add-every").hidden = !(opened?.sheets.length > 1);
   setText($("add-every"), `Add from all ${opened?.sheets.length} recordings`);
+  $("unsaved").hidden = state.is_saved;
   if (!opened) $("sheet-view").hidden = true;
   else if (isNew || hasChanged) attempt(() => load(isNew));
 }

@@ -1,7 +1,8 @@
 // The Live tab: the source, its scrolling signals, the current activity, and recording examples.
 
 import { Channel } from "./channel.js";
-import { $, counted, enable, fields, fill, on, post, setText } from "./common.js";
+import { $, counted, enable, fields, fill, make, on, post, setText } from "./common.js";
+import { removeButton } from "./data_set.js";
 import { sheetNumber } from "./label.js";
 import { draw, offerPositions, painter } from "./plot.js";
 
@@ -78,8 +79,9 @@ function showSource() {
   setText($("replaying"), name ? `It plays ${name} in real time.` : "It plays the recording that is open under Label.");
 }
 
-function describeTake({ file, duration_s, dropped }) {
-  return `Kept ${file}: ${duration_s.toFixed(1)} s${dropped ? `, with ${counted(dropped, "sample")} filled in` : ""}.`;
+function keptRow({ file, duration_s, dropped }) {
+  const text = `Kept ${file}: ${duration_s.toFixed(1)} s${dropped ? `, with ${counted(dropped, "sample")} filled in` : ""}.`;
+  return make("li", make("span", text), removeButton(file.replace("recordings/", "")));
 }
 
 export function show(next) {
@@ -92,7 +94,7 @@ export function show(next) {
   enable($("disconnect"), phase !== "off");
   enable($("record"), phase === "on" && !take);
   enable($("end-take"), Boolean(take));
-  setText($("kept"), kept.map(describeTake).join(" "));
+  fill($("kept"), kept, keptRow);
   $("take").hidden = !take;
   if (take) {
     Object.assign($("take").querySelector("progress"), { max: take.seconds, value: take.taken_s });

@@ -1,6 +1,7 @@
 // The tabs, and the stream of events that keeps all of them up to date.
 
 import { $, GONE, colourOf, download, fill, keep, on, recall, setText } from "./common.js";
+import * as dataSet from "./data_set.js";
 import * as label from "./label.js";
 import * as live from "./live.js";
 import * as opening from "./opening.js";
@@ -14,7 +15,8 @@ function choose(chosen) {
     $(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
   }
   if ($("message").textContent !== GONE) setText($("message"), "");
-  history.replaceState(null, "", chosen.id.replace("tab-", "#"));
+  history.replaceState(null, "", chosen.id.replace("tab-", "/#")); // with no token, which a cookie now holds
+  dataSet.load();
 }
 
 tabs.forEach((tab, number) => {
@@ -30,9 +32,9 @@ tabs.forEach((tab, number) => {
 choose($(location.hash.replace("#", "tab-")) ?? tabs[0]);
 opening.start(() => $("panel-live").hidden && choose(tabs[0]));
 
-document.querySelectorAll("[data-kept] [name]").forEach(recall);
+document.querySelectorAll("[data-kept] [name], #target").forEach(recall);
 addEventListener("input", keep);
-for (const link of document.querySelectorAll("a[download]")) on(link, "click", () => download(link));
+for (const link of document.querySelectorAll("a[download]")) on(link, "click", () => download(link.href));
 
 function describe({ hash, labels, sensors, rate_hz }) {
   const from = sensors.length > 3 ? `${sensors.length} sensors` : sensors.join(", ");
@@ -45,7 +47,7 @@ function show(state) {
   labels.forEach(colourOf);
   fill($("labels"), labels, (name) => new Option("", name));
   setText($("model"), model ? describe(model) : "No model yet");
-  for (const part of [opening, label, live, train]) part.show(state);
+  for (const part of [opening, label, live, dataSet, train]) part.show(state);
 }
 
 const events = new EventSource("/api/events");

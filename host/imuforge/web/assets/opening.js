@@ -1,6 +1,6 @@
 // Sends dropped or chosen files to the server, and has them read.
 
-import { $, attempt, fields, on, post, request, setText } from "./common.js";
+import { $, attempt, fields, fill, on, post, request, setText } from "./common.js";
 
 let upload = null;
 let underWay = null;
@@ -22,17 +22,38 @@ async function showing(work) {
 
 async function read(options, signal) {
   setText($("opening-text"), "Reading");
+  ask([]);
   try {
     await post(`/api/open/${upload}`, options, signal);
   } catch (error) {
-    if (error.message.includes(" --")) $("how-to-read").open = true;
+    ask(error.questions ?? []);
+    const named = [...$("reading").querySelectorAll("label")].filter((label) => error.message.includes(`“${nameOf(label)}”`));
+    for (const label of named) label.control.ariaInvalid = "true";
+    if (named.length) $("how-to-read").open = true;
     throw error;
   }
 }
 
-/** The options wait for Read again: one file's units must not be taken for the next's. */
+const nameOf = (label) => label.firstChild.textContent.split(",")[0].trim();
+
+/** Puts each question's guess in its field. Units add up, since each is another quantity's. */
+function ask(questions) {
+  const form = $("reading").elements;
+  for (const input of form) input.ariaInvalid = null;
+  for (const { field, guess } of questions) {
+    const others = field === "units" ? form.units.value.split(",").filter((unit) => unit.trim()) : [];
+    const quantities = guess.split(",").map(quantityOf);
+    form[field].value = [...others.filter((unit) => !quantities.includes(quantityOf(unit))), guess].join(",");
+  }
+  fill($("questions"), questions.map(({ text }) => text));
+}
+
+const quantityOf = (unit) => unit.split("=")[0].trim();
+
+/** Each drop starts with no options: one file's units must not be taken for the next's. */
 function open(files) {
   if (!mayReplace()) return;
+  $("reading").reset();
   return showing(async (signal) => {
     ({ upload } = await post("/api/uploads", {}, signal));
     for (const file of files) {
