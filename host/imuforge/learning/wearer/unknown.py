@@ -51,7 +51,9 @@ def fit_unknown(model: Model, training: TrainingSplit, columns: Ints, data: Head
     readings, decided = scaled.read(data.table, INPUT_LIMIT), _decide(model, training, columns)
 
     def described(rows: Ints) -> Unknown:
-        return _describe(scaled, readings[rows], data.classes[rows], data.class_count)
+        whole = _describe(scaled, readings[rows], data.classes[rows], data.class_count)
+        # Directions take six times the head's own weights, which a budget spends better on features.
+        return whole.model_copy(update={"directions": ()}) if training.options.flash else whole
 
     def without(*out: int) -> _HeldOut:
         """The first of these blocks, as the rest describe the classes."""
