@@ -1,9 +1,9 @@
 """Finds what there is to read under a path, and settles how to read it, or refuses once with all that is missing."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from imuforge_codegen.errors import ImuforgeError
 
@@ -12,7 +12,8 @@ from ..reporter import Reporter
 from .assembly.takes import Take
 from .errors import MissingOptionsError, Question, UnknownRateError
 from .finding.file_listing import FileListing, is_store
-from .finding.path_labels import LabelledFile, PathLabeller
+from .finding.name_inference import LabelledFile
+from .finding.path_labels import PathLabeller
 from .finding.recording_filter import RecordingFilter
 from .finding.take_grouping import group_takes
 from .formats import dsa
@@ -27,44 +28,54 @@ Source: TypeAlias = Take | dsa.Segments | Entry | Contents
 """What one thread reads. A store gives its `Contents`, for the warnings of its imports, and then each `Entry`."""
 
 
+class _Found(NamedTuple):
+    """The sources, the warnings about them, and the `questions` left. `doubts` are only worth asking beside those."""
+
+    sources: Sequence[Source]
+    notes: Collection[str] = ()
+    questions: Sequence[Question] = ()
+    doubts: Sequence[Question] = ()
+
+
 def find_sources(path: PathLike, reporter: Reporter) -> Sequence[Source]:
     """Find what there is to read, from the files' paths and first rows."""
     root, given = Path(path), path.options if isinstance(path, DataPath) else ReadOptions()
     if not root.exists():
         raise ImuforgeError(f"{root} does not exist; check the path to the recordings")
-    sources, notes = (_stored(root), set[str]()) if is_store(root) else _asking_once(root, given)
+    sources, notes, *_ = _stored(root) if is_store(root) else _asking_once(root, given)
     for note in (*sorted(notes), *unused_options(given, [source for source in sources if isinstance(source, Take)])):
         reporter.warn(note)
     return sources
 
 
-def _stored(root: Path) -> Sequence[Source]:
+def _stored(root: Path) -> _Found:
     from .store.opening import OpenStore
 
     contents = OpenStore(root).contents()
-    return [contents, *contents.entries]
+    return _Found([contents, *contents.entries])
 
 
-def _asking_once(root: Path, options: ReadOptions) -> tuple[Sequence[Source], set[str]]:
-    """The sources and the warnings. A question that stops the search gets its best guess, to find those behind it."""
+def _asking_once(root: Path, options: ReadOptions) -> _Found:
+    """Search, or refuse. A question that stops the search gets its best guess, to find those behind it."""
     questions: list[Question] = []
     while True:
         try:
-            sources, last = _search(root, options, notes := set[str]())
+            found = _search(root, options)
         except MissingOptionsError as error:
-            last = [each for each in error.questions if each.flag not in {asked.flag for asked in questions}]
-            if last:
-                for question in last:
-                    options = options.answered(question.flag, question.guess)
-                questions += last
-                continue
+            new = [each for each in error.questions if each.flag not in {asked.flag for asked in questions}]
+            if not new:
+                raise _refusal(root, questions) from None
+            for question in new:
+                options = options.answered(question.flag, question.guess)
+            questions += new
         except ImuforgeError:
-            if not questions:
-                raise
-            last = []
-        if not (questions := questions + last):
-            return sources, notes
-        raise _refusal(root, questions)
+            if questions:
+                raise _refusal(root, questions) from None
+            raise
+        else:
+            if questions or found.questions:
+                raise _refusal(root, [*questions, *found.questions, *found.doubts])
+            return found
 
 
 def _refusal(root: Path, questions: list[Question]) -> MissingOptionsError:
@@ -75,7 +86,8 @@ def _refusal(root: Path, questions: list[Question]) -> MissingOptionsError:
     return (UnknownRateError if "--data-rate" in firsts else MissingOptionsError)(str(root), list(firsts.values()))
 
 
-def _search(root: Path, options: ReadOptions, notes: set[str]) -> tuple[Sequence[Source], list[Question]]:
+def _search(root: Path, options: ReadOptions) -> _Found:
+    notes: set[str] = set()
     listing = FileListing(root, options, notes)  # 1. List the files.
     recording_filter, labeller = RecordingFilter(root, notes, Recogniser()), PathLabeller(notes)
     by_folder = [list(recording_filter.tables_in(folder)) for folder in listing.folders]  # 2. Recognise each format.
@@ -94,4 +106,5 @@ def _search(root: Path, options: ReadOptions, notes: set[str]) -> tuple[Sequence
     sources = group_takes(found)  # 4. Group the files that were recorded together.
     takes, questions = settle_loggers([each for each in sources if isinstance(each, Take)], notes)  # 5. Settle units.
     settled = iter(takes)
-    return [next(settled) if isinstance(each, Take) else each for each in sources], questions
+    sources = [next(settled) if isinstance(each, Take) else each for each in sources]
+    return _Found(sources, notes, questions, labeller.questions)

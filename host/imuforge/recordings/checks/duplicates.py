@@ -62,4 +62,4 @@ def _hashed(rows: NDArray[np.uint64]) -> NDArray[np.uint64]:
 
 @cache
 def _weights(columns: int) -> NDArray[np.uint64]:
-    return np.random.default_rng(0).integers(0, 1 << 63, columns, np.uint64) * np.uint64(2) + np.uint64(1)
+    return np.asarray(np.random.default_rng(0).integers(0, 1 << 64, columns, np.uint64) | np.uint64(1))

@@ -177,7 +177,8 @@ def _starts_sensor(column: int, triples: dict[int, list[Floats]]) -> bool:
 
 def _point_one_way(files: list[Floats]) -> bool:
     """Whether most files' values keep to one side, as gravity does. Slow rotation does so only for a moment."""
-    return 2 * sum(np.linalg.norm(axes.mean(axis=0)) > 0.6 * median(magnitudes(axes)) for axes in files) >= len(files)
+    one_sided = [axes for axes in files if np.linalg.norm(axes.mean(axis=0)) > 0.6 * median(magnitudes(axes))]
+    return 2 * len(one_sided) >= len(files)
 
 
 def _strays_from_gravity(files: list[Floats]) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from imuforge_codegen.errors import ImuforgeError
 
@@ -34,7 +35,7 @@ class Excerpt:
     stamps: Floats
     unit: str | None
     axes: dict[Sensor, Floats]
-    rows: dict[Sensor, Floats]
+    rows: dict[Sensor, NDArray[np.intp]]
 
 
 def has_clock(table: Table) -> bool:

@@ -89,7 +89,7 @@ class _Follower:
                         f"{track.file}: its clock starts again, so its samples cannot be matched with the other "
                         "sensors'; give each run files of its own"
                     )
-                self._overlapping |= {earlier, later}
+                self._overlapping |= {int(earlier), int(later)}
         self._firsts, self._lasts = self._firsts - reach, self._lasts + reach
 
     def _differ_in_label(self, *parts: _Part) -> bool:
@@ -99,7 +99,8 @@ class _Follower:
         first_s, last_s = max(part.first_s for part in parts), min(part.last_s for part in parts)
         at = 2 + list(self.track.tags).index("label")
         loaded = ((part.arrays[0].load(), part.arrays[at].load()) for part in parts)
-        return not len(np.intersect1d(*(own[(time_s >= first_s) & (time_s <= last_s)] for time_s, own in loaded)))
+        one, other = (own[(time_s >= first_s) & (time_s <= last_s)] for time_s, own in loaded)
+        return not len(np.intersect1d(one, other))
 
     def at(self, time_s: Floats, leading: Tags) -> tuple[Samples, Tags]:
         """Its samples and tags at these times, with NaN where it has a gap. `leading` are the fastest track's tags."""

@@ -31,7 +31,7 @@ def repair_stamps(track: Track, chunk_rows: int) -> None:
         track.repairs["wild"] += rows - len(track.time_s)
     if repeated and (grids := _coarse_decades(_steps(track, chunk_rows))):
         track.repairs["rounded"] += _rewrite(track, partial(_spread, grids), chunk_rows)
-        track.grid_s = max(grids.values())
+        track.grid_s, track.rounded_from_s = max(grids.values()), 10.0 ** min(grids)
 
 
 def _steps(track: Track, chunk_rows: int) -> Iterator[tuple[Floats, Floats]]:

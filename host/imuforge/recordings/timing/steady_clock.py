@@ -3,7 +3,7 @@
 A track may be far larger than memory, so each step is a pass over its spool.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +14,7 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..recording import Floats, Samples
 from ..spool import GrowingArray
+from .clock_fit import Interpolation, fitted_line, roundest_rate, ticks_from
 from .pacing import is_caught_up, packet_interval, rate_changes
 from .stamp_repairs import repair_stamps
 from .track import Chunk, Tags, Track
@@ -57,7 +58,7 @@ def _already_steady(track: Track) -> Chunk | None:
     if not _SHORTEST_STRETCH_S < period < 1 or steps.max() - steps.min() > 1e-9 * period:
         return None
     tags = {name: array.load(0, rows) for name, array in track.tags.items()}
-    rate_hz = track.rate_hz or _roundest(1 / period, rows)
+    rate_hz = track.rate_hz or roundest_rate(1 / period, rows)
     return Chunk(track.sensors, rate_hz, float(time_s[0]), 0, time_s, track.samples.load(0, rows), tags)
 
 
@@ -91,7 +92,7 @@ def _stretches(track: Track, start: int, rows: int, period: float, packet_s: flo
         if packet_s:
             held_up = (
                 0 < steps[at] < _LONGEST_HOLD_S + packet_s and is_caught_up(time_s, at + 1, packet_s, period)
-                for at in lasts
+                for at in lasts.tolist()
             )
             lasts = lasts[~np.fromiter(held_up, bool)]
         track.repairs.update(gaps=int((steps[lasts] > 0).sum()), backwards=int((steps[lasts] < 0).sum()))
@@ -113,17 +114,19 @@ class _Stretch:
         self._step = max(2, CHUNK_VALUES // (3 * len(track.sensors)))
 
     def chunks(self, packet_s: float | None) -> Iterator[Chunk]:
-        period, origin = _line(((_ticks(at, time_s), time_s) for at, time_s in self._times(0)), (self._rows - 1) / 2)
+        period, origin = fitted_line(
+            ((ticks_from(at, time_s), time_s) for at, time_s in self._times(0)), (self._rows - 1) / 2
+        )
         if packet_s:
             fitted, period = period, self._period_of_packets(packet_s) or period
             origin += (fitted - period) * (self._rows - 1) / 2
         elif not self._is_steady(period):
             yield from self._interpolated()
             return
-        rate_hz = self._track.rate_hz or _roundest(1 / period, self._rows)
+        rate_hz = self._track.rate_hz or roundest_rate(1 / period, self._rows)
         for at in range(0, self._rows, self._step):
             samples, tags = self._load(at, min(at + self._step, self._rows))
-            time_s = self._start_s + origin + period * _ticks(at, samples)
+            time_s = self._start_s + origin + period * ticks_from(at, samples)
             yield Chunk(self._track.sensors, rate_hz, self._start_s, at, time_s, samples, tags)
 
     def _period_of_packets(self, packet_s: float) -> float | None:
@@ -135,7 +138,7 @@ class _Stretch:
         if not 0 < len(firsts) < _FEW_PACKETS:
             return None
         firsts = firsts if len(firsts) > 1 else np.r_[0, firsts]  # the first packet may be only a part of one
-        return _line([(firsts.astype(np.float64), time_s[firsts])], firsts.mean())[0]
+        return fitted_line([(firsts.astype(np.float64), time_s[firsts])], firsts.mean())[0]
 
     def _times(self, overlap: int) -> Iterator[tuple[int, Floats]]:
         """From the start, a chunk at a time. With `overlap`, each ends with the first of the next."""
@@ -152,11 +155,12 @@ class _Stretch:
         """Whether the stamps are a steady clock plus jitter, or one written with too few digits."""
         resolution, low, high = np.inf, np.inf, -np.inf
         for at, time_s in self._times(1):
-            steps, strays = np.diff(time_s), time_s - period * _ticks(at, time_s)
+            steps, strays = np.diff(time_s), time_s - period * ticks_from(at, time_s)
             resolution = steps[steps > 0].min(initial=resolution)
             low, high = min(low, strays.min()), max(high, strays.max())
             bound = 1.1 * resolution if resolution > 1.02 * period else 0.9 * period
-            if not high - low <= max(bound, 1.1 * self._track.grid_s):
+            is_rounded = self._start_s + time_s[-1] >= self._track.rounded_from_s
+            if not high - low <= max(bound, 1.1 * self._track.grid_s * is_rounded):
                 return False  # later rows can only widen the strays and narrow the bound
         return True
 
@@ -207,9 +211,9 @@ class _Stretch:
                 yield (at, own, time_s, kept) if kept.all() else (at, own[kept], time_s[kept], kept)
 
         count, total = np.sum([(len(own), own.sum()) for _, own, _, _ in firsts()], axis=0)
-        period, _ = _line(((own, time_s) for _, own, time_s, _ in firsts()), total / count)
+        period, _ = fitted_line(((own, time_s) for _, own, time_s, _ in firsts()), total / count)
         ticks_in_all = int(places.load(self._rows - 1, self._rows)[0]) + 1
-        rate_hz = self._track.rate_hz or _roundest(1 / period, ticks_in_all)
+        rate_hz = self._track.rate_hz or roundest_rate(1 / period, ticks_in_all)
         tick, carried = 0, None
         for at, own, time_s, kept in firsts():
             samples, tags = self._load(at, at + len(kept))
@@ -220,7 +224,7 @@ class _Stretch:
             own, time_s, table, *held = parts
             while tick <= own[-1]:
                 ticks = np.arange(tick, min(tick + self._step, int(own[-1]) + 1), dtype=np.float64)
-                between = _Interpolation(ticks, own)
+                between = Interpolation(ticks, own)
                 filled = np.empty((len(ticks), table.shape[1]), np.float32, order="F")
                 for axis, column in zip(filled.T, table.T, strict=True):
                     axis[:] = between.values(column)
@@ -228,47 +232,3 @@ class _Stretch:
                 when_s = np.add(self._start_s, between.values(time_s), dtype=np.float64)
                 yield Chunk(self._track.sensors, rate_hz, self._start_s, tick, when_s, filled, tags)
                 tick += len(ticks)
-
-
-class _Interpolation:
-    """Linear interpolation at some ticks, which finds their neighbours once for all columns."""
-
-    def __init__(self, ticks: Floats, places: Floats) -> None:
-        # The ticks are consecutive, so counting the rows up to each is quicker than any search.
-        reached = (np.ceil(places) - ticks[0]).clip(0, len(ticks)).astype(np.intp)
-        self.rows: NDArray[np.intp] = np.bincount(reached, minlength=len(ticks))[: len(ticks)].cumsum() - 1
-        self._next = np.minimum(self.rows + 1, len(places) - 1)
-        before = places.take(self.rows)
-        self._shares = (ticks - before) / np.maximum(places.take(self._next) - before, 1e-12)
-        self._on_rows = not self._shares.any()
-
-    def values(self, column: Floats | Samples) -> Floats | Samples:
-        before = column.take(self.rows)
-        if self._on_rows:
-            return before
-        values: Floats = np.subtract(column.take(self._next), before, dtype=np.float64)
-        values *= self._shares
-        values += before
-        return values
-
-
-def _ticks(first: int, rows: Floats | Samples) -> Floats:
-    return np.arange(first, first + len(rows), dtype=np.float64)
-
-
-def _line(points: Iterable[tuple[Floats, Floats]], mean_tick: float) -> tuple[float, float]:
-    """The slope of the least-squares line of time against ticks, and its time at tick 0."""
-    sums = np.zeros(4)
-    for ticks, time_s in points:
-        centred = ticks - mean_tick
-        sums += (centred * time_s).sum(), (centred * centred).sum(), time_s.sum(), len(ticks)
-    period = float(sums[0] / sums[1])
-    return period, float(sums[2] / sums[3] - period * mean_tick)
-
-
-def _roundest(rate_hz: float, samples: int) -> float:
-    """The roundest rate that strays under a quarter of a sample from the measured one by the end."""
-    if abs(round(rate_hz, 1) / rate_hz - 1) < 1e-12:  # exact stamps need no rounding, however few they are
-        return round(rate_hz, 1)
-    candidates = (round(rate_hz, digits) for digits in range(7))
-    return next((rate for rate in candidates if abs(rate / rate_hz - 1) * max(samples, 25) < 0.25), rate_hz)

@@ -23,12 +23,13 @@ Tags = dict[str, NDArray[Any]]
 class Track:
     """The complete rows of one subject and some sensors. `repairs` counts what was repaired in their file.
 
-    `grid_s` is the coarsest step to which stamps with too few digits were rounded.
+    `grid_s` is the coarsest step to which stamps with too few digits were rounded, from `rounded_from_s` on.
     """
 
     def __init__(self, file: File, sensors: tuple[Sensor, ...], subject: str, clock: RowClock, spool: Spool) -> None:
         self.file, self.sensors, self.subject, self.spool = file, sensors, subject, spool
-        self.rate_hz, self.grid_s = clock.rate_hz, 0.0
+        self.rate_hz = clock.rate_hz
+        self.grid_s, self.rounded_from_s = 0.0, np.inf
         self.repairs: Counter[str] = clock.repairs
         self.time_s: GrowingArray[np.float64] = GrowingArray(spool)
         self.samples: GrowingArray[np.float32] = GrowingArray(spool)
