@@ -1,7 +1,7 @@
 """Validation through a bridge that spoils long packets, and on a device that needs `--timeout`."""
 
 import time
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 from types import SimpleNamespace
 
 import pytest
@@ -45,6 +45,21 @@ def test_a_long_request_that_cannot_be_shortened_goes_in_pieces_with_time_for_ea
     port = SimpleNamespace(baudrate=115200, in_waiting=0, write=write, read=read)
     assert link.Link(port, "bridge").ask(Request.SAMPLES, payload) == b"done"
     assert all(after - before > 10 * len(packet) / 115200 for (before, packet), (after, _) in pairwise(pieces))
+
+
+def test_a_device_that_is_only_slow_gets_long_requests_again(monkeypatch):
+    monkeypatch.setattr(link, "_FIRST_RETRY_S", 0.001)
+
+    def slow(connection):
+        requests = (Frame.decode(sent[1:-1]) for sent in rigs.frames(connection))
+        for request in chain(list(islice(requests, 4)), requests):
+            connection.sendall(fake_device.reply_to(request))
+
+    with rigs.serving(slow) as port, link.open_link(port, 115200) as line:
+        line.try_long_request(200)
+        assert line.short_packets
+        line.ask(Request.RESET)
+        assert not line.short_packets
 
 
 @pytest.mark.slow

@@ -95,12 +95,15 @@ class Link:
     """An open port. It sends one request at a time, until its own reply comes; `retries` counts the repeats.
 
     Once a long request has gone unanswered three times, `short_packets` is set, and all are written in pieces.
+    If one of those three is answered after all, the device was only slow, and that is undone.
     """
 
     def __init__(self, port: serial.Serial, name: str, timeout_s: float | None = None) -> None:
         self.name, self.timeout_s = name, timeout_s
         self.retries = 0
         self.short_packets = False
+        self._lost_reply: tuple[int, int] | None = None  # the type and sequence number that those three should have got
+        self._tries_in_pieces = 0  # of that request, less the replies to it
         self._port = port
         self._sequence = _FIRST_SEQUENCE - 1
         self._splitter = Splitter()
@@ -122,7 +125,7 @@ class Link:
     def try_long_request(self, size: int) -> None:
         """Find whether the line carries a payload of this size, with a HELLO, whose payload every device ignores."""
         if size + FRAME_OVERHEAD > SHORT_PACKET and not self.short_packets:
-            self.short_packets = not any(islice(self._tries(Request.HELLO, b"U" * size, 0), _TRIES_WHOLE))
+            any(islice(self._tries(Request.HELLO, b"U" * size, 0), _TRIES_WHOLE))
 
     def _tries(self, request: Request, payload: bytes, reply_size: int) -> Iterator[Frame | None]:
         """Send a request again and again, and yield the reply to each try, if one came in time."""
@@ -134,6 +137,7 @@ class Link:
         patience = min(max(1, (self.timeout_s or 0) / REQUEST_TIMEOUT_S), 10)
         wait_s = _FIRST_RETRY_S
         for tries in count(1):
+            self._tries_in_pieces += self._lost_reply == (request | REPLY, self._sequence)
             with self._as_link_errors():
                 self._write(encoded)
                 reply = self._await_reply(request, reply_size, time.monotonic() + on_the_wire_s + patience * wait_s)
@@ -141,9 +145,11 @@ class Link:
                 self._answered = True
             else:
                 self._require_running()
+                if tries == _TRIES_WHOLE and len(encoded) > SHORT_PACKET and not self.short_packets:
+                    self.short_packets, self._tries_in_pieces = True, 0
+                    self._lost_reply = (request | REPLY, self._sequence)
             yield reply
             self.retries += 1
-            self.short_packets |= tries >= _TRIES_WHOLE and len(encoded) > SHORT_PACKET
             wait_s = min(2 * wait_s, _LONGEST_RETRY_S)
 
     def _write(self, encoded: bytes) -> None:
@@ -179,6 +185,10 @@ class Link:
         while not reply and time.monotonic() < until:
             missing = size + FRAME_OVERHEAD - 1 - len(self._splitter.pending)
             for item in self._receive(max(1, self._port.in_waiting, missing)):
+                if isinstance(item, Frame) and (item.type, item.sequence) == self._lost_reply:
+                    self._tries_in_pieces -= 1
+                    if self._tries_in_pieces < 0:
+                        self.short_packets, self._lost_reply = False, None
                 if isinstance(item, Frame) and item.sequence == self._sequence and item.type in answers:
                     reply = reply or item
                 else:
