@@ -12,13 +12,14 @@ import imuforge
 from imuforge.cli.main import main
 from support.exports import ACC, G, lines, put, whole
 
-COLUMNS = "-,acc.x,acc.y,acc.z"
+COLUMNS = "-,acc.x,acc.y,acc.z,-"
 MAPPING = Path("my takes/imuforge-mapping.json")
 
 
 @pytest.fixture(autouse=True)
 def counts(tmp_path, monkeypatch):
-    monkeypatch.chdir(put(tmp_path, {"my takes/wave/1.txt": lines("", ["GO"] * 100, whole(ACC / G * 4096), by=" ")}))
+    text = lines("", ["GO"] * 100, whole(ACC / G * 4096), ["STOP"] * 100)
+    monkeypatch.chdir(put(tmp_path, {"my takes/wave/1.txt": text}))
 
 
 def typing(monkeypatch, text):

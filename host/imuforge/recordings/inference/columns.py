@@ -105,13 +105,19 @@ def columns_question(unclear: Unclear) -> Question | None:
         if meanings := _guessed(surveyed):
             header = layouts[0].header
             if any(header):
-                guess = ",".join(f"{meaning}={at + 1}" for at, meaning in sorted(meanings.items()))
+                guess = ",".join(f"{meaning}={_spelling(header, at)}" for at, meaning in sorted(meanings.items()))
             else:
                 guess = ",".join(meanings.get(at, "-") for at in range(len(header)))
             first = next(at for at, meaning in meanings.items() if meaning == "acc.x") + 1
             reason = f"columns {first} to {first + 2} hold a steady magnitude, like gravity"
             return Question("--columns", f"what the {len(header)} columns hold", guess, reason)
     return None
+
+
+def _spelling(header: list[str], column: int) -> str:
+    """A column's name, if `--columns` can take that, or else its number."""
+    name = header[column]
+    return name if re.fullmatch(r"[^\W\d][\w .]*", name) and header.count(name) == 1 else str(column + 1)
 
 
 def _surveyed(layouts: list[Layout]) -> list[Layout]:
