@@ -131,3 +131,10 @@ def test_a_format_is_recognised_once_for_files_that_look_the_same(tmp_path, monk
     recordings, _ = read(put(tmp_path, {f"{n}.csv": lines(h, TIME + 0.5, ACC + n / 9) for n, h in enumerate(headers)}))
     assert seen == ["0.csv", "2.csv"] and [r.sensors[0].position for r in recordings] == ["a1", "a1", "a2"]
     np.testing.assert_allclose(recordings[1].samples, ACC + 1 / 9, atol=1e-4)
+
+
+def test_the_columns_of_a_capture_or_an_array_are_guessed_too(tmp_path):
+    put(tmp_path, {"text/a.txt": lines("", ["GO"] * len(ACC), ACC, by=" "), "array/notes.txt": ""})
+    np.save(tmp_path / "array/a.npy", np.column_stack([TIME, ACC]))
+    for folder in (tmp_path / "text", tmp_path / "array"):
+        np.testing.assert_allclose(read_with(folder, guesses(folder))[0].samples, ACC, atol=1e-4)

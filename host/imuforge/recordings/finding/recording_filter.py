@@ -71,7 +71,8 @@ class RecordingFilter:
             table = self._recogniser(file)
         except UnclearError as error:
             if not file.options.columns:
-                error.layout = error.layout and replace(error.layout, lines=[])  # a folder can hold very many files
+                if error.layout and not error.layout.source:  # a folder can hold very many files
+                    error.layout = replace(error.layout, lines=[])
                 self.unclear.append((file, error.with_traceback(None)))
                 return None
             self._column_errors.append(error)
