@@ -26,6 +26,7 @@ def named(folder, paths, content=PLAIN, **options):
         ("*_{label}.csv", "2030_01_walk.csv", ":walk"),
         ("{subject}_{label}.csv", "Ann_stairs_up.csv", "Ann:stairs_up"),
         ("{label}_*", "walk_1_2.csv", ":walk"),
+        ("{subject}_{label}_*.csv", "Ann_walk.csv", "Ann:walk"),
         ("*{label}.csv", "take7.csv", ":7"),
     ],
 )
@@ -45,6 +46,12 @@ def test_a_field_is_the_earliest_word_that_fits(tmp_path, pattern, path, expecte
         ("F01/U01_R01.csv F01/U02_R01.csv D01/U01_R02.csv", "U01:F01 U02:F01 U01:D01"),
         ("user1_walk.csv user2_sit.csv", "user1:walk user2:sit"),
         ("Ann_walk.csv Ann_sit.csv Bo_walk.csv Bo_sit.csv", ":walk :sit :walk :sit"),
+        (
+            "A-ohp-heavy2.csv A-row-heavy.csv B-row-light.csv B-squat-heavy.csv A-squat-light.csv",
+            ":ohp :row :row :squat :squat",
+        ),
+        ("swipe_left.csv swipe_up.csv flick_left.csv flick_up.csv", ":swipe_left :swipe_up :flick_left :flick_up"),
+        ("Ana/Círculo_1.csv Ana/Quieto_1.csv Itz/Quieto_1.csv", "Ana:Círculo Ana:Quieto Itz:Quieto"),
         ("train/walk/1.csv test/walk/1.csv", ":walk :walk"),
         # And these stay as their folders say.
         ("take1.csv take2.csv", ": :"),
@@ -65,6 +72,9 @@ def test_labels_from_names_are_told_and_doubtful_ones_only_suggested(tmp_path):
     paths = "Ann_zorp_1.csv Ann_blip_1.csv Bo_zorp_1.csv Bo_blip_2.csv"
     found, said = named(tmp_path / "b", paths)
     assert found == ": : : :" and "--names '{subject}_{label}_*'" in said
+    assert (
+        "--names '{subject}/{label}_*'" in named(tmp_path / "c", "Al/zorp.csv Al/blip.csv Bo/zorp.csv Bo/blip.csv")[1]
+    )
 
 
 def test_an_exports_name_is_its_label(tmp_path):

@@ -93,6 +93,15 @@ def test_each_buffer_is_a_recording(read, values, by, columns):
     assert "blank" not in said
 
 
+def test_buffers_with_no_flag_get_a_guess_for_each_and_a_read_me_is_no_table(tmp_path):
+    put(
+        tmp_path,
+        {"README.md": "Each line holds\n100 samples of 3 axes at 50 Hz\n", "a.csv": lines("", ACC.reshape(5, -1))},
+    )
+    with pytest.raises(ImuforgeError, match=r"--columns acc\.x,acc\.y,acc\.z --data-rate"):
+        read_path(tmp_path)
+
+
 def test_buffers_may_have_numbered_names_and_labels(read):
     header = ",".join(f"a{axis}_{at}" for at in range(20) for axis in "xyz")
     recordings, _ = read(lines(f"{header},class", ACC.reshape(5, -1), list("abcab")), rate_hz=50)

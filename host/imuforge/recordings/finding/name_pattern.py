@@ -40,7 +40,7 @@ def _forms(pattern: str) -> list[re.Pattern[str]]:
             f"--names cannot take {pattern!r}; use {', '.join(f'{{{name}}}' for name in _FIELDS)} at most once each, "
             "and a few *, as in {subject}_{label}_*.csv"
         )
-    forms = []
+    forms, lasts = [], []
     for is_strict in (True, False):
         spelled = list(map(re.escape, parts))
         for at in range(1, len(parts), 2):
@@ -48,5 +48,7 @@ def _forms(pattern: str) -> list[re.Pattern[str]]:
             # Nothing parts a star from a field that touches it, so such a star takes all that it can.
             star = "[^/]*?" if is_strict and (parts[at + 1] or at + 2 == len(parts)) else "[^/]*"
             spelled[at] = star if parts[at][0] == "*" else f"(?P<{parts[at][1:-1]}>[^/{re.escape(marks)}]+?)"
-        forms.append(re.compile(rf"(?:^|/){''.join(spelled)}(?:\.[A-Za-z]\w{{0,6}}){{0,2}}$", re.IGNORECASE))
-    return forms
+        forms.append("".join(spelled))
+        if is_strict and len(parts) > 3 and parts[-2][0] == "*" and re.fullmatch("[-_ ]", parts[-3]):
+            lasts.append("".join([*spelled[:-3], spelled[-1]]).replace("[^/", "[^./"))  # `_*` may stand for nothing
+    return [re.compile(rf"(?:^|/){form}(?:\.[A-Za-z]\w{{0,6}}){{0,2}}$", re.IGNORECASE) for form in forms + lasts]

@@ -20,12 +20,20 @@ _FILLER = re.compile(
     r"test(?:ing)?|training|copy|new|final|mod|hz|csv|txt|untitled|export|meta ?wear"
 )
 _STAMPS = re.compile(r"(?<=\d)[TZ](?![a-zA-Z])|(?<![^\W_])(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{8,}(?![^\W_])", re.IGNORECASE)
+_ENGLISH = (
+    "walk run jog sit stand lie lying lay jump fall stair upstair downstair climb cycl bik hik driv swim row sleep "
+    "rest idle still stationary static mov motion shak wav punch flex kick clap squat push pull curl lift raise bench "
+    "press deadlift lunge plank circle square triangle swipe swing flick tap nod twist turn rotat throw serve forehand "
+    "backhand drink eat brush typ writ up down left right forward backward front side fast slow big small double "
+    "clockwise counterclockwise cw ccw open clos normal noise nothing none negative unknown other"
+)
+_TRANSLATED = (
+    "caminar caminando correr corriendo sentado parado quieto reposo saltar caida circulo arriba abajo lado izquierda "
+    "derecha andar andando correndo cima baixo esquerda direita gehen laufen sitzen stehen springen kreis ruhe links "
+    "rechts marche marcher courir assis debout repos gauche droite haut bas camminare corsa fermo seduto"
+)
 _ACTIVITY = re.compile(
-    r"(?:walk|run|jog|sit|stand|lie|lying|lay|jump|fall|stair|upstair|downstair|climb|cycl|bik|driv|swim|row|sleep|"
-    r"rest|idle|still|stationary|static|mov|motion|shak|wav|punch|flex|kick|clap|squat|push|pull|curl|lift|raise|"
-    r"lunge|plank|circle|square|triangle|swipe|swing|flick|tap|nod|twist|turn|rotat|throw|serve|forehand|backhand|"
-    r"drink|eat|brush|typ|writ|up|down|left|right|forward|backward|fast|slow|open|clos|normal|noise|nothing|none|"
-    r"negative|unknown|other)(?:e|s|es|ed|.?ing|ups?|down)?"
+    rf"(?:{_ENGLISH.replace(' ', '|')})(?:e|s|es|ed|.?ing|ups?|down)?|{_TRANSLATED.replace(' ', '|')}"
 )
 _DEVICES = {"phone": r"(?:smart|i)? ?phone|sp", "watch": r"(?:smart|apple)? ?watch|sw"}
 
@@ -34,8 +42,9 @@ def is_person(folder: str) -> bool:
     return bool(_PERSON_FOLDER.fullmatch(folder))
 
 
+@lru_cache(4096)
 def is_activity(name: str) -> bool:
-    """Whether a name holds one of the commonest English words for an activity or a gesture."""
+    """Whether a name holds one of the commonest words for an activity or a gesture."""
     return any(map(_ACTIVITY.fullmatch, re.findall(r"[^\W\d]+", column_names.words(name))))
 
 

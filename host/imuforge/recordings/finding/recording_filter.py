@@ -22,6 +22,8 @@ _EXPECTED = (
     "give a table with columns such as time_s,wrist.acc.x,wrist.acc.y,wrist.acc.z, an app's or a logger's export, "
     "or a public data set; for other tables, name the columns with --columns"
 )
+_PROSE_AND_CODE = (".md", ".rst", ".html", ".py", ".ipynb", ".c", ".cpp", ".h", ".ino", ".m", ".r", ".js", ".arff")
+"""Such files hold rows of numbers by chance, so only a known header makes one a recording."""
 _COMPANIONS = ("meta/device.csv", "meta/time.csv", "Metadata.csv", "Annotation.csv", *LABEL_FILES)
 
 
@@ -70,6 +72,9 @@ class RecordingFilter:
         try:
             table = self._recogniser(file)
         except UnclearError as error:
+            if file.path.suffix.lower() in _PROSE_AND_CODE and file.path != self._root:
+                self._skipped.append(file.name)
+                return None
             if not file.options.columns:
                 if error.layout and not error.layout.source:  # a folder can hold very many files
                     error.layout = replace(error.layout, lines=[])
@@ -98,15 +103,20 @@ class RecordingFilter:
             raise self._column_errors[0]
         if len(self._faults) > self._tables:
             raise self._faults[0]
+        by_cause = self._unclear_by_cause()
         if not found_any:
-            for error in (*faults, *(error for _, error in self.unclear)):
+            for error in (*faults, *(own[0][1] for own in by_cause)):
                 raise error
             cause = "holds no recording" if self._root.is_dir() else "is not a recording"
             raise ImuforgeError(f"{self._root} {cause} that imuforge can read; {_EXPECTED}")
         self._notes.update(f"skipped a file: {error}" for error in (*faults, *self._faults))
         if self._skipped:
             self._notes.add(f"skipped files that are not recordings in a known format: {some(self._skipped)}")
-        by_cause: dict[str, list[tuple[File, UnclearError]]] = {}
+        self._notes.update(f"skipped {some(file.name for file, _ in own)}: {own[0][1]}" for own in by_cause)
+
+    def _unclear_by_cause(self) -> list[list[tuple[File, UnclearError]]]:
+        """The commonest cause comes first."""
+        groups: dict[str, list[tuple[File, UnclearError]]] = {}
         for file, error in self.unclear:
-            by_cause.setdefault(re.sub(r"\d+", "", str(error).replace(str(file), "")), []).append((file, error))
-        self._notes.update(f"skipped {some(file.name for file, _ in own)}: {own[0][1]}" for own in by_cause.values())
+            groups.setdefault(re.sub(r"\d+", "", str(error).replace(str(file), "")), []).append((file, error))
+        return sorted(groups.values(), key=len, reverse=True)

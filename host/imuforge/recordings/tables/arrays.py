@@ -12,18 +12,16 @@ from ...reporter import Reporter
 from .. import limits
 from ..file import File
 from ..recording import Floats, tidy_name
-from .layout import FIRST_ROWS, Layout
+from .layout import Layout
 from .numerals import LARGEST, MISSING
-from .rows import BLOCK_CELLS, STAMP, Block, Cells, Source
+from .rows import BLOCK_CELLS, STAMP, Block, Cells, Source, as_lines, spelled
 
 
 def array_layout(file: File, header: Sequence[str], first: Sequence[Cells], source: Source) -> Layout:
     """A layout whose lines show the `first` rows of some columns, for the formats to recognise."""
     if len(header) > limits.COLUMNS:
         raise ImuforgeError(f"{file} has over {limits.COLUMNS:,} columns; keep only those that hold samples")
-    rows = zip(*(cells[:FIRST_ROWS].tolist() for cells in first), strict=True)
-    lines = ["\t".join(" ".join(_spelled(cell).replace('"', "'").split())[:200] for cell in row) for row in rows]
-    return Layout(file, None, lines, 0, "\t", list(header), source=source)
+    return Layout(file, None, as_lines(first), 0, "\t", list(header), source=source)
 
 
 def array_blocks(
@@ -39,7 +37,7 @@ def array_blocks(
                 row,
                 {at: _numbers(part[at], file, row, at) for at in numbers},
                 {at: _names(part[at]) for at in names},
-                {at: np.array([_spelled(cell).encode() for cell in part[at].tolist()], STAMP) for at in texts},
+                {at: np.array([spelled(cell).encode() for cell in part[at].tolist()], STAMP) for at in texts},
             )
             row += len(part[0])
 
@@ -54,19 +52,10 @@ def parted(takes: Sequence[Sequence[Cells]]) -> list[Cells]:
     return columns
 
 
-def _spelled(cell: object) -> str:
-    """A cell as a CSV file would hold it. A whole number has no point, as it may name a class or a person."""
-    if cell is None or cell != cell:
-        return ""
-    if isinstance(cell, float):
-        return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e19 else repr(cell)
-    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell).encode(errors="replace").decode()
-
-
 def _numbers(cells: Cells, file: File, row: int, column: int) -> Floats:
     if cells.dtype.kind not in "fiub":
         values = np.full(len(cells), np.nan)
-        for at, text in enumerate(map(_spelled, cells.tolist())):
+        for at, text in enumerate(map(spelled, cells.tolist())):
             try:
                 values[at] = np.nan if text in MISSING else float(text)
             except ValueError:
@@ -84,4 +73,4 @@ def _names(cells: Cells) -> tuple[NDArray[np.integer[Any]], list[str]]:
     import pandas as pd
 
     of_row, distinct = pd.factorize(cells.astype(object))
-    return of_row, [*(tidy_name(_spelled(name)) for name in distinct.tolist()), ""]
+    return of_row, [*(tidy_name(spelled(name)) for name in distinct.tolist()), ""]

@@ -23,7 +23,8 @@ def table_blocks(
     sums = {column: other for column, other in columns.sums.items() if column in numbers}
     numbers, names = list(dict.fromkeys([*numbers, *sums.values()])), list(dict.fromkeys([*names, *columns.only]))
     added = _whole(columns.plus) if columns.plus else {}
-    for block in read_blocks(with_lines(layout), reporter, numbers, names, texts, np.nan if columns.time else np.inf):
+    layout = layout if layout.source else with_lines(layout)
+    for block in read_blocks(layout, reporter, numbers, names, texts, np.nan if columns.time else np.inf):
         totals = {column: block.numbers[column] + block.numbers[other] for column, other in sums.items()}
         if added and columns.time and columns.time.column in numbers:
             time = block.numbers[columns.time.column]

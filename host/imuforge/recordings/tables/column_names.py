@@ -139,11 +139,10 @@ def sensor_of(file: File) -> SensorKind | None:
 
 def is_uncalibrated(name: str) -> bool:
     """Whether a file's name tells of x, y and z that are no calibrated sensor's."""
-    if not re.search("(?i)gravity|orientation|uncalibrated|^earthacc|^highg", name):
-        return False
+    if re.search("(?i)uncalibrated|^earthacc|^highg|labels$", name):
+        return True
     return bool(
-        re.search(r"\b(gravity|orientation)\b", sensor_in(name)[1])
-        or re.search("(?i)uncalibrated|^earthacc|^highg", name)
+        re.search("(?i)gravity|orientation", name) and re.search(r"\b(gravity|orientation)\b", sensor_in(name)[1])
     )
 
 

@@ -189,7 +189,8 @@ def apply_given(layout: Layout, known: Columns) -> Columns:
     others = [layout.header[c.column] for c in channels if meant.get(c.column) not in (None, (c.sensor.kind, c.axis))]
     ignored = [name for name in known.ignored if name not in (layout.header[c] for c in used)]
     if channels:
-        ignored = _left_out(layout, {*used, *roles.values(), time and time.date, known.time and known.time.column})
+        clocks = [at for own in (time, known.time) if own for at in (own.column, own.date)]
+        ignored = _left_out(layout, {*used, *roles.values(), *clocks})
     return replace(
         known,
         notes=[*notes, *[f"--columns overrules what the header says of {some(others)}"] * bool(others)],

@@ -10,16 +10,16 @@ from itertools import zip_longest
 
 import numpy as np
 
+from ...reporter import Collector
 from .. import limits
 from ..file import File
 from ..recording import Floats
 from ..units import quantity_of
 from . import decoding
 from .numerals import is_number, parse_or_nan
-from .rows import Source
+from .rows import FIRST_ROWS, Source, as_lines
 
 _DELIMITERS = ",;\t| "
-FIRST_ROWS = 200
 _BRACKETS = {0xFF08: "(", 0xFF09: ")"}
 MONITOR_STAMP = r"^\[?(\d\d:\d\d:\d\d[.:]\d{3})(?: ?-?>|\]) ?"
 """Serial monitors, such as Arduino's and PlatformIO's, can put the time of arrival before each line."""
@@ -96,7 +96,7 @@ def candidate_layouts(file: File) -> Iterator[Layout]:
 def with_lines(layout: Layout) -> Layout:
     """Read the first lines again, for a layout that was kept without them."""
     if layout.source:
-        return layout
+        return replace(layout, lines=layout.lines or as_lines(next(iter(layout.source.read(Collector())), [])))
     return replace(layout, lines=_blank(layout.file, layout.encoding, *_start(layout.file)).lines)
 
 

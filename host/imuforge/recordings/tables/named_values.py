@@ -127,7 +127,7 @@ def _name_values(gaps: tuple[str, ...], heading: str) -> tuple[list[str], list[t
     """From the text around a line's numbers: their names, its values that are text, and the heading for a bare x."""
     if len(gaps) == 1:
         return [], [], gaps[0].strip(": \t") if gaps[0].strip().endswith(":") else heading
-    names, units, texts = [], [], []
+    names, units, texts = list[str](), list[str](), list[tuple[str, str]]()
     for at, gap in enumerate(gaps):
         if at and (found := _UNIT.match(gap)) and quantity_of(found[1]):
             units[-1], gap = found[1], gap[found.end() :]

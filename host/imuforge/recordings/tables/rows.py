@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ...reporter import Reporter
 from ..recording import Floats
 
+FIRST_ROWS = 200
+"""How many rows tell a table's format."""
 BLOCK_CELLS = 1 << 21
 STAMP = "S40"
 
@@ -42,3 +44,18 @@ class Block:
     numbers: dict[int, Floats]
     names: dict[int, tuple[NDArray[np.integer], list[str]]]
     texts: dict[int, NDArray[np.bytes_]]
+
+
+def as_lines(columns: Sequence[Cells]) -> list[str]:
+    """The first rows of some columns, with tabs between their cells."""
+    rows = zip(*(cells[:FIRST_ROWS].tolist() for cells in columns), strict=True)
+    return ["\t".join(" ".join(spelled(cell).replace('"', "'").split())[:200] for cell in row) for row in rows]
+
+
+def spelled(cell: object) -> str:
+    """A cell as a CSV file would hold it. A whole number has no point, as it may name a class or a person."""
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e19 else repr(cell)
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell).encode(errors="replace").decode()

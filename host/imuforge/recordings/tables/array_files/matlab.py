@@ -29,7 +29,7 @@ def load(path: Path, most_bytes: int) -> dict[str, Any]:
         content = memoryview(file.read())
     from scipy.io import loadmat
 
-    order, variables, objects = "<" if header.endswith(b"IM") else ">", [], 0
+    order, variables, objects = "<" if header.endswith(b"IM") else ">", list[bytes | memoryview](), 0
     for kind, body in _elements(content, order):
         if kind == _COMPRESSED:
             inflated = zlib.decompressobj().decompress(body, most_bytes + 1)
@@ -43,18 +43,14 @@ def load(path: Path, most_bytes: int) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore"):
         loaded = loadmat(io.BytesIO(b"".join([header, *variables])), simplify_cells=True)
     loaded = {name: own for name, own in loaded.items() if not name.startswith("__")}
-    if (
-        objects
-        and not any(np.size(own) > 1 or isinstance(own, dict) for own in loaded.values() if not isinstance(own, list))
-        and not any(isinstance(own, list) for own in loaded.values())
-    ):
+    if objects and not any(isinstance(own, dict | list | np.ndarray) for own in loaded.values()):
         raise ValueError("it holds a table or another object, which only MATLAB reads; convert that with table2array")
     return loaded
 
 
 def _elements(content: memoryview, order: str) -> list[tuple[int, memoryview]]:
     """Each element's type and bytes. One of up to four bytes shares eight with its tag."""
-    elements, at = [], 0
+    elements, at = list[tuple[int, memoryview]](), 0
     while at < len(content):
         kind, size = struct.unpack_from(f"{order}II", content, at)
         kind, size, start = (kind & 0xFFFF, kind >> 16, at + 4) if kind >> 16 else (kind, size, at + 8)

@@ -21,6 +21,7 @@ from . import matlab
 from .parquet import parquet_layout
 from .variables import variables_layout
 
+_SENSORS = [(kind, "") for kind in ("acc", "linacc", "gyro", "mag")]
 _DAMAGE = (
     *(ValueError, TypeError, LookupError, EOFError, OSError, RuntimeError, ZeroDivisionError, SyntaxError, TokenError),
     *(struct.error, zlib.error, zipfile.BadZipFile),
@@ -101,9 +102,6 @@ def _is_json_of_samples(start: bytes) -> bool:
         return False
     keys = set(re.findall(r'"([^"\n]{1,40})"\s*:[\s\["]*-?\d', text))
     return any(column_names.axis_in(key) or column_names.sensor_in(key) in _SENSORS for key in keys)
-
-
-_SENSORS = [(kind, "") for kind in ("acc", "linacc", "gyro", "mag")]
 
 
 def _load_json(file: File) -> Any:

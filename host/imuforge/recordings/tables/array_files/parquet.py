@@ -11,8 +11,8 @@ from ... import limits
 from ...file import File
 from .. import column_names
 from ..arrays import array_layout
-from ..layout import FIRST_ROWS, Layout
-from ..rows import BLOCK_CELLS, Cells, Source
+from ..layout import Layout
+from ..rows import BLOCK_CELLS, FIRST_ROWS, Cells, Source
 
 
 def parquet_layout(file: File, most_values: int) -> Layout:

@@ -177,7 +177,7 @@ def _columns(arrays: dict[str, Cells]) -> tuple[_Columns, list[str]]:
     unused = []
     for name, own in sorted(arrays.items(), key=lambda pair: -pair[1].ndim):
         role = None if has_xyz and name.lower().endswith("y") and own.ndim else _role(name)
-        role = None if role in (taken for taken, _ in columns) else role
+        role = None if any(role == taken for taken, _ in columns) else role
         if own.ndim == 2 and rows in own.shape and min(own.shape) <= limits.COLUMNS:
             matrix = own if len(own) == rows else own.T
             columns += zip(_header(name, matrix.shape[1], headers), matrix.T, strict=True)
@@ -191,6 +191,6 @@ def _columns(arrays: dict[str, Cells]) -> tuple[_Columns, list[str]]:
 
 
 def _header(name: str, width: int, headers: list[list[Any]]) -> list[str]:
-    if width == 3 and column_names.sensor_in(name)[0]:
+    if width == 3 and column_names.sensor_in(name)[0] and not column_names.is_uncalibrated(name):
         return [f"{name} {axis}" for axis in AXES]
     return next(([str(cell).strip() for cell in own] for own in headers if len(own) == width), [""] * width)
