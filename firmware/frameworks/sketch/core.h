@@ -8,6 +8,7 @@
 extern "C" {
 #include "chip.h"
 }
+#undef BOARD_NAME /* the Mbed core has one of its own */
 #include "board.h"
 
 #define CORE_BAUD 115200
