@@ -43,6 +43,7 @@ nav:
       - hardware/mounting.md
       - guides/devices.md
       - guides/calibrate.md
+      - guides/arduino.md
       - guides/exports.md
       - guides/micropython.md
   - Reference:
