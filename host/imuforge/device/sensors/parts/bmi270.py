@@ -3,8 +3,9 @@
 imuforge does not ship that code. MicroPython's `bmi270` module has it, and firmware/imu/imuforge_bmi270.py calls that.
 Arduino's library has it too, for bmi270.cpp there.
 
-Registers, ranges and rates: boschsensortec/BMI270_SensorAPI at 41129fc, bmi2_defs.h.
-ID and scales: micropython/micropython-lib at ee4bb8f, micropython/drivers/imu/bmi270/bmi270.py.
+Registers, bits, ID, ranges and rates: boschsensortec/BMI270_SensorAPI at 41129fc, bmi2_defs.h and bmi270.h. Its
+bmi2.c also takes a trimmed share of the gyroscope's z from its x, which is not done here.
+Scales: micropython/micropython-lib at ee4bb8f, micropython/drivers/imu/bmi270/bmi270.py.
 """
 
 from ..description import Configuration, Measurement, PartDescription, Rate, Write, whole_word_ranges
