@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...reporter import some
 from ..assembly.takes import Take
+from ..errors import Question
 from ..tables import column_names
 from ..tables.columns import POSITION, Table
 from . import path_words
@@ -39,10 +40,10 @@ class LabelledFile:
 
 
 class NameInference:
-    """Corrects files in place, and says so in `notes`."""
+    """Corrects files in place, says so in `notes`, and adds to `questions` what is only a guess."""
 
-    def __init__(self, notes: set[str]) -> None:
-        self._notes = notes
+    def __init__(self, notes: set[str], questions: list[Question]) -> None:
+        self._notes, self._questions = notes, questions
 
     def settle(self, files: Sequence[LabelledFile]) -> None:
         self._part_devices(files)
@@ -107,6 +108,8 @@ class NameInference:
         if pattern and folders == {""}:
             self._notes.add(f"the files' names may tell both subject and label; if so, give --names '{pattern}'")
         if not labels:
+            if pattern and folders == {""}:
+                self._questions.append(Question("--names", "which word of a name is the label", pattern))
             return
         pairs = {(file.folder(1), label) for file, label in zip(files, labels, strict=True)}
         is_evident = are_people or sum(map(path_words.is_activity, distinct)) >= len(distinct) / 2

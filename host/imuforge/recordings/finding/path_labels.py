@@ -11,6 +11,7 @@ from imuforge_codegen.errors import ImuforgeError
 from ...reporter import some
 from ..assembly.interval_labels import read_intervals
 from ..assembly.takes import Take
+from ..errors import Question
 from ..file import File
 from ..formats import edge_impulse, pamap2
 from ..recording import tidy_name
@@ -32,6 +33,7 @@ class PathLabeller:
         self._unnamed: list[File] = []
         self._names_fit = False
         self._files: list[LabelledFile] = []
+        self.questions: list[Question] = []
 
     def label(self, tables: Iterable[Table], folder: Folder) -> Iterator[LabelledFile]:
         """Make a take of each table. The table of `--intervals` is read once, when a take first needs it."""
@@ -91,7 +93,7 @@ class PathLabeller:
                 )
             self._notes.add(f"--names does not fit {unnamed}, whose folders gave subject and label")
         else:
-            NameInference(self._notes).settle(self._files)
+            NameInference(self._notes, self.questions).settle(self._files)
         by_depth = {len(file.levels): file.table.file.name for file in reversed(self._files) if file.levels is not None}
         if len(by_depth) > 1 or max(by_depth, default=0) > 2:
             self._notes.add(
