@@ -9,7 +9,7 @@ import imuforge
 from imuforge.hardware.boards import load_board
 from imuforge.reporter import Collector
 from support import made_up, phones
-from support.browsing import assert_fits_a_phone, download, expect, press
+from support.browsing import DROP, assert_fits_a_phone, download, expect, press
 from support.repl_board import repl_board
 
 pytestmark = pytest.mark.slow
@@ -52,6 +52,23 @@ def test_a_faulty_file_is_labelled_whole_partly_relabelled_and_a_take_of_it_remo
     np.testing.assert_allclose(left.samples, rows[:400, 1:], rtol=1e-6)
 
 
+def test_what_a_file_leaves_open_is_asked_at_once_in_fields_that_hold_the_best_guesses(serving, tab):
+    counts = np.rint(phones.moving(25, 8, ["walk"])[:, 1:] / 9.80665 * 4096).astype(int)
+    with serving() as client:
+        tab.goto(client.url)
+        tab.evaluate(DROP, ["bare.csv", made_up.table("", *counts.T.tolist()).lstrip()])
+        expect(tab.locator("#message")).to_contain_text(
+            "bare.csv cannot be read without “Columns”, “Sample rate”, “Units”"
+        )
+        expect(tab.locator("#questions li")).to_have_count(3)
+        expect(tab.get_by_label("Units")).to_have_value("acc=g/4096")
+        assert "--" not in tab.locator("body").inner_text()
+        tab.get_by_label("Sample rate").fill("25")
+        press(tab, "Read again")
+        expect(tab.locator("#sheet-name")).to_have_text("bare.csv: 0:08.0 at 25 Hz")
+        expect(tab.locator("#questions")).to_be_hidden()
+
+
 def test_the_firmware_that_is_downloaded_is_the_chosen_boards(serving, tab, tmp_path):
     with serving(phones.model()) as client:
         tab.goto(f"{client.url}#train")
@@ -66,6 +83,10 @@ def test_the_firmware_that_is_downloaded_is_the_chosen_boards(serving, tab, tmp_
                     map(archive.read, archive.namelist())
                 )
             expect(tab.locator("#build-result")).to_contain_text(board)
+        tab.get_by_label("Format").select_option("sketch")
+        with zipfile.ZipFile(download(tab, "Download the source", tmp_path)) as archive:
+            assert "m5st" in archive.read("har/sketch.yaml").decode().lower()
+        assert "no board called" in client.get("/api/source.zip?to=arduino&board=mine.toml")["error"]
 
 
 def test_a_connected_board_is_flashed_once_that_is_confirmed_and_then_validated(serving, tab, tmp_path):

@@ -19,6 +19,8 @@ FIELDS = {
     "--rate": ("rate", "Rate"),
     "--sensors": ("sensors", "Sensors"),
     "--background": ("background", "Everything else"),
+    "--count": ("count", "Count steps or repetitions of"),
+    "--board": ("for_board", "Keep to the chosen board"),
     "--model": ("model", "Head"),
     "--flash": ("flash", "Flash"),
     "--ram": ("ram", "RAM"),

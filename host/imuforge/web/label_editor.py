@@ -21,6 +21,7 @@ from ..report.caveats import FaultKeeper
 from ..reporter import Collector
 from .example import Example
 from .field_names import for_page
+from .tally import add_up, zero_totals
 
 _ROWS_AT_ONCE = 20_000
 _NO_LABEL = 0
@@ -97,7 +98,7 @@ class LabelEditor:
 
     def view(self, model: Model | None) -> dict[str, Any]:
         """All that the page draws but the samples."""
-        given, decided = self._given(), self._decisions(model)
+        given, decided, windows = self._given(), self._decisions(model), self._predict(model).windows
         return {
             "name": self.name,
             "subject": self.subject,
@@ -106,6 +107,7 @@ class LabelEditor:
             "given": [(span.start_s, span.end_s, span.label) for span in _joined(self._spans(given))],
             "decided": [(span.start_s, span.end_s, span.label) for span in _joined(self._spans(decided))],
             "times": list(map(asdict, summarise(span for span in self._labelled(model) if span.label))),
+            "totals": list(add_up(zero_totals(model), windows).items()) if windows else [],
             "edits": len(self.edits),
             "warnings": self._predict(model).warnings,
             "askew": self._predict(model).askew,

@@ -21,10 +21,12 @@ from ..reporter import Reporter
 from .event_buffer import EventBuffer
 from .field_names import for_page
 from .project import Project
+from .tally import add_up, zero_totals
 
 _SHOWN_S = 20
 _SHOWN_HZ = 100
 _LONGEST_STOP_S = 15
+_BETWEEN_TAKES_S = 2
 SILENCE_S = 2.0
 """After this long with no sample, the last decision is no longer shown as the current activity."""
 
@@ -33,11 +35,14 @@ Opener = Callable[[Reporter], AbstractContextManager[Source]]
 
 @dataclass
 class _TakeRequest:
-    """A take that has been asked for. `starts_at` is by the monotonic clock."""
+    """Take `number` of the `takes` that have been asked for. `starts_at` is by the monotonic clock."""
 
     folder: Path
     seconds: float
     starts_at: float
+    takes: int
+    pause_s: float
+    number: int = 1
     taking: TakeBuffer | None = None
     cut_short: bool = False
 
@@ -50,6 +55,7 @@ class LiveRun(Reporter):
         self._phase, self._error, self._last_sample_at = "connecting", "", -math.inf
         self._notes: deque[str] = deque(maxlen=4)
         self._askew: list[str] = []
+        self._totals: dict[str, int] = {}
         self._request: _TakeRequest | None = None
         self._kept: list[dict[str, Any]] = []
         self._model: Model | None = None
@@ -73,6 +79,8 @@ class LiveRun(Reporter):
                 "label": request.folder.name,
                 "countdown": max(0, math.ceil(request.starts_at - time.monotonic())),
                 "seconds": request.seconds,
+                "number": request.number,
+                "takes": request.takes,
                 "taken_s": round(request.taking.taken_s, 1) if request.taking else 0,
             }
         is_silent = time.monotonic() - self._last_sample_at > SILENCE_S
@@ -83,6 +91,7 @@ class LiveRun(Reporter):
             "error": for_page(self._error),
             "notes": [for_page(note) for note in list(self._notes) if note not in askew],
             "askew": list(map(for_page, askew)),
+            "totals": list(self._totals.items()),
             "take": take,
             "kept": self._kept,
         }
@@ -95,12 +104,14 @@ class LiveRun(Reporter):
         """No longer show a take as kept."""
         self._kept = [take for take in self._kept if self._project.folder / take["file"] != file]
 
-    def record(self, folder: Path, seconds: float, countdown_s: float) -> None:
+    def record(self, folder: Path, seconds: float, countdown_s: float, takes: int) -> None:
+        """Record takes one after another, with a short countdown before all but the first."""
         if self._phase != "on":
             raise ImuforgeError("no samples are coming; connect first")
         if self._request:
             raise ImuforgeError("an example is being recorded; wait for it, or stop it")
-        self._request, self._kept = _TakeRequest(folder, seconds, time.monotonic() + countdown_s), []
+        self._kept, pause_s = [], min(countdown_s, _BETWEEN_TAKES_S)
+        self._request = _TakeRequest(folder, seconds, time.monotonic() + countdown_s, takes, pause_s)
 
     def end_take(self) -> None:
         if request := self._request:
@@ -146,6 +157,8 @@ class LiveRun(Reporter):
         if (model := self._project.model) is None or (model is self._model and not again):
             return
         self._deciding.close()
+        if model is not self._model:
+            self._totals = zero_totals(model)
         self._model, self._decider, self._error = model, None, ""
         try:
             self._decider = self._deciding.enter_context(source.deciding(model))
@@ -157,7 +170,9 @@ class LiveRun(Reporter):
         if not self._decider:
             return
         try:
-            self._publish("decision", self._decider.finish() if pieces is None else self._decider.push(pieces))
+            decisions = self._decider.finish() if pieces is None else self._decider.push(pieces)
+            self._publish("decision", decisions)
+            self._totals = add_up(self._totals, decisions)
             self._askew = self._decider.askew
             self._publish("foreseen", filter(None, [self._decider.foresee()]))
         except ImuforgeError as error:
@@ -189,11 +204,16 @@ class LiveRun(Reporter):
         elif time.monotonic() >= request.starts_at:
             request.taking = TakeBuffer(source, request.folder, request.seconds)
         if request.cut_short or (request.taking and request.taking.is_whole):
-            self._save_take()
+            self._save_take(go_on=request.number < request.takes)
 
-    def _save_take(self) -> None:
-        if self._request and self._request.taking:
-            takes = self._request.taking.save(Reporter())
-            self._kept = [asdict(t) | {"file": t.file.relative_to(self._project.folder).as_posix()} for t in takes]
+    def _save_take(self, *, go_on: bool = False) -> None:
+        if (request := self._request) and request.taking:
+            for take in request.taking.save(Reporter()):
+                file = take.file.relative_to(self._project.folder).as_posix()
+                self._kept = [*self._kept, asdict(take) | {"file": file}]
             self._on_take()
-        self._request = None
+        if request and go_on and not request.cut_short:
+            request.taking, request.number = None, request.number + 1
+            request.starts_at = time.monotonic() + request.pause_s
+        else:
+            self._request = None

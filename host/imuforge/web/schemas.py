@@ -86,6 +86,7 @@ class RecordRequest(_Body):
     activity: str = ""
     seconds: float = Field(30, ge=1, le=3600)
     countdown: float = Field(5, ge=0, le=600)
+    takes: int = Field(1, ge=1, le=100)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +108,8 @@ class JobRequest(_PortRequest):
     rate: float | None = None
     sensors: str = ""
     background: str = ""
+    count: str = ""
+    for_board: bool = False
     model: str = TrainOptions.model
     flash: int | None = None
     ram: int | None = None
@@ -122,6 +125,8 @@ class JobRequest(_PortRequest):
         return JobOptions(
             sensors=_names(self.sensors),
             background=_names(self.background),
+            count=_names(self.count),
+            board=self.board if self.for_board else None,
             window_s=TrainOptions.window_s if self.window is None else self.window,
             hop_s=TrainOptions.hop_s if self.hop is None else self.hop,
             unset=[name for name, value in (("window_s", self.window), ("hop_s", self.hop)) if value is None],

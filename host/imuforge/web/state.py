@@ -120,10 +120,15 @@ class State:
             self.live = LiveRun(opener, self.project, self.events, self.data_set.refresh)
             self._live_is_board = to_board
 
+    def require_board(self, name: str) -> str:
+        """A board's name, checked: the library would take anything else for the path of a file."""
+        if name not in self.boards:
+            raise ImuforgeError(f"there is no board called {name!r}; choose from {some(self.boards, 12)}")
+        return name
+
     def start_job(self, spec: dict[str, Any]) -> None:
         project, kind = self.project, spec["kind"]
-        if spec["board"] not in self.boards:
-            raise ImuforgeError(f"there is no board called {spec['board']!r}; choose from {some(self.boards, 12)}")
+        self.require_board(spec["board"])
         self.data_set.refresh()
         if kind not in ("build", *FLASHES) and not any(project.recordings.glob("[!.]*")):
             raise ImuforgeError("the data set is empty; record examples under Live, or add stretches under Label")

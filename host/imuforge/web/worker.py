@@ -21,6 +21,7 @@ from ..report.wording import HOLDS
 from ..reporter import Reporter, T
 from .field_names import for_page
 from .jobs import Result
+from .tally import zero_totals
 from .verdicts import score, verdict
 
 _PROGRESS_STEPS = 200
@@ -78,7 +79,8 @@ class _Work:
         scores = score(recordings, self.options, self.reporter)
         _send(task="Compiling", total=0)
         imuforge.save_model(model, self._model_file)
-        trained = {"worn": HOLDS[self.options.mounting], "window_s": model.inputs.window / model.inputs.rate_hz}
+        trained: Result = {"worn": HOLDS[self.options.mounting], "window_s": model.inputs.window / model.inputs.rate_hz}
+        trained |= {"counted": list(zero_totals(model))}
         return asdict(imuforge.footprint(model)) | trained | scores | _caveats([*scores["caveats"], *keeper.faults])
 
     def report(self) -> Result:
@@ -123,7 +125,7 @@ class _Work:
             reporter=self.reporter,
         )
         for path in done.saved:
-            self.reporter.warn(f"a file of yours that was on the board is now at {path}")
+            self.reporter.warn(f"kept a copy of what was on the board, at {path}")
         if done.problem:
             raise imuforge.ImuforgeError(done.problem)
         return {"board": done.board, "port": done.port, "hash": done.hash, "replay_only": bool(done.replay_only)}

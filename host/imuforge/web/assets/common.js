@@ -120,6 +120,11 @@ export function clock(seconds, digits = 0) {
   return `${seconds < 0 && +rounded ? "-" : ""}${hours ? `${hours}:${String(minutes).padStart(2, "0")}` : minutes}:${rest}`;
 }
 
+/** Each label that is counted, with its total. */
+export function totalsText(totals) {
+  return totals.map(([label, total]) => `${label}: ${total.toLocaleString("en")}`).join(", ");
+}
+
 export function counted(count, noun) {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : noun.endsWith("ch") ? "es" : "s"}`;
 }

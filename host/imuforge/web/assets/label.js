@@ -1,7 +1,7 @@
 // The Label tab: an open recording, its labels, and adding them to the data set.
 
 import { Channel } from "./channel.js";
-import { $, attempt, clock, counted, enable, fields, fill, get, labelRow, on, post, request, setText } from "./common.js";
+import { $, attempt, clock, counted, enable, fields, fill, get, labelRow, on, post, request, setText, totalsText } from "./common.js";
 import { Viewer } from "./viewer.js";
 
 const form = $("stretch").elements;
@@ -48,10 +48,11 @@ async function load(withSamples) {
     return [label, bouts, clock(total_s, 1), clock(longest_s, 1), `${(100 * share).toFixed(1)}%`];
   });
   fill($("times"), times, labelRow);
+  setText($("sheet-totals"), sheet.totals.length ? `The model counts ${totalsText(sheet.totals)}.` : "");
   setText($("sheet-error"), sheet.error);
   fill($("sheet-askew"), sheet.askew);
-  fill($("sheet-faults"), opened.faults);
-  fill($("sheet-warnings"), [...opened.warnings, ...sheet.warnings]);
+  fill($("sheet-faults"), [...opened.faults, ...opened.warnings]);
+  fill($("sheet-warnings"), sheet.warnings);
   enable($("undo"), sheet.edits > 0);
   $("save-labelled").href = address("/labelled.csv");
   Object.assign($("save-decisions"), { href: address("/decisions.csv"), hidden: !sheet.decided.length });

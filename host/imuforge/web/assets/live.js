@@ -1,7 +1,7 @@
 // The Live tab: the source, its scrolling signals, the current activity, and recording examples.
 
 import { Channel } from "./channel.js";
-import { $, counted, enable, fields, fill, make, on, post, setText } from "./common.js";
+import { $, counted, enable, fields, fill, make, on, post, setText, totalsText } from "./common.js";
 import { removeButton } from "./data_set.js";
 import { sheetNumber } from "./label.js";
 import { draw, offerPositions, painter } from "./plot.js";
@@ -86,9 +86,10 @@ function keptRow({ file, duration_s, dropped }) {
 
 export function show(next) {
   state = next;
-  const { phase = "off", error = "", notes = [], askew = [], take = null, kept = [] } = state.live ?? {};
+  const { phase = "off", error = "", notes = [], askew = [], totals = [], take = null, kept = [] } = state.live ?? {};
   setText($("live-error"), error);
   fill($("live-askew"), askew);
+  setText($("live-totals"), totalsText(totals));
   fill($("live-notes"), notes);
   enable($("connect"), phase === "off");
   enable($("disconnect"), phase !== "off");
@@ -98,7 +99,8 @@ export function show(next) {
   $("take").hidden = !take;
   if (take) {
     Object.assign($("take").querySelector("progress"), { max: take.seconds, value: take.taken_s });
-    setText($("take-text"), take.countdown ? `Get ready for ${take.label}: ${take.countdown}` : `Recording ${take.label}`);
+    const what = take.takes > 1 ? `${take.label}, ${take.number} of ${take.takes}` : take.label;
+    setText($("take-text"), take.countdown ? `Get ready for ${what}: ${take.countdown}` : `Recording ${what}`);
   }
   showActivity();
   showSource();

@@ -12,9 +12,10 @@ function validation({ board, windows, mismatches, first_mismatch }, where) {
 
 // A result that an earlier release stored has no `worn` and no `verdict`.
 const SENTENCES = {
-  train({ worn, window_s, ...size }) {
-    const trained = worn ? ` Its window is ${+window_s.toFixed(2)} s, and it is trained for this wear: ${worn}.` : "";
-    return `The model takes ${sizes(size)}.${trained} It now decides under Label and Live.`;
+  train({ worn, window_s, counted = [], ...size }) {
+    const trained = worn ? ` Its window is ${+window_s.toFixed(2)}\u00a0s, and it is trained for this wear: ${worn}.` : "";
+    const counts = counted.length ? ` It counts ${counted.join(", ")}.` : "";
+    return `The model takes ${sizes(size)}.${trained}${counts} It now decides under Label and Live.`;
   },
   report({ verdict, accuracy, split }) {
     if (verdict || accuracy === null) return "";

@@ -81,7 +81,8 @@ export function show(next) {
   for (const link of document.querySelectorAll("[data-needs=model]")) enable(link, Boolean(model));
   enable($("save-firmware"), isBuilt() || (model !== null && (isIdle || job.kind === "build")));
   $("save-firmware").search = new URLSearchParams({ board: $("board").value });
-  $("save-source").search = new URLSearchParams({ to: $("target").value });
+  const to = $("target").value;
+  $("save-source").search = new URLSearchParams(to === "sketch" ? { to: "arduino", board: $("board").value } : { to });
   saveAwaited(state);
   $("report-card").hidden = !results.report;
   if (results.report && $("report").dataset.of !== results.report.path) {

@@ -37,7 +37,8 @@ def disconnect(state: Shared) -> None:
 
 @router.post("/api/live/record")
 def record(state: Shared, body: schemas.RecordRequest) -> None:
-    _require_live(state).record(state.data_set.folder_for(body.person, body.activity), body.seconds, body.countdown)
+    live, folder = _require_live(state), state.data_set.folder_for(body.person, body.activity)
+    live.record(folder, body.seconds, body.countdown, body.takes)
 
 
 @router.post("/api/live/end-take")

@@ -83,8 +83,10 @@ def firmware(state: Shared, board: str | None = None) -> Response:
 
 
 @router.get("/api/source.zip")
-def source_code(state: Shared, to: str = "c") -> Response:
+def source_code(state: Shared, to: str = "c", board: str | None = None) -> Response:
+    """The model's source or, with a board, that board's whole Arduino project."""
+    board = board and state.require_board(board)
     with temporary_folder() as folder:
-        export(state.project.require_model(), folder / "source", to=to, reporter=Collector())
+        export(state.project.require_model(), folder / "source", to=to, board=board or None, reporter=Collector())
         archive = shutil.make_archive(str(folder / "source"), "zip", folder / "source")
-        return as_download(f"har-{to}.zip", [Path(archive).read_bytes()])
+        return as_download(f"har-{to}{f'-{board}' if board else ''}.zip", [Path(archive).read_bytes()])

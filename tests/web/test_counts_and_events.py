@@ -1,0 +1,66 @@
+"""Models that count, and models of events, trained and watched in a browser."""
+
+import pytest
+
+import imuforge
+from benchmarks import mock_phone
+from imuforge.device.live.sources import replay
+from imuforge.device.live.sources.source import Source
+from imuforge.recordings.tables.csv_writing import plain_csv
+from imuforge.reporter import Collector
+from support import made_up, phones
+from support.browsing import DROP, expect, press
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def quick_replay(monkeypatch):
+    monkeypatch.setattr(replay.ReplaySource, "deciding", Source.deciding)  # with no firmware to build
+    monkeypatch.setattr(replay, "SPEED", 1000)
+
+
+def watch(tab):
+    tab.get_by_role("tab", name="Live").click()
+    tab.get_by_label("Source").select_option("virtual")
+    press(tab, "Connect")
+
+
+def test_a_model_is_trained_for_a_board_to_count_and_counts_on_a_file_and_live(serving, tab, quick_replay):
+    _, walk = made_up.study(["rest", "walk"], ["new"], seed=1)
+    with serving() as client:
+        made_up.write_tree(client.folder / "recordings", made_up.study(["rest", "walk"], ["p1"], seconds=40))
+        tab.goto(f"{client.url}#train")
+        tab.locator("#board").select_option("microbit-v2")
+        tab.get_by_label("Keep to the chosen board").check()
+        tab.get_by_text("More options").click()
+        tab.get_by_label("Head").select_option("lda")
+        tab.get_by_label("Count steps").fill("walk")
+        press(tab, "Train")
+        expect(tab.locator("#job-text")).to_contain_text("Training is done")
+        expect(tab.locator("#train-result")).to_contain_text("It counts walk.")
+        expect(tab.locator("#model")).to_contain_text("from wrist.acc at")  # it has no gyroscope
+
+        model = imuforge.load_model(client.folder / "model.json")
+        steps = sum(each.count for each in imuforge.predict(model, [walk], reporter=Collector()))
+        tab.evaluate(DROP, ["1.csv", plain_csv(walk)])
+        expect(tab.locator("#sheet-totals")).to_have_text(f"The model counts walk: {steps}.")
+        watch(tab)
+        expect(tab.locator("#live-totals")).to_have_text(f"walk: {steps}")
+    assert steps > 20
+
+
+def test_takes_are_recorded_one_after_another_and_a_bad_one_is_removed_there_and_then(serving, tab):
+    phone = mock_phone.MockPhone({"accelerometer": phones.moving(25, 3000)}, 2)
+    with serving() as client, mock_phone.serving(phone):
+        tab.goto(f"{client.url}#live")
+        tab.get_by_label("Address").fill(phone.url)
+        press(tab, "Connect")
+        for name, value in (("activity", "chop"), ("seconds", "4"), ("takes", "3"), ("countdown", "0")):
+            tab.locator(f"#example [name={name}]").fill(value)
+        press(tab, "Record")
+        expect(tab.locator("#kept li")).to_have_count(3)
+        press(tab, "Remove p1/chop/2.csv")
+        expect(tab.locator("#kept li")).to_have_count(2)
+    takes = imuforge.read_recordings(client.folder / "recordings", reporter=Collector())
+    assert [(each.source, len(each.samples)) for each in takes] == [("p1/chop/1.csv", 100), ("p1/chop/3.csv", 100)]
