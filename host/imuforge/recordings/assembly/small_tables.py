@@ -38,6 +38,7 @@ def _cells(table: Table) -> list[bytes] | None:
         or layout.source
         or layout.encoding
         or columns.sums
+        or columns.plus
         or columns.only
         or table.file.options.decimal
     ):
