@@ -7,8 +7,9 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from .counting import Counting
+from .events.naming import Events
 from .features import Feature
-from .heads import Head, StagedHead
+from .heads import Head, StagedHead, TemplateHead
 from .inputs import Inputs
 from .orientation import Orientation
 from .refinements import UNKNOWN, Enrolment, Smoothing, Unknown
@@ -26,23 +27,33 @@ class Model(Schema):
     """A small integer program. A model that passes its checks cannot overflow on any int16 input.
 
     `labels` lists the classes in index order and `hash` identifies the model. `method` names what trained
-    the head. The other fields mirror the model file and may grow with its format.
+    the head. With `events` it decides once for each event, and not for each window.
+    The other fields mirror the model file and may grow with its format.
     """
 
-    labels: tuple[Annotated[str, Field(pattern=r"^[^\x00]+$")], ...] = Field(min_length=2, max_length=MAX_CLASSES)
+    labels: tuple[Annotated[str, Field(pattern=r"^[^\x00]+$")], ...] = Field(min_length=1, max_length=MAX_CLASSES)
     method: str
     inputs: Inputs
-    features: tuple[Feature, ...] = Field(min_length=1, max_length=MAX_FEATURES)
+    features: tuple[Feature, ...] = Field(default=(), max_length=MAX_FEATURES)
     head: Head
     enrolment: Enrolment | None = None
     unknown: Unknown | None = None
     smoothing: Smoothing | None = None
     orientations: tuple[Orientation, ...] = ()
     counting: Counting | None = None
+    events: Events | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         require(len(set(self.labels)) == len(self.labels), "a label is listed twice")
+        if self.events:
+            for_windows = self.features, self.enrolment, self.unknown, self.smoothing, self.orientations, self.counting
+            require(not any(for_windows), "a model of events has a part that only suits windows")
+            require(self.reported_features <= MAX_FEATURES, f"an event has over {MAX_FEATURES} features")
+            self.events.check(self.inputs, self.head, len(self.labels))
+            return self
+        require(len(self.labels) > 1 and len(self.features) > 0, "a model needs two labels and a feature")
+        require(not isinstance(self.head, TemplateHead), "only events have templates")
         signals = set(self.inputs.signals)
         for feature in self.features:
             require(signals >= feature.reads, f"{feature.name} reads a signal that no sensor gives")
@@ -71,11 +82,23 @@ class Model(Schema):
     @property
     def trained_classes(self) -> int:
         """How many of the labels the head knows. The rest are spare."""
-        return len(self.labels) - (self.enrolment.spare if self.enrolment else 0)
+        spare = self.events.added if self.events else self.enrolment.spare if self.enrolment else 0
+        return len(self.labels) - spare
+
+    @property
+    def head_labels(self) -> tuple[str, ...]:
+        """The classes that the head scores."""
+        return self.labels[: self.trained_classes] + ("other movement",) * bool(self.events and self.events.knows_other)
+
+    @property
+    def feature_names(self) -> list[str]:
+        return self.events.slicing.names(self.inputs) if self.events else [each.name for each in self.features]
 
     @property
     def enrolled_classes(self) -> set[int]:
-        """The classes for which it holds a wearer's class mean."""
+        """The classes for which it holds a wearer's class mean, or the events that a wearer added."""
+        if self.events:
+            return set(range(self.trained_classes, len(self.labels)))
         return {mean.index for mean in self.enrolment.lessons} if self.enrolment else set()
 
     @property
@@ -92,6 +115,8 @@ class Model(Schema):
     @property
     def reported_features(self) -> int:
         """How many features a device reports. If it counts, one more follows the head's: what the decision counted."""
+        if self.events:
+            return self.events.slicing.count(len(self.inputs.sensors))
         return len(self.features) + bool(self.counting)
 
     @property

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .arrays import Counts, Ints, Table
 from .counting import Tally
+from .events.spotting import Spotted, Spotter
 from .features import Feature
 from .fixed_point import square_root
 from .graph import Node, topological_order
@@ -26,7 +27,7 @@ _BATCH_SAMPLES = 1 << 19
 
 @dataclass(frozen=True)
 class Decisions:
-    """All that a device reports of each decision, a row per window, and the `beliefs` that smoothing carries on."""
+    """All that a device reports of each decision, a row for each, and the `beliefs` that smoothing carries on."""
 
     features: Table
     scores: Table
@@ -34,6 +35,14 @@ class Decisions:
     confidence: Ints
     beliefs: Ints | None = None
     counted: Ints | None = None
+    spotted: Spotted | None = None
+
+    def spans(self, inputs: Inputs) -> tuple[Ints, Ints]:
+        """The first sample behind each decision of a run, and the sample that made it."""
+        if self.spotted:
+            return self.spotted.starts, self.spotted.deciding
+        starts = inputs.hop * np.arange(len(self.classes))
+        return starts, starts + inputs.window - 1
 
     @property
     def reported_features(self) -> Table:
@@ -42,7 +51,10 @@ class Decisions:
 
 
 def run(model: Model, counts: Counts) -> Decisions:
-    """Decide every whole window of one unbroken run of samples."""
+    """Decide every whole window of one unbroken run of samples, or every event that the model names in it."""
+    if model.events:
+        found = Spotter(model.events, model.head, counts.shape[1]).push(counts)
+        return Decisions(found.features, found.scores, found.classes, found.confidence, spotted=found)
     decisions = decide(model, compute_features(model.inputs, model.features, [counts]))
     if model.counting:
         return replace(decisions, counted=Tally(model.counting, model.inputs).follow(counts, decisions.classes))

@@ -9,6 +9,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .class_means import LEAST_WINDOWS, enrolment_bytes, record_words
 from .counting import LEAST_RUN, LONG_AGO, MAGNITUDE_LIMIT
+from .events import slices
+from .events.trigger import MEAN_BITS
+from .heads.odds import WORST_ODDS
+from .heads.templates import BAND, SUMMARY_WEIGHT
 from .inputs import FULL_SCALE_COUNTS
 from .model import Model
 from .orientation import PATIENCE, span_samples
@@ -48,9 +52,23 @@ def common_variables(model: Model, name: str) -> dict[str, object]:
         "full_scale_counts": FULL_SCALE_COUNTS,
         "has_refinements": model.uses_enrolment or model.unknown or model.smoothing,
         "uses_softmax": model.scores_are_odds or model.head.type == "linear",
+        "worst_odds": WORST_ODDS,
         "askew_span": span_samples(model.inputs),
         "askew_patience": PATIENCE,
     }
+    if model.events:
+        variables |= {
+            "events": model.events,
+            "templates": model.events.templates(model.head),
+            "mean_bits": MEAN_BITS,
+            "least_spread": slices.LEAST_SPREAD,
+            "least_size": slices.LEAST_SIZE,
+            "least_energy": slices.LEAST_ENERGY,
+            "shape_log": slices.SHAPE_LOG,
+            "shape_bits": slices.SHAPE_BITS,
+            "band": BAND,
+            "summary_weight": SUMMARY_WEIGHT,
+        }
     if model.counting:
         variables |= {
             "counter_axes": max(counter.axes for counter in model.counting.counters),

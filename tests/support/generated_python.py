@@ -52,7 +52,7 @@ def imported(model):
 def expected_rows(model, counts):
     """For each window: the deciding sample, the class, the confidence, the features and the scores."""
     expected = reference.run(model, counts)
-    deciding = model.inputs.window_starts(len(counts)) + model.inputs.window - 1
+    deciding = expected.spans(model.inputs)[1]
     assert len(deciding) > 0
     return np.column_stack(
         [deciding, expected.classes, expected.confidence, expected.reported_features, expected.scores]

@@ -88,7 +88,7 @@ def assert_c_equals_reference(folder, model, *runs):
     program = compile_c(folder, emit_c(model, "har") | {"main.c": STREAM})
     for counts in runs:
         expected = reference.run(model, counts)
-        deciding = model.inputs.window_starts(len(counts)) + model.inputs.window - 1
+        deciding = expected.spans(model.inputs)[1]
         said = [deciding, expected.classes, expected.confidence]
         wanted = np.column_stack([*said, expected.reported_features, expected.scores])
         got = np.frombuffer(program(counts.tobytes()), np.int32).reshape(-1, wanted.shape[1])

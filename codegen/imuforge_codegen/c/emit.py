@@ -4,7 +4,6 @@ from .. import fixed_point
 from ..class_means import RECORD_MARK
 from ..flat_tables import StageTables, feature_ranges, scaled_feature_rows
 from ..heads import LinearHead
-from ..heads.odds import WORST_ODDS
 from ..heads.scaling import GAIN_BITS, INPUT_LIMIT
 from ..model import Model
 from ..operations.distribution import moment_log_scale, moment_shift
@@ -30,7 +29,7 @@ def emit_c(model: Model, name: str) -> dict[str, str]:
     stages = StageTables.of(model)
     by_stage = [
         lay_out_positions(model, own, f"_{number}" if stages else "")
-        for number, own in enumerate(feature_ranges(model))
+        for number, own in enumerate([] if model.events else feature_ranges(model))
     ]
     positions = [position for own in by_stage for position in own]
     functions = _head_functions(model).union(*(position.functions for position in positions))
@@ -52,7 +51,6 @@ def emit_c(model: Model, name: str) -> dict[str, str]:
         "input_limit": INPUT_LIMIT,
         "gain_bits": GAIN_BITS,
         "scaled_features": scaled_feature_rows(model),
-        "worst_odds": WORST_ODDS,
         "deviation_limit": DEVIATION_LIMIT,
         "record_mark": int.from_bytes(RECORD_MARK, "little"),
         "bits_per_halving": BITS_PER_HALVING,
@@ -60,12 +58,16 @@ def emit_c(model: Model, name: str) -> dict[str, str]:
     }
     filters = {"int_type": int_type, "factored": factored, "shifted_offsets": shifted_offsets, "numbers": numbers}
     templates = environment(__package__, literal=string_literal, **filters)
-    return {f"{name}.{suffix}": templates.get_template(f"model.{suffix}.j2").render(variables) for suffix in "hc"}
+    files = {f"{name}.h": "model.h.j2", f"{name}.c": "events.c.j2" if model.events else "model.c.j2"}
+    return {file: templates.get_template(template).render(variables) for file, template in files.items()}
 
 
 def _head_functions(model: Model) -> set[str]:
     """The runtime functions that the head and the refinements call."""
     kind = model.head.type
+    if model.events:
+        optional = {"add_products"} if kind == "linear" else set()
+        return {"absolute", "clear", "exp2_q12", "log2_q12", "percent"} | optional
     needed = {
         "percent": True,
         "add_products": kind == "linear",

@@ -10,8 +10,11 @@ from pydantic import Field
 from .centroids import CentroidHead
 from .linear import LinearHead
 from .stages import StagedHead
+from .templates import TemplateHead
 from .trees import TreeHead
 
-Head: TypeAlias = Annotated[LinearHead | CentroidHead | TreeHead | StagedHead, Field(discriminator="type")]
+Head: TypeAlias = Annotated[
+    LinearHead | CentroidHead | TreeHead | StagedHead | TemplateHead, Field(discriminator="type")
+]
 
-__all__ = ["CentroidHead", "Head", "LinearHead", "StagedHead", "TreeHead"]
+__all__ = ["CentroidHead", "Head", "LinearHead", "StagedHead", "TemplateHead", "TreeHead"]

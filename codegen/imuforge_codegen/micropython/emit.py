@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..class_means import RECORD_MARK
 from ..model import Model
 from ..templating import common_variables, environment
+from .event_tables import event_definitions
 from .kernels import Kernel, runtime, with_callees
 from .module_name import check_module_name
 from .register_program import COUNT_BITS, RegisterProgram
@@ -17,21 +18,26 @@ _PIECE_LENGTH = 500
 def emit_micropython(model: Model, name: str) -> dict[str, str]:
     """The text of `<name>.py`, by file name."""
     check_module_name(name)
-    program = RegisterProgram(model)
     templates = environment(__package__, literal=ascii, tabs=_tabs)
-    variables = common_variables(model, name) | {"program": program}
+    variables = common_variables(model, name)
     if model.enrols_on_device:
         variables["record_header"] = RECORD_MARK + model.general_hash.to_bytes(4, "little")
 
     # The methods decide which kernels and tables there are.
-    methods = templates.get_template("methods.py.j2").render(variables)
-    mentioned = Kernel("methods", methods).names
-    kernels = with_callees({*program.kernels, *(mentioned & runtime().keys())})
-    loop = templates.get_template("run.py.j2").render(program=program, count_bits=COUNT_BITS)
-    kernels.append(Kernel("_run", loop.rstrip(), ("Take every step of the program, once for each hop.",)))
+    if model.events:
+        methods = templates.get_template("event_methods.py.j2").render(variables)
+        mentioned = Kernel("methods", methods).names
+        kernels, known = with_callees(mentioned & runtime().keys()), event_definitions(model, model.events)
+    else:
+        program = RegisterProgram(model)
+        methods = templates.get_template("methods.py.j2").render(variables, program=program)
+        mentioned = Kernel("methods", methods).names
+        kernels, known = with_callees({*program.kernels, *(mentioned & runtime().keys())}), definitions(model, program)
+        loop = templates.get_template("run.py.j2").render(program=program, count_bits=COUNT_BITS)
+        kernels.append(Kernel("_run", loop.rstrip(), ("Take every step of the program, once for each hop.",)))
 
     named = mentioned.union(*(kernel.names for kernel in kernels))
-    used = {key: value for key, value in definitions(model, program).items() if key in named}
+    used = {key: value for key, value in known.items() if key in named}
     variables |= {
         "methods": methods,
         "tables": {key: value for key, value in used.items() if isinstance(value, Table)},

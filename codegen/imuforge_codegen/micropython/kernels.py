@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-_FILES = ("arithmetic", "vectors", "frames", "sums", "distribution", "spectra", "heads", "refinements")
+_FILES = ("arithmetic", "vectors", "frames", "sums", "distribution", "spectra", "heads", "refinements", "events")
 
 # Viper refuses any annotation that is not one of its own types.
 _FOR_LINTERS = re.compile(r": (?:Words|Bytes|Sequence\[int\])| -> None")

@@ -55,9 +55,15 @@ class Table:
         return lines
 
 
+LOGARITHMS: dict[str, int | Table] = {
+    "_LOG2": Table.of("log2(1 + i/32) in Q15.", fixed_point.LOG2_TABLE.tolist()),
+    "_EXP2": Table.of("2^(i/32) - 1 in Q15.", fixed_point.EXP2_TABLE.tolist()),
+}
+
+
 def definitions(model: Model, program: RegisterProgram) -> dict[str, int | Table]:
     """Every constant and table that this model can give its kernels, by name."""
-    inputs, head = model.inputs, model.head
+    inputs = model.inputs
     rows = [(program.row(step), step.text) for step in program.steps]
     shared: dict[str, int | Table] = {
         "_WINDOW": inputs.window,
@@ -70,8 +76,7 @@ def definitions(model: Model, program: RegisterProgram) -> dict[str, int | Table
         "_LABELS": len(model.labels),
         "_MOMENT_SHIFT": moment_shift(inputs.window),
         "_MOMENT_LOG_SCALE": moment_log_scale(inputs.window),
-        "_LOG2": Table.of("log2(1 + i/32) in Q15.", fixed_point.LOG2_TABLE.tolist()),
-        "_EXP2": Table.of("2^(i/32) - 1 in Q15.", fixed_point.EXP2_TABLE.tolist()),
+        **LOGARITHMS,
         "_TURNS": Table.of(
             "The cosine and sine of each WINDOW-th of a turn, in Q12, with 4096 added.",
             (twiddle_factors(inputs.window) + Q12).ravel().tolist(),
@@ -87,15 +92,19 @@ def definitions(model: Model, program: RegisterProgram) -> dict[str, int | Table
             [([at], f"{i}: {f.name}") for i, (at, f) in enumerate(zip(program.outputs, model.features, strict=True))],
         ),
     }
-    if isinstance(head, TreeHead):
-        shared |= _trees(head)
-    elif isinstance(head, CentroidHead):
-        shared |= _scaling(head.scaling) | _centroids(head)
-    elif isinstance(head, LinearHead):
-        shared |= _scaling(head.scaling) | _linear(head, model.labels[: model.trained_classes])
-    elif stages := StageTables.of(model):
+    if stages := StageTables.of(model):
         shared |= _scaling(stages.scaling) | _stages(stages, program)
-    return shared | _refinements(model)
+    return shared | head_definitions(model) | _refinements(model)
+
+
+def head_definitions(model: Model) -> dict[str, int | Table]:
+    """Those of a head of one stage."""
+    head = model.head
+    if isinstance(head, TreeHead):
+        return _trees(head)
+    if isinstance(head, CentroidHead):
+        return _scaling(head.scaling) | _centroids(head)
+    return _scaling(head.scaling) | _linear(head, model.head_labels) if isinstance(head, LinearHead) else {}
 
 
 def _stages(stages: StageTables, program: RegisterProgram) -> dict[str, int | Table]:

@@ -53,6 +53,26 @@ _DIRECTIONS: int
 _WIDTH: int
 _CAP: int
 _CHANGE: int
+_CHANNELS: int
+_ROW: int
+_MASK: int
+_TRIGGER: int
+_STEP_SAMPLES: int
+_RECIPROCAL: int
+_LAG: int
+_SHARE: int
+_RISE: int
+_QUIET: int
+_LONGEST: int
+_SUMMARIES: int
+_PROFILED: int
+_LEAST_SPREAD: int
+_LEAST_SIZE: int
+_LEAST_ENERGY: int
+_SHAPE_LOG: int
+_TEMPLATE_COUNT: int
+_CEILING: int
+_GAIN: int
 
 _PLACES: object
 _OUTPUTS: object
@@ -70,6 +90,8 @@ _ROW_CLASSES: object
 _GAUGES: object
 _TERMS: object
 _ALONG: object
+_REST: object
+_TEMPLATES: object
 
 _OFFSETS: Words
 _BIASES: Words
