@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ..learning.options import MODELS, MOUNTINGS, TrainOptions
+from ..learning.options import DTW, MODELS, MOUNTINGS, TrainOptions
 from ..recordings.errors import UnknownRateError
 from ..reporter import Reporter
 from . import device_flags, flags
@@ -17,10 +17,14 @@ def add_to(command: ArgumentParser) -> None:
     flags.add_data(command, has_model_rate=True)
     meaning = "positions or single sensors (default: all)"
     add("--sensors", metavar="RL,LA.acc", type=flags.names, default=[], help=meaning)
-    add("--model", choices=MODELS, default=default.model, help="the classifier (default: auto, by validation)")
+    add("--events", action="store_true", help="decide once for each gesture or fall, and otherwise not at all")
+    meaning = "the classifier (default: auto, by validation); dtw is for --events"
+    add("--model", choices=(*MODELS, DTW), default=default.model, help=meaning)
     meaning = "hold when worn up to 30 degrees askew (strapped, the default), any way up, or just as recorded"
     add("--mounting", choices=MOUNTINGS, default=default.mounting, help=meaning)
-    meaning = "labels that stand for everything else, or `unlabelled`; they become the class `background`"
+    meaning = (
+        "labels that stand for everything else, or `unlabelled`; they become the class `background`, or hold no event"
+    )
     add("--background", metavar="A,B", type=flags.names, action="extend", default=[], help=meaning)
     meaning = "labels whose steps or repetitions to count"
     add("--count", metavar="A,B", type=flags.names, action="extend", default=[], help=meaning)
@@ -69,6 +73,7 @@ def options(arguments: Namespace) -> TrainOptions:
         background=arguments.background,
         count=arguments.count,
         counts=arguments.counts,
+        events=arguments.events,
     )
 
 

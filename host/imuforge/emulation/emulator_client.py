@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from imuforge_codegen import reference
+from imuforge_codegen.arrays import Counts
 from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
@@ -60,19 +62,32 @@ def run_script(board: Board, elf: bytes, scenario: Scenario, script: Sequence[tu
 
 
 def measure_cost(model: Model, runs: Sequence[Run]) -> Cost:
-    """Run the model alone on an emulated Cortex-M0, over windows spread evenly through the runs."""
+    """Run the model alone on an emulated Cortex-M0, over windows spread evenly through the runs.
+
+    For a model of events, it is the cost of the one push that names the first event of some runs.
+    """
     inputs = model.inputs
+    if model.events:
+        named = [(run, last) for run in runs for last in reference.run(model, run.counts).spans(inputs)[1][:1]]
+        step = -(-len(named) // _MEASURED_WINDOWS)
+        return measure_pushes(model, [run.counts[: last + 1] for run, last in named[::step]], 1)
     windows = [(run, start) for run in runs for start in inputs.window_starts(len(run.counts)).tolist()]
     chosen = [windows[index] for index in np.linspace(0, len(windows) - 1, _MEASURED_WINDOWS, dtype=int)]
     lead = inputs.hop if model.head.type == "stages" else 0  # a first decision always pays for a change of group
+    samples = [run.counts[max(0, start - lead) : start + inputs.window] for run, start in chosen]
+    return measure_pushes(model, samples, inputs.hop)
+
+
+def measure_pushes(model: Model, windows: Sequence[Counts], last: int) -> Cost:
+    """The mean cost of the `last` pushes of some runs of samples, each of which begins from a new state."""
     elf = footprint.compile_alone(model).elf
     job = {
         "core": "cortex-m0",
         "flash": footprint.FLASH.model_dump(),
         "ram": footprint.RAM.model_dump(),
         "symbols": {name: Elf(elf).address_of(name) for name in ("har_init", "har_push", "state", "bss_end")},
-        "hop": inputs.hop,
-        "windows": [run.counts[max(0, start - lead) : start + inputs.window].tolist() for run, start in chosen],
+        "hop": last,
+        "windows": [window.tolist() for window in windows],
     }
     with _emulator("cost", elf, job) as answer:
         return Cost(**answer)

@@ -15,6 +15,9 @@ from .data.corpus import Corpus, to_corpus
 from .data.folds import SPLITS, Fold
 from .data.labelled import read_labelled
 from .data.window_lengths import candidate_windows
+from .events.evaluation import evaluate_events
+from .events.hint import hint_at_events
+from .events.scoring import EventEvaluation
 from .features.examples import Examples, to_examples
 from .fitting.one_stage import FittedModel
 from .fitting.window_choice import shortened, validated_recall
@@ -42,16 +45,20 @@ def evaluate(
     *,
     split: str = "subject",
     reporter: Reporter = DEFAULT_REPORTER,
-) -> Evaluation:
+) -> Evaluation | EventEvaluation:
     """Repeat all of training in each fold, and score the integer model on what that fold kept out.
 
     `split` is `subject` (each person in turn), `time` (later windows) or `random` (which leaks).
+    With `options.events` the scores are those of events.
     """
     if split not in SPLITS:
         raise ImuforgeError(f"there is no split called {split!r}; choose from {', '.join(SPLITS)}")
     options = options or TrainOptions()
     with start_workers(options, reporter) as workers:
         labelled = read_labelled(data, options, reporter)
+        if options.events:
+            return evaluate_events(labelled, options, split, workers, reporter)
+        hint_at_events(labelled.recordings, options, reporter)
         tried, lengths = candidate_windows(labelled, options), list[Windowed]()
         for each in tried:
             told = Collector() if lengths else reporter

@@ -10,6 +10,9 @@ from imuforge_codegen.errors import ImuforgeError
 from ..files import PathLike
 
 MODELS = ("auto", "blend", "logistic", "lda", "kmeans", "tree", "forest")
+DTW = "dtw"
+"""The model that only events have: templates, matched by dynamic time warping."""
+
 MOUNTINGS = ("strapped", "any", "fixed")
 
 UNLABELLED = "unlabelled"
@@ -40,6 +43,9 @@ class TrainOptions:
 
     `count` lists the labels whose steps or repetitions to count. `counts` gives the true count of some recordings,
     by path, or is a CSV file of them; their labels are then counted too.
+
+    `events` asks for a model that decides once for each gesture or fall, and otherwise not at all. `background` then
+    lists the labels that hold none, and `model` can be "dtw". With `unknown` it rejects `reject_rate`, and else 1%.
     """
 
     sensors: Sequence[str] = ()
@@ -64,6 +70,7 @@ class TrainOptions:
     background: Sequence[str] = ()
     count: Sequence[str] = ()
     counts: PathLike | Mapping[str, int] | None = None
+    events: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.sensors, str) or isinstance(self.subjects, str):
@@ -74,7 +81,8 @@ class TrainOptions:
             raise ImuforgeError("count is a list of labels; write ['walk'], not 'walk'")
         if self.mounting not in MOUNTINGS:
             raise ImuforgeError(f"there is no mounting called {self.mounting!r}; choose from {', '.join(MOUNTINGS)}")
-        if self.model not in MODELS:
+        self._check_events()
+        if self.model not in (*MODELS, DTW):
             raise ImuforgeError(f"there is no model called {self.model!r}; choose from {', '.join(MODELS)}")
         for flag, value in (("--window", self.window_s), ("--hop", self.hop_s), ("--rate", self.rate_hz)):
             if value is not None and not 0.001 <= value <= 100_000:
@@ -95,6 +103,20 @@ class TrainOptions:
         if self.jobs is not None and not (self.jobs == -1 or 0 < self.jobs <= 1024):
             raise ImuforgeError(f"--jobs cannot be {self.jobs}; give a number from 1 to 1024, or -1 for every core")
         self._check_refinements()
+
+    def _check_events(self) -> None:
+        if self.model == DTW and not self.events:
+            raise ImuforgeError("--model dtw matches gestures to templates; give --events too, or another --model")
+        of_windows = {"--window": not is_default(self.window_s), "--hop": not is_default(self.hop_s)}
+        of_windows |= {
+            "--smooth": self.smooth,
+            "--groups": bool(self.groups),
+            "--count": bool(self.count or self.counts),
+        }
+        if self.events and (given := [flag for flag, is_given in of_windows.items() if is_given]):
+            raise ImuforgeError(
+                f"{given[0]} is for steady activities, and an event has no window; leave out it or --events"
+            )
 
     def _check_refinements(self) -> None:
         if not 0 <= self.spare <= 64:

@@ -1,13 +1,15 @@
 """A model's decisions on recordings."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 
 from imuforge_codegen import reference
+from imuforge_codegen.events.spotting import with_rest
 from imuforge_codegen.model import Model
 
-from ..recordings.counts import to_runs
+from ..recordings.counts import Run, to_runs
 from ..recordings.reading import Data, as_recordings
+from ..recordings.spool import AnyRecording
 from ..recordings.tables.csv_writing import csv_text
 from ..reporter import DEFAULT_REPORTER, Reporter
 from .askew import warn_of_askew
@@ -17,6 +19,7 @@ from .askew import warn_of_askew
 class Prediction:
     """One window: where it lies on its recording's own clock, its label, and a confidence from 0 to 100.
 
+    For an event, `start_s` is when it began and `end_s` when it was decided.
     `count` is the steps or repetitions that it adds to its label's, or None if the model counts none.
     """
 
@@ -29,18 +32,26 @@ class Prediction:
 
 
 def predict(model: Model, data: Data, *, reporter: Reporter = DEFAULT_REPORTER) -> list[Prediction]:
-    """Decide every window with the integer reference, as a device would. Warns of a sensor that sits askew."""
-    inputs = model.inputs
-    runs, predictions = to_runs(as_recordings(data, reporter=reporter), inputs, reporter), []
+    """Decide every window or event with the integer reference, as a device would. Warns of a sensor that sits askew."""
+    runs, predictions = runs_for(model, as_recordings(data, reporter=reporter), reporter), []
     for run in reporter.track(runs, "Predicting"):
         decisions = reference.run(model, run.counts)
-        starts = inputs.window_starts(len(run.counts)).tolist()
+        starts, lasts = (samples.tolist() for samples in decisions.spans(model.inputs))
         counts = [None] * len(starts) if decisions.counted is None else decisions.counted.tolist()
-        for start, index, *said in zip(starts, decisions.classes, decisions.confidence.tolist(), counts, strict=True):
-            start_s, end_s = round(run.time_s(start), 3), round(run.time_s(start + inputs.window), 3)
+        rows = zip(starts, lasts, decisions.classes, decisions.confidence.tolist(), counts, strict=True)
+        for start, last, index, *said in rows:
+            start_s, end_s = round(run.time_s(start), 3), round(run.time_s(last + 1), 3)
             predictions.append(Prediction(run.source, start_s, end_s, model.label(index), *said))
     warn_of_askew(model, runs, reporter)
     return predictions
+
+
+def runs_for(model: Model, recordings: Sequence[AnyRecording], reporter: Reporter) -> list[Run]:
+    """The recordings as a model takes them. For events each ends in rest, so that a take may be cut to its event."""
+    runs = to_runs(recordings, model.inputs, reporter)
+    if events := model.events:
+        return [replace(run, counts=with_rest(events.trigger, run.counts)) for run in runs]
+    return runs
 
 
 def predictions_csv(predictions: Sequence[Prediction]) -> str:

@@ -14,6 +14,8 @@ from ..reporter import DEFAULT_REPORTER, Reporter, some
 from .data.blocks import warn_of_thin_data
 from .data.corpus import to_corpus
 from .data.labelled import read_labelled
+from .events.hint import hint_at_events
+from .events.training import train_events
 from .features.examples import Examples, to_examples
 from .features.prices import CostBudget
 from .features.split import TrainingSplit
@@ -39,6 +41,9 @@ def train(data: Data, options: TrainOptions | None = None, *, reporter: Reporter
     options = options or TrainOptions()
     with start_workers(options, reporter) as workers:
         labelled = read_labelled(data, options, reporter)
+        if options.events:
+            return train_events(labelled, options, reporter)
+        hint_at_events(labelled.recordings, options, reporter)
         asked, options = options, with_best_window(labelled, options, workers, reporter)
         corpus = to_corpus(labelled, options, reporter)
         warn_of_thin_data(corpus.index, corpus.inputs, reporter)

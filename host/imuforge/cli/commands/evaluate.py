@@ -12,6 +12,8 @@ import imuforge
 from ...report.wording import headline
 from ...reporter import Reporter, counted
 from .. import reading_flags, training_flags
+from ..confusion import confusion_rows
+from ..event_screens import evaluation_screen
 from ..layout import Row, table
 from ..outcome import Outcome
 from ..screens import accuracy_rows, caveat_rows, other_figure_rows
@@ -33,8 +35,13 @@ def add_flags(command: ArgumentParser) -> None:
 
 @training_flags.with_rate_fallback
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    from ...learning.events.scoring import EventEvaluation
+
     data, options = reading_flags.data(arguments), training_flags.refined_options(arguments)
     evaluation = imuforge.evaluate(data, options, split=arguments.split, reporter=reporter)
+    if isinstance(evaluation, EventEvaluation):
+        result = asdict(evaluation) | {"caveats": evaluation.caveats}
+        return Outcome(result, evaluation_screen(evaluation), caveats=evaluation.caveats)
     result = headline(evaluation) | asdict(evaluation) | {"caveats": evaluation.caveats}
     return Outcome(result, screen(evaluation), caveats=evaluation.caveats)
 
@@ -60,7 +67,7 @@ def screen(scores: Evaluation) -> str:
     people = [("Subject", "Accuracy"), *((name, f"{value:6.1%}") for name, value in scores.per_subject.items())]
     pairs: list[Row] = [("Most confused pairs", "Windows", "Share of theirs")]
     pairs += [(" / ".join(pair.labels), f"{pair.windows:,}", f"{pair.share:6.1%}") for pair in scores.most_confused]
-    tables = (summary, as_recorded, people, classes, _confusion_matrix(scores), pairs)
+    tables = (summary, as_recorded, people, classes, confusion_rows(scores.labels, scores.confusion), pairs)
     return "\n\n".join(table(rows) for rows in tables if len(rows) > 1)
 
 
@@ -77,13 +84,3 @@ def _refinement_rows(scores: Evaluation) -> Iterator[Row]:
             delay = f"{own.delay_s:.1f} s late, {own.missed:.1%} missed"
             right = f"{own.accuracy:.1%} right ({own.settled_accuracy:.1%} once settled)"
             yield name, f"{right}, {delay}, {own.switches:.1f} switches a change"
-
-
-def _confusion_matrix(scores: Evaluation) -> list[Row]:
-    """The matrix as rows. Columns go by number, so that many long labels still fit across a screen."""
-    numbers = [str(number) for number in range(1, len(scores.labels) + 1)]
-    cells = [numbers, *([str(count or ".") for count in row] for row in scores.confusion)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    names = [f"{number:>{len(numbers[-1])}} {label}" for number, label in zip(numbers, scores.labels, strict=True)]
-    rows = zip(["True class, decided as", *names], cells, strict=True)
-    return [(name, " ".join(map(str.rjust, row, widths))) for name, row in rows]

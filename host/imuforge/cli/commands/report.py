@@ -7,6 +7,7 @@ import imuforge
 
 from ...reporter import Reporter
 from .. import flags, reading_flags, training_flags
+from ..event_screens import report_screen
 from ..layout import Row, sensor_list, table
 from ..outcome import Outcome
 from ..overwriting import refuse_overwrite
@@ -22,12 +23,16 @@ def add_flags(command: ArgumentParser) -> None:
 
 @training_flags.with_rate_fallback
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
+    from ...report.events.writing import EventReport
+
     refuse_overwrite(arguments.output, arguments)
     using = flags.optional_model(arguments)
     if using and arguments.data_rate is None:  # the model has its rate, so --rate is the data's, as for predict
         arguments.data_rate, arguments.rate = arguments.rate, None
     data, options = reading_flags.data(arguments), training_flags.options(arguments)
     written = imuforge.write_report(data, arguments.output, options, using=using, reporter=reporter)
+    if isinstance(written, EventReport):
+        return Outcome(written.summary(), report_screen(written), caveats=written.caveats)
     scores, has_magnetometer = written.evaluation, any(name.endswith(".mag") for name in written.sensors)
     unscored: Row = ("Accuracy", "not known, since the recordings have no labels")
     rows = [

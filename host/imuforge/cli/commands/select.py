@@ -14,6 +14,7 @@ from ...report.train_flags import train_flags
 from ...report.wording import AS_WORN
 from ...reporter import Reporter, counted
 from .. import flags, reading_flags, training_flags
+from ..event_screens import selection_screen
 from ..layout import Row, next_command, quoted, sensor_list, table
 from ..outcome import Outcome
 from ..overwriting import refuse_overwrite
@@ -65,7 +66,8 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     caveats = selection.caveats
     result = asdict(selection) | {"caveats": caveats, "command": quoted(["imuforge", *words])}
     del result["train_options"]
-    return Outcome(result, screen(selection, words, arguments.output), caveats=caveats)
+    show = selection_screen if arguments.events else screen
+    return Outcome(result, show(selection, words, arguments.output), caveats=caveats)
 
 
 def screen(found: Selection, words: Sequence[str], picture: Path | None) -> str:

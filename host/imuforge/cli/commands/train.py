@@ -14,7 +14,7 @@ from ...learning.options import TrainOptions
 from ...report.caveats import FaultKeeper
 from ...report.wording import HOLDS
 from ...reporter import Reporter, counted, some
-from .. import flags, reading_flags, training_flags
+from .. import event_screens, flags, reading_flags, training_flags
 from ..layout import Row, next_command, table
 from ..outcome import Outcome
 from ..overwriting import refuse_overwrite
@@ -38,7 +38,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     footprint = imuforge.footprint(model)
     imuforge.save_model(model, arguments.output)
     result = {"model": arguments.output, "hash": f"{model.hash:08x}", "labels": model.labels} | asdict(footprint)
-    result |= {"method": model.method, "features": len(model.features)}
+    result |= {"method": model.method, "features": len(model.feature_names), "events": bool(model.events)}
     result |= {"mounting": options.mounting, "faults": keeper.faults}
     words = reading_flags.data_words(arguments)
     text = screen(model, footprint, arguments.output, words, options.mounting, keeper.faults, arguments.board)
@@ -55,11 +55,15 @@ def screen(
     board: str | None = None,
 ) -> str:
     inputs, features = model.inputs, counted(len(model.features), "feature")
-    rows = [
+    holds = "Mounting", f"{mounting}: {HOLDS[mounting]}"
+    of_windows = [
         ("Model", f"{model.method}, {features}, {len(model.labels)} classes, hash {model.hash:08x}"),
         ("Sensors", ", ".join(sensor.name for sensor in inputs.sensors)),
-        ("Mounting", f"{mounting}: {HOLDS[mounting]}"),
+        holds,
         ("Window", f"{inputs.window} samples every {inputs.hop}, at {inputs.rate_hz:g} Hz"),
+    ]
+    rows = [
+        *([*event_screens.model_rows(model), holds] if model.events else of_windows),
         *_refinement_rows(model),
         *footprint_rows(footprint),
         *caveat_rows(faults),

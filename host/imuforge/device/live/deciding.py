@@ -9,6 +9,7 @@ from imuforge_codegen import reference
 from imuforge_codegen.arrays import Counts, Ints
 from imuforge_codegen.counting import Tally
 from imuforge_codegen.errors import ImuforgeError
+from imuforge_codegen.events.spotting import Spotter, with_rest
 from imuforge_codegen.model import Model
 from imuforge_codegen.ranges import SAMPLE
 
@@ -58,7 +59,8 @@ class Decider:
             if not (self._run and piece.continues):
                 decisions += self.finish()
                 self._map_sensors(piece.recording)
-                self._run = _RunDecider(self._model, piece.recording, self._columns, self._device, self._watch)
+                kind = _EventDecider if self._model.events else _RunDecider
+                self._run = kind(self._model, piece.recording, self._columns, self._device, self._watch)
             self._run.add(piece.recording)
         return decisions + (self._run.decide(ended=False) if self._run else [])
 
@@ -146,12 +148,17 @@ class _RunDecider:
         if self._tally:
             counted = self._tally.follow(counts[overlap:], made.classes).tolist()
             decisions = [replace(each, count=count) for each, count in zip(decisions, counted, strict=True)]
-        self._decided, self._beliefs = windows, None if made.beliefs is None else made.beliefs[-1]
+        self._beliefs = None if made.beliefs is None else made.beliefs[-1]
+        self._advance(windows)
+        return decisions
+
+    def _advance(self, windows: int) -> None:
+        """Note that this many windows are decided, and drop the samples that no later one needs."""
+        self._decided = windows
         # Dropping whole periods of the ratio leaves each sample in its phase of the filter.
         needed = (windows * self._model.inputs.hop * self._down - self._reach) // self._up
         first = max(0, needed - needed % self._down)
         self._samples, self._dropped = self._samples[first - self._dropped :], first
-        return decisions
 
     def foresee(self) -> WindowDecision | None:
         if (windows := self._count_windows(ended=True)) <= max(self._decided, self._foreseen):
@@ -180,9 +187,41 @@ class _RunDecider:
         )
 
     def _decision(self, number: int, index: int, confidence: int) -> WindowDecision:
-        inputs, rate_hz = self._model.inputs, self._from_hz * self._up / self._down
-        start_s, end_s = (round(self._start_s + (number * inputs.hop + at) / rate_hz, 3) for at in (0, inputs.window))
+        start_s, end_s = (self._time_s(number * self._model.inputs.hop + at) for at in (0, self._model.inputs.window))
         return WindowDecision(start_s, end_s, self._model.label(index), confidence)
+
+    def _time_s(self, sample: int) -> float:
+        return round(self._start_s + sample / (self._from_hz * self._up / self._down), 3)
+
+
+class _EventDecider(_RunDecider):
+    """The same for a model of events. Its windows are only the parts in which the samples go to the trigger."""
+
+    _spotter: Spotter | None = None
+
+    def decide(self, ended: bool) -> list[WindowDecision]:
+        model, windows = self._model, self._count_windows(ended)
+        assert model.events
+        if windows <= self._decided and not (ended and windows):
+            return []
+        counts = self._counts(windows + ended)  # at the end, with the samples of the last part window
+        if len(counts):
+            self._last = counts[-1:]
+        if ended:
+            counts = np.vstack([counts, with_rest(model.events.trigger, self._last)[1:]])
+        self._spotter = self._spotter or Spotter(model.events, model.head, len(self._columns))
+        found = self._spotter.push(counts)
+        answers = list(zip(found.classes.tolist(), found.confidence.tolist(), strict=True))
+        if self._device and list(self._device(counts, not self._decided)) != answers:
+            raise ImuforgeError("the device named other events than the reference; `imuforge validate` shows where")
+        self._advance(windows)
+        times = zip(
+            map(self._time_s, found.starts.tolist()), map(self._time_s, (found.deciding + 1).tolist()), strict=True
+        )
+        return [WindowDecision(*span, model.labels[at], sure) for span, (at, sure) in zip(times, answers, strict=True)]
+
+    def foresee(self) -> None:
+        return None
 
 
 def _answers(made: reference.Decisions) -> list[tuple[int, int]]:

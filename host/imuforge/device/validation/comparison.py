@@ -30,16 +30,16 @@ def compare(model: Model, run: Run, expected: Decisions, replay: ReplayResult) -
 
 def _mismatches(model: Model, run: Run, expected: Decisions, decisions: Sequence[Decision]) -> Iterator[str]:
     """One line for each window that differs, and for each decision made where no window ends."""
-    inputs = model.inputs
+    starts, lasts = (samples.tolist() for samples in expected.spans(model.inputs))
+    kind = "event" if model.events else "window"
     by_sample = {decision.sample: decision for decision in decisions}
-    for index, start in enumerate(inputs.window_starts(len(run.counts)).tolist()):
-        end = start + inputs.window
-        decision = by_sample.pop(end - 1, None)
+    for index, (start, last) in enumerate(zip(starts, lasts, strict=True)):
+        end, decision = last + 1, by_sample.pop(last, None)
         problem = _first_difference(model, expected, index, decision) if decision else "the device made no decision"
         if problem:
-            yield f"window {index} of {run.source} ({run.time_s(start):.2f} to {run.time_s(end):.2f} s): {problem}"
+            yield f"{kind} {index} of {run.source} ({run.time_s(start):.2f} to {run.time_s(end):.2f} s): {problem}"
     for sample in by_sample:
-        yield f"sample {sample} of {run.source}: the device decided where no window ends"
+        yield f"sample {sample} of {run.source}: the device decided where no {kind} ends"
 
 
 def _first_difference(model: Model, expected: Decisions, window: int, decision: Decision) -> str | None:
@@ -55,7 +55,7 @@ def _first_difference(model: Model, expected: Decisions, window: int, decision: 
     if on_host == on_device:
         return None
     names = [
-        *(f"feature {index}, {feature.name}," for index, feature in enumerate(model.features)),
+        *(f"feature {index}, {name}," for index, name in enumerate(model.feature_names)),
         *(["the count"] if model.counting else []),
         *(f"the score of {label!r}" for label in model.labels),
         "the class",

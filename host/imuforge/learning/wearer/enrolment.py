@@ -10,7 +10,9 @@ from imuforge_codegen.reference import compute_features
 
 from ...recordings.counts import Run, to_runs
 from ...recordings.reading import Data, as_recordings
+from ...recordings.spool import AnyRecording
 from ...reporter import DEFAULT_REPORTER, Reporter, some
+from ..events.enrolment import enrol_events
 
 
 def enrol(
@@ -25,7 +27,12 @@ def enrol(
     """The model, having learnt each activity in one wearer's recordings. Other enrolled activities stay.
 
     `seconds` takes only so much from the start of each activity. `new` lists labels to add as activities.
+    A model of events learns each label from three or more takes of it, and five are usual.
     """
+    if model.events:
+        return enrol_events(
+            model, _one_wearer(as_recordings(data, subjects=subjects, reporter=reporter)), new, reporter
+        )
     model = with_labels(model, new)
     for index, runs in runs_by_class(model, data, subjects=subjects, seconds=seconds, reporter=reporter).items():
         model = with_class_mean(
@@ -60,6 +67,17 @@ def with_labels(model: Model, new: Sequence[str], *, only_spare: bool = False) -
     return model.replace(labels=tuple(labels), enrolment=enrolment)
 
 
+def _one_wearer(recordings: Sequence[AnyRecording]) -> Sequence[AnyRecording]:
+    """The recordings, once those that have a label are known to be some, and one person's."""
+    if not (labelled := [recording for recording in recordings if recording.label]):
+        raise ImuforgeError(
+            "the recordings have no labels; add a label column, or sort the files into <label>/ folders"
+        )
+    if len(people := sorted({recording.subject for recording in labelled if recording.subject})) > 1:
+        raise ImuforgeError(f"the recordings are of {some(people)}; name the one wearer with --subjects")
+    return recordings
+
+
 def runs_by_class(
     model: Model, data: Data, *, subjects: Sequence[str] = (), seconds: float | None = None, reporter: Reporter
 ) -> dict[int, list[Run]]:
@@ -68,15 +86,9 @@ def runs_by_class(
     least_s = (inputs.window + (LEAST_WINDOWS - 1) * inputs.hop) / inputs.rate_hz
     if seconds is not None and not least_s <= seconds <= 1e9:
         raise ImuforgeError(f"--seconds cannot be {seconds:g}; this model needs at least {least_s:g}, and 15 is usual")
-    recordings = as_recordings(data, subjects=subjects, reporter=reporter)
+    recordings = _one_wearer(as_recordings(data, subjects=subjects, reporter=reporter))
     labelled = [recording for recording in recordings if recording.label]
     labels = list(dict.fromkeys(str(recording.label) for recording in labelled))
-    if not labels:
-        raise ImuforgeError(
-            "the recordings have no labels; add a label column, or sort the files into <label>/ folders"
-        )
-    if len(people := sorted({recording.subject for recording in labelled if recording.subject})) > 1:
-        raise ImuforgeError(f"the recordings are of {some(people)}; name the one wearer with --subjects")
     if strange := [label for label in labels if label not in model.labels]:
         raise ImuforgeError(
             f"the model has no activity called {strange[0]!r}; correct the label to one of {some(model.labels, 30)}, "
