@@ -10,7 +10,7 @@ from sklearn.tree import DecisionTreeClassifier
 from sklearn.tree._tree import NODE_DTYPE, TREE_LEAF, TREE_UNDEFINED, Tree
 
 from imuforge_codegen.errors import ImuforgeError
-from imuforge_codegen.heads import CentroidHead, LinearHead, StagedHead, TreeHead
+from imuforge_codegen.heads import CentroidHead, LinearHead, StagedHead, TemplateHead, TreeHead
 from imuforge_codegen.heads.scaling import UNIT_GAIN, Scaling
 from imuforge_codegen.model import Model
 
@@ -28,6 +28,8 @@ _INSTEAD = "train with a --flash budget, or export --to c"
 def rebuild_estimator(model: Model) -> Any:
     """The head in float. That of centroids scores each centroid, not each class: the nearest scores highest."""
     head = model.head
+    if model.events or isinstance(head, TemplateHead):
+        raise ImuforgeError("a float export is a head alone, which cannot find or reject an event; export --to c")
     if isinstance(head, StagedHead):
         raise ImuforgeError("a float export holds one head, not two stages; train without --groups, or export --to c")
     if model.enrolment and (model.enrolment.lessons or model.enrolment.spare):

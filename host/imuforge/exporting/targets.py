@@ -9,7 +9,7 @@ from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.model import Model
 
 from ..files import PathLike, write_files
-from ..recordings.counts import to_runs
+from ..learning.prediction import runs_for
 from ..recordings.reading import Data, as_recordings
 from ..recordings.tables.csv_writing import csv_text
 from ..reporter import DEFAULT_REPORTER, Reporter
@@ -73,11 +73,11 @@ def export(
 
 def _vectors(model: Model, data: Data, reporter: Reporter) -> dict[str, str]:
     inputs = model.inputs
-    run, *others = to_runs(as_recordings(data, reporter=reporter), inputs, reporter)
+    run, *others = runs_for(model, as_recordings(data, reporter=reporter), reporter)
     if others:
         reporter.warn(f"vectors hold one unbroken recording: took the first of {len(others) + 1}, in {run.source}")
-    deciding = inputs.window_starts(len(run.counts)) + inputs.window - 1
-    expected = zip(deciding.tolist(), reference.run(model, run.counts).classes.tolist(), strict=True)
+    decisions = reference.run(model, run.counts)
+    expected = zip(decisions.spans(inputs)[1].tolist(), decisions.classes.tolist(), strict=True)
     return {
         "samples.csv": csv_text(inputs.channels, run.counts.tolist()),
         "expected.csv": csv_text(["sample", "class"], expected),

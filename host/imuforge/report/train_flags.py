@@ -22,7 +22,7 @@ _FLAGS = {
 
 def train_flags(options: TrainOptions) -> list[str]:
     """The arguments that train with these options. A window of 4 s that was chosen is not the default, so it stays."""
-    words, default = [], TrainOptions()
+    words, default = ["--events"] * options.events, TrainOptions()
     for name, flag in _FLAGS.items():
         value = getattr(options, name)
         if not is_default(value) if name in ("window_s", "hop_s") else value and value != getattr(default, name):

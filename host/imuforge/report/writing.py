@@ -18,6 +18,7 @@ from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Reporter, counted
 from . import page
 from .analysis.findings import Findings, analyse_model, analyse_training
+from .events.writing import EventReport, write_event_report
 from .sections import data as data_section
 from .sections import method, model, placement, timeline, verdict
 from .wording import headline
@@ -65,7 +66,7 @@ def write_report(
     *,
     using: Model | None = None,
     reporter: Reporter = DEFAULT_REPORTER,
-) -> Report:
+) -> Report | EventReport:
     """Write one self-contained page of HTML about the recordings, and about a model trained on them or `using` one.
 
     A model that is given is scored as worn by `options.mounting`, and on the classes that `options.background` makes.
@@ -73,19 +74,24 @@ def write_report(
     options, default = options or TrainOptions(), TrainOptions()
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise ImuforgeError(f"a report is a page of HTML, so it cannot be {path}; give a name that ends in .html")
-    if using is None:
-        options = options if options.board is None else BoardTraining(data, options, reporter).options()
-        return write_findings(analyse_training(data, options, reporter), data, Path(path), reporter)
-    for name in _TRAINING_OPTIONS:
+    if using is None and options.board is not None:
+        options = BoardTraining(data, options, reporter).options()
+    for name in _TRAINING_OPTIONS if using else ():
         if (value := getattr(options, name)) and value != getattr(default, name):
             flag = f"--{name.partition('_')[0]}"
             raise ImuforgeError(f"{flag} is for training, and --using gives a model that is trained; leave out one")
-    return write_findings(analyse_model(data, using, options, reporter), data, Path(path), reporter)
+    if using.events if using else options.events:
+        return write_event_report(data, _title(data), Path(path), options, using, reporter)
+    found = analyse_model(data, using, options, reporter) if using else analyse_training(data, options, reporter)
+    return write_findings(found, data, Path(path), reporter)
+
+
+def _title(data: Data) -> str:
+    return f"imuforge report: {Path(data).resolve().name if isinstance(data, str | os.PathLike) else 'recordings'}"
 
 
 def write_findings(found: Findings, data: Data, path: Path, reporter: Reporter) -> Report:
     """Draw every section, and write the page."""
-    name = Path(data).resolve().name if isinstance(data, str | os.PathLike) else "recordings"
     people = len({recording.subject for recording in found.recordings} - {None})
     activities = len(set(map(found.class_of, found.recordings)) - {None})
     facts = (
@@ -95,7 +101,7 @@ def write_findings(found: Findings, data: Data, path: Path, reporter: Reporter) 
     )
     with threadpool_limits(1):  # so that floats add up in one order, and idle threads do not spin
         sections = [module.section(found) for module in reporter.track(_SECTIONS, "Drawing")]
-    write_files({path: page.render(f"imuforge report: {name}", sections, ", ".join(facts))})
+    write_files({path: page.render(_title(data), sections, ", ".join(facts))})
     return Report(
         path=path,
         accuracy=found.decisions.accuracy,

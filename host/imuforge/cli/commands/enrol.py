@@ -51,7 +51,9 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         imuforge.reset_enrolment(model, **device)
         result |= {"model": None, "hash": f"{model.general_hash:08x}", "enrolled": []}
         return Outcome(result, "The device has forgotten its wearer")
-    if arguments.read:
+    if model.events and not (data or arguments.read):
+        model = _enrol_from_takes(model, arguments, device)
+    elif arguments.read:
         model = imuforge.read_enrolment(model, **device)
     elif data and not _names_a_device(arguments):
         model = imuforge.enrol(model, data, **enrolment, reporter=reporter)
@@ -74,6 +76,16 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         if arguments.new and not arguments.output:
             reporter.warn("the device knows a new activity only by its spare class; -o keeps its name in a model file")
     return _save_and_show(model, arguments.output, result, rows)
+
+
+def _enrol_from_takes(model: imuforge.Model, arguments: Namespace, device: dict[str, Any]) -> imuforge.Model:
+    from ...device.live.event_enrolment import enrol_from_takes
+
+    if not arguments.output or arguments.emulate:
+        raise imuforge.ImuforgeError("a model of events learns on the host, from DATA or a real board; give -o for it")
+    ready = None if arguments.no_wait else wait_for_enter(device["reporter"])
+    timing = {"seconds": arguments.seconds, "countdown_s": arguments.countdown}
+    return enrol_from_takes(model, arguments.labels, arguments.new, ready=ready, **timing, **device)
 
 
 def _names_a_device(arguments: Namespace) -> bool:

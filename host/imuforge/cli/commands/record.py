@@ -17,7 +17,9 @@ def add_flags(command: ArgumentParser) -> None:
     flags.add_output(command, "DIR", "the tree of <subject>/<activity>/<number>.csv to add to")
     add("--subject", metavar="NAME", required=True, help="who wears the board")
     add("--activities", metavar="A,B", type=flags.names, required=True, help="what to record, in order")
-    add("--seconds", metavar="S", type=float, default=30, help="of each activity (default: 30)")
+    add("--seconds", metavar="S", type=float, help="of each activity (default: 30), or of each take (default: 4)")
+    add("--events", action="store_true", help="record gestures: prompt for one short take after another")
+    add("--takes", metavar="N", type=int, help="of each gesture (default: 10)")
     device_flags.add_prompts(command)
     add("--positions", metavar="wrist", type=flags.names, default=[], help="where each of the board's IMUs is worn")
     device_flags.add_source(command)
@@ -31,6 +33,8 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         arguments.subject,
         arguments.activities,
         seconds=arguments.seconds,
+        events=arguments.events,
+        takes=arguments.takes,
         countdown_s=arguments.countdown,
         positions=arguments.positions,
         port=arguments.port,
@@ -43,4 +47,9 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     )
     rows = [(str(take.file), f"{take.duration_s:.1f}", f"{take.samples:,}", f"{take.dropped:,}") for take in takes]
     files = table([("File", "Seconds", "Samples", "Dropped"), *rows])
-    return Outcome({"takes": list(map(asdict, takes))}, f"{files}\n\n{next_command('inspect', arguments.output)}")
+    words = (
+        ("train", arguments.output, "--events", "-o", "model.json")
+        if arguments.events
+        else ("inspect", arguments.output)
+    )
+    return Outcome({"takes": list(map(asdict, takes))}, f"{files}\n\n{next_command(*words)}")

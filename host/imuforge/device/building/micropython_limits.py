@@ -54,8 +54,11 @@ class Load:
         constants = [node.value for node in ast.walk(ast.parse(sources["har.py"])) if isinstance(node, ast.Constant)]
         tables = [len(each) for each in constants if isinstance(each, bytes)]
         kernels = sum(len(each) for each in constants if isinstance(each, str) and _is_kernel(each))
-        program = RegisterProgram(model)
-        state = 2 * program.samples + 4 * (program.registers + program.open_words)
+        if model.events:
+            state = 2 * model.events.trigger.capacity * (len(model.inputs.channels) + 1) + 6 * model.reported_features
+        else:
+            program = RegisterProgram(model)
+            state = 2 * program.samples + 4 * (program.registers + program.open_words)
         return cls(firmware, kernels, sum(tables), max(tables, default=0), state)
 
     def scaled(self, flash: float, ram: float) -> "Load":

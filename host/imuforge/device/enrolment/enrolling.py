@@ -119,6 +119,8 @@ def reset_enrolment(
 
 
 def _require_device_enrolment(model: Model) -> None:
+    if model.events:
+        raise ImuforgeError("a model of events learns on the host; give -o, with DATA or --port, and flash the result")
     if not model.enrols_on_device:
         raise ImuforgeError(
             "this model cannot learn on a device; train it with --enrol and flash it, "

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from imuforge_codegen.model import Model
 
 from ...learning import evaluation, training
+from ...learning.events.scoring import EventEvaluation
 from ...learning.options import TrainOptions
 from ...learning.placement import selecting
 from ...learning.placement.results import Selection
@@ -35,10 +36,11 @@ def evaluate(
     *,
     split: str = "subject",
     reporter: Reporter = DEFAULT_REPORTER,
-) -> Evaluation:
+) -> Evaluation | EventEvaluation:
     """Repeat all of training in each fold, and score the integer model on what that fold kept out.
 
     `split` is `subject` (each person in turn), `time` (later windows) or `random` (which leaks).
+    With `options.events` the scores are those of events.
     """
     if for_board := _for_board(data, options, reporter):
         data, options = for_board.data, for_board.options()

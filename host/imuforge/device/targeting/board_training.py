@@ -10,6 +10,7 @@ from imuforge_codegen.model import Model
 from ...hardware.boards import load_board
 from ...learning.data.inputs import choose_sensors
 from ...learning.data.labelled import class_of
+from ...learning.events.takes import useful_sensors
 from ...learning.options import TrainOptions
 from ...learning.placement.results import Selection
 from ...learning.placement.rules import SensorRules
@@ -31,6 +32,8 @@ class BoardTraining:
         self.data = cast(Data, recordings)  # learning takes spooled recordings as it does those in memory
         self._labelled = [each for each in recordings if class_of(each.label, options)] or recordings
         self._sensors = choose_sensors(self._labelled, options, reporter)
+        if options.events:
+            self._sensors = useful_sensors(self._sensors, options)
 
     def train(self) -> Model:
         model, _, warnings = train_to_fit(self.data, self._narrowed(), self._board, self._reporter)

@@ -13,7 +13,8 @@ from ...files import PathLike, write_files
 from ...hardware.boards import load_board
 from ...hardware.description import Board
 from ...hardware.errors import LinkError
-from ...recordings.counts import Run, to_runs
+from ...learning.prediction import runs_for
+from ...recordings.counts import Run
 from ...recordings.reading import Data, as_recordings
 from ...reporter import DEFAULT_REPORTER, Reporter, some
 from ..connecting import connect
@@ -32,7 +33,8 @@ class Validation:
     `retries` counts requests that the link had to repeat. `instructions` is the mean per decision, with the
     pushes of its hop; it is None unless `validate` built the image itself for an emulated Cortex-M0.
     `decision_us` is the mean time of those same pushes by the device's own clock, and `longest_push_us` that of the
-    slowest single push; they are None if it has no clock.
+    slowest single push; they are None if it has no clock. For a model of events, `windows` counts the events named,
+    `instructions` is the mean of the pushes that named one, and `decision_us` has all the time between them too.
     """
 
     board: str
@@ -79,7 +81,7 @@ def validate(
             cases.append(Case("the device holds this model", 0, [held.difference] if held.difference else []))
             if not held.difference:
                 with session.replaying():
-                    runs = to_runs(as_recordings(data, subjects=subjects, reporter=reporter), model.inputs, reporter)
+                    runs = runs_for(model, as_recordings(data, subjects=subjects, reporter=reporter), reporter)
                     decided: set[int] = set()
                     for run in reporter.track(runs, "Replaying"):
                         expected = reference.run(held.model, run.counts)
@@ -95,7 +97,7 @@ def validate(
     if session.link.short_packets and not board:
         reporter.tell(f"long requests went unanswered, so the device got short ones, which is slower; {J_LINK_REMEDY}")
     validation = _summarise(cases, session.hello.board, bool(board), session.link.retries)
-    if runs and board and board.core == "cortex-m0" and image is None:
+    if validation.windows and board and board.core == "cortex-m0" and image is None:
         validation = replace(validation, instructions=measure_cost(model, runs).instructions)
     if junit is not None:
         write_files({Path(junit): junit_xml(cases, properties | asdict(validation))})
@@ -123,6 +125,6 @@ def _summarise(cases: Sequence[Case], board: str, emulated: bool, retries: int) 
     windows, busy_us = sum(case.windows for case in cases), sum(case.busy_us for case in cases)
     mismatches = [mismatch for case in cases for mismatch in case.mismatches]
     untimed = Validation(board, emulated, windows, len(mismatches), next(iter(mismatches), None), retries)
-    if not busy_us:
+    if not (busy_us and windows):
         return untimed
     return replace(untimed, decision_us=round(busy_us / windows), longest_push_us=max(c.longest_us for c in cases))

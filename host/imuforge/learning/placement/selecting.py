@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby, product
 
 import numpy as np
@@ -20,6 +21,7 @@ from ..fitting.window_choice import with_best_window
 from ..options import TrainOptions
 from ..scoring.metrics import any_rare
 from ..workers import Workers, start_workers
+from .events import select_for_events
 from .picking import burden, optimism, pick, ranks
 from .results import Selection
 from .rows import ResultRow, confirm, measure, on_front, to_option
@@ -43,9 +45,14 @@ def select(
     """The search behind `imuforge.select`, which explains the arguments, over the sets that `can_wear` accepts."""
     options = options or TrainOptions()
     check_arguments(within, require, exclude)
+    if options.events and windows_s:
+        raise ImuforgeError("--windows is for steady activities, and an event has no window; leave out it or --events")
     with start_workers(options, reporter) as workers:
         labelled = read_labelled(data, options, reporter)
-        rules = SensorRules.of(choose_sensors(labelled.recordings, options, reporter), require, exclude, can_wear)
+        rules_for = partial(SensorRules.of, require=require, exclude=exclude, can_wear=can_wear)
+        if options.events:
+            return select_for_events(labelled, options, rules_for, within, rates_hz, workers, reporter)
+        rules = rules_for(choose_sensors(labelled.recordings, options, reporter))
         options = with_best_window(labelled, _wearing(options, rules), workers, reporter)
         others = _other_inputs(labelled.recordings, options, rates_hz, windows_s)
         scorer = SensorScorer.of(labelled, options, workers, reporter)
