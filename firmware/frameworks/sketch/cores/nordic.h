@@ -20,7 +20,7 @@ uint32_t chip_flash_read(uint32_t address)
     return *(const volatile uint32_t *)address;
 }
 
-extern "C" uint32_t __etext, __data_start__, __data_end__;
+extern uint32_t __etext, __data_start__, __data_end__;
 
 /* The linker knows nothing of the slots. Where a program has grown over them, saving fails and spares it. */
 static inline bool is_past_program(uint32_t address)
