@@ -138,3 +138,10 @@ def test_the_columns_of_a_capture_or_an_array_are_guessed_too(tmp_path):
     np.save(tmp_path / "array/a.npy", np.column_stack([TIME, ACC]))
     for folder in (tmp_path / "text", tmp_path / "array"):
         np.testing.assert_allclose(read_with(folder, guesses(folder))[0].samples, ACC, atol=1e-4)
+
+
+def test_short_takes_share_their_loggers_rate_unless_their_stamps_rule_it_out(tmp_path):
+    rng, rates_hz = np.random.default_rng(0), [49.6, 50.4, 49.7, 50, 50.3, 50.1, 49.9, 45]
+    stamps = (np.arange(100) / rate_hz + rng.uniform(0, 0.002, 100) for rate_hz in rates_hz)
+    put(tmp_path, {f"{n}.csv": lines("time,ax,ay,az", own, ACC[:100]) for n, own in enumerate(stamps)})
+    assert [recording.rate_hz for recording in read(tmp_path)[0]] == [50] * 7 + [45]

@@ -27,8 +27,8 @@ def read_tracks(table: Table, settled: Settled, labels: NameIndex, spool: Spool,
     """Read a table. If a slower sensor fills only some rows, each sensor gets its own track, so none is thinned out."""
 
     def read(groups: list[tuple[Sensor, ...]], as_text: bool = False) -> tuple[list[Track], bool, Collector]:
-        collector, time = Collector(), settled.get("time")
-        clock = RowClock(table, collector, time.unit if time else None, as_text)
+        collector = Collector()
+        clock = RowClock(table, collector, settled.time_unit, settled.rate_hz, as_text)
         units = UnitConverter(table.file, table.columns, settled, collector)
         try:
             return *_read_rows(table, groups, clock, units, labels, spool, collector), collector

@@ -27,7 +27,7 @@ class Take:
     """The files that were recorded together. `subject` and `label` hold where they have no column for these.
 
     `intervals` loads labels by time, which overrule both kinds of label. `take` is what its path calls it.
-    `settled` holds, for each table, the units that all the files of its logger show together.
+    `settled` holds, for each table, what all the files of its logger show together.
     """
 
     source: str

@@ -1,6 +1,7 @@
 """Infers the unit of each column: by `--units`, then the header, then physics. What is left open is asked for."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +33,13 @@ class Inferred(NamedTuple):
     evidence: str
 
 
-Settled = Mapping[str, Inferred]
-"""What all the files of one logger show together, by the name of a sensor, or for `time`."""
+@dataclass
+class Settled:
+    """What all the files of one logger show together."""
+
+    units: dict[Sensor, Inferred] = field(default_factory=dict)
+    time_unit: str | None = None
+    rate_hz: float | None = None
 
 
 def require_known_units(units: Mapping[str, str]) -> None:
@@ -98,7 +104,7 @@ class UnitConverter:
 
     def _infer(self, sensor: Sensor, axes: Floats) -> str:
         """Its logger's unit, unless this file's values rule that out and show another."""
-        inferred = self._settled.get(sensor.name)
+        inferred = self._settled.units.get(sensor)
         fits = inferred and has_plausible_size(axes, sensor.kind, inferred.unit)
         if not fits and (own := evident_unit(axes, sensor.kind)):
             inferred = Inferred(own, BY_SIZE)

@@ -71,4 +71,5 @@ def _scales(motion: Motion, in_seconds: bool) -> Floats:
     fits = (
         (spans >= rows) & (turns > spans * _LEAST_TURN_RAD**2) & (product > _LEAST_CORRELATION * np.sqrt(turns * rates))
     )
+    fits &= rates > 0
     return np.asarray(product[fits] / rates[fits])

@@ -10,10 +10,11 @@ import numpy as np
 from ...reporter import some
 from ..assembly.takes import Take
 from ..assembly.unit_guesses import are_whole, nearest, unit_question
-from ..assembly.unit_inference import BY_SIZE, Inferred, given_unit
+from ..assembly.unit_inference import BY_SIZE, Inferred, Settled, given_unit
 from ..errors import Question
 from ..recording import Floats, Sensor
 from ..tables.columns import Table
+from ..timing.clock_fit import roundest_rate
 from ..timing.row_times import RATE, time_question
 from ..timing.time_column import evident_time_unit, usual_step
 from ..units import SECONDS, TO_SI, canonical_unit, evident_unit, factor_of, is_plausible
@@ -24,6 +25,9 @@ _SURVEYED_TAKES = (24, 400)
 """At first, and if those leave a unit open."""
 _AGREES = 3
 """The factor within which gravity's turning bears a unit out. The nearest two units are 57 apart."""
+_SHORT_FILE_BYTES = 1 << 18
+_SHORTEST_STEP_S = 1e-6
+_TRUSTED_SAMPLES = 100
 _ARDUINO_HZ = 119
 _COMMON_HZ = (10, 20, 25, 50, 100, 200, 400, 800, 1000)
 
@@ -59,13 +63,15 @@ class _Logger:
     def __init__(self, takes: Sequence[Take], most: int) -> None:
         self._tables, self._sources = takes[0].tables, some((take.source for take in takes), 3)
         self._excerpts = cache(lambda: list(excerpts_of(takes, most)))
-        self.settled: list[dict[str, Inferred]] = [{} for _ in self._tables]
+        self.settled = [Settled() for _ in self._tables]
         self.questions: list[Question] = []
         self.notes: list[str] = []
         self.needs_more = False
         self._units: dict[Sensor, str] = {}
-        self._rates_hz: list[float] = []
         self._periods = [self._period_s(at, table) for at, table in enumerate(self._tables)]
+        for at, (table, period) in enumerate(zip(self._tables, self._periods, strict=True)):
+            if period and has_clock(table) and len(takes) > 2 and table.file.path.stat().st_size < _SHORT_FILE_BYTES:
+                self.settled[at].rate_hz = self._usual_hz(at, period)
         places = {sensor: at for at, table in enumerate(self._tables) for sensor in table.columns.sensors}
         for sensor in sorted(places, key=lambda sensor: sensor.kind != "acc"):  # the others lean on gravity
             self._settle(places[sensor], sensor)
@@ -87,8 +93,14 @@ class _Logger:
         if not (unit := _commonest(evident_time_unit(raw, time.usual) for raw in files)):
             self.questions.append(time_question(files[0]))
             return None
-        self.settled[at]["time"] = Inferred(unit, "")
+        self.settled[at].time_unit = unit
         return SECONDS[unit]
+
+    def _usual_hz(self, at: int, period: float) -> float | None:
+        """The rate that most of the files have. A short file's own stamps give its rate only roughly."""
+        steps = [usual_step(take[at].stamps) * (1 if take[at].unit else period) for take in self._excerpts()]
+        steps = [step for step in steps if step > _SHORTEST_STEP_S]
+        return roundest_rate(1 / float(np.median(steps)), _TRUSTED_SAMPLES) if len(steps) > 2 else None
 
     def _settle(self, at: int, sensor: Sensor) -> None:
         table = self._tables[at]
@@ -102,7 +114,7 @@ class _Logger:
             turning = self._turning(sensor) if sensor.kind == "gyro" else None
             rad_s = None if None in self._periods else turning
             if inferred := self._infer(table, sensor, files, rad_s):
-                self.settled[at][sensor.name], self._units[sensor] = inferred, inferred.unit
+                self.settled[at].units[sensor], self._units[sensor] = inferred, inferred.unit
             else:
                 acc_unit = self._units.get(Sensor(sensor.position, "acc"))
                 self.questions.append(unit_question(sensor, files, rad_s, acc_unit))
@@ -127,7 +139,7 @@ class _Logger:
             return Inferred(unit, "" if unit == usual else BY_SIZE)
         if usual and 2 * sum(is_plausible(axes, kind, usual) for axes in files) > len(files):
             return Inferred(usual, "as is usual" if kind == "gyro" else "")
-        if kind == "linacc" and acc.name in self.settled[self._tables.index(table)]:
+        if kind == "linacc" and any(acc in each.units for each in self.settled):
             return Inferred(self._units[acc], f"as {acc.name} is")
         return None
 

@@ -44,9 +44,14 @@ def fitted_line(points: Iterable[tuple[Floats, Floats]], mean_tick: float) -> tu
     return period, float(sums[2] / sums[3] - period * mean_tick)
 
 
-def roundest_rate(rate_hz: float, samples: int) -> float:
-    """The roundest rate that strays under a quarter of a sample from the measured one by the end."""
+def roundest_rate(rate_hz: float, samples: int, usual_hz: float | None = None) -> float:
+    """The roundest rate that strays under a quarter of a sample from the measured one by the end.
+
+    The `usual_hz` of its logger goes before that, if it strays by under one sample.
+    """
     if abs(round(rate_hz, 1) / rate_hz - 1) < 1e-12:  # exact stamps need no rounding, however few they are
         return round(rate_hz, 1)
+    if usual_hz and abs(usual_hz / rate_hz - 1) * max(samples, 25) < 1:
+        return usual_hz
     candidates = (round(rate_hz, digits) for digits in range(7))
     return next((rate for rate in candidates if abs(rate / rate_hz - 1) * max(samples, 25) < 0.25), rate_hz)

@@ -42,16 +42,23 @@ def time_question(raw: Floats) -> Question:
 class RowClock:
     """Times one file's rows, from the columns `numbers` and `texts`. `rate_hz` is set if known and not measured.
 
-    `settled` is the unit of time in the other files of its logger.
+    `usual_unit` and `usual_hz` are the unit of time and the rate in the other files of its logger.
     """
 
-    def __init__(self, table: Table, reporter: Reporter, settled: str | None = None, as_text: bool = False) -> None:
+    def __init__(
+        self,
+        table: Table,
+        reporter: Reporter,
+        usual_unit: str | None = None,
+        usual_hz: float | None = None,
+        as_text: bool = False,
+    ) -> None:
         file, columns = table.file, table.columns
         self._split = split = split_clock(table)
         time, has_dates = (split.time, split.has_dates) if split else (columns.time, table.has_dates)
         self._file, self._time, self._start_s, self._reporter = file, time, columns.start_s, reporter
         self._in_bursts, self._is_cut = columns.rate_hz is None or columns.is_cut, columns.is_cut
-        self._settled, self._has_dates = settled, has_dates
+        self._usual_unit, self.usual_hz, self._has_dates = usual_unit, usual_hz, has_dates
         self._may_retry = not (as_text or split or table.layout.source)
         self._lacks_zeros: bool | None = None
         self.rate_hz = None if time and not time.counts else columns.rate_hz or file.options.rate_hz
@@ -106,8 +113,9 @@ class RowClock:
             self.rate_hz = rate_hz
             return 1 / rate_hz
         if not unit:
-            is_settled = self._settled and is_possible_unit(raw, self._settled)
-            if not (unit := self._settled if is_settled else evident_time_unit(raw, time.usual) or self._settled):
+            usual = self._usual_unit
+            fits = usual and is_possible_unit(raw, usual)
+            if not (unit := usual if fits else evident_time_unit(raw, time.usual) or usual):
                 raise MissingOptionsError(str(self._file), [time_question(raw)])
             if unit not in (time.usual, "s"):
                 self._reporter.warn(f"{self._file.name}: took its time in {unit}, by its steps; if not, give --units")

@@ -123,7 +123,7 @@ class _Stretch:
         elif not self._is_steady(period):
             yield from self._interpolated()
             return
-        rate_hz = self._track.rate_hz or roundest_rate(1 / period, self._rows)
+        rate_hz = self._track.rate_hz or roundest_rate(1 / period, self._rows, self._track.usual_hz)
         for at in range(0, self._rows, self._step):
             samples, tags = self._load(at, min(at + self._step, self._rows))
             time_s = self._start_s + origin + period * ticks_from(at, samples)
@@ -213,7 +213,7 @@ class _Stretch:
         count, total = np.sum([(len(own), own.sum()) for _, own, _, _ in firsts()], axis=0)
         period, _ = fitted_line(((own, time_s) for _, own, time_s, _ in firsts()), total / count)
         ticks_in_all = int(places.load(self._rows - 1, self._rows)[0]) + 1
-        rate_hz = self._track.rate_hz or roundest_rate(1 / period, ticks_in_all)
+        rate_hz = self._track.rate_hz or roundest_rate(1 / period, ticks_in_all, self._track.usual_hz)
         tick, carried = 0, None
         for at, own, time_s, kept in firsts():
             samples, tags = self._load(at, at + len(kept))

@@ -28,7 +28,7 @@ class Track:
 
     def __init__(self, file: File, sensors: tuple[Sensor, ...], subject: str, clock: RowClock, spool: Spool) -> None:
         self.file, self.sensors, self.subject, self.spool = file, sensors, subject, spool
-        self.rate_hz = clock.rate_hz
+        self.rate_hz, self.usual_hz = clock.rate_hz, clock.usual_hz
         self.grid_s, self.rounded_from_s = 0.0, np.inf
         self.repairs: Counter[str] = clock.repairs
         self.time_s: GrowingArray[np.float64] = GrowingArray(spool)
