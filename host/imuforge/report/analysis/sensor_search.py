@@ -68,7 +68,7 @@ def search_sensors(cv: CrossValidation, workers: Workers) -> SensorSearch | None
     sensors = tuple(Sensor(sensor.position, sensor.kind) for sensor in cv.corpus.inputs.sensors)
     if len(sensors) < 2 or len(training.blocks.tests) < 2:
         return None
-    scorer, rules = SensorScorer.on(cv.corpus, training, workers), SensorRules(sensors, ())
+    scorer, rules = SensorScorer.on(cv.corpus, training, workers), SensorRules.of(sensors, (), ())
     scored = _beam_search(scorer, rules, workers)
     enough = scored[pick(np.array([each.accuracy for each in scored]), _ranks(scored), WITHIN)]
     scored = list(dict.fromkeys([*scored, *(smaller for _, smaller in drop_sensors(enough, rules, workers))]))
