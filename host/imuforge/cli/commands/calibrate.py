@@ -87,8 +87,8 @@ def _row(sensor: SensorOffset) -> Row:
 def _field(sensor: SensorOffset) -> str:
     if sensor.dip_deg is None or abs(sensor.dip_deg) < 10:
         return f"{sensor.field_ut:.0f} uT"
-    way, side = ("down", "north") if sensor.dip_deg > 0 else ("up", "south")
+    way, side, other = ("down", "north", "south") if sensor.dip_deg > 0 else ("up", "south", "north")
     return (
         f"{sensor.field_ut:.0f} uT, pointing {abs(sensor.dip_deg):.0f} degrees {way}, as it does {side} of the "
-        f"magnetic equator; if you are not, reverse all three axes of {sensor.name}"
+        f"magnetic equator; if you are {other} of it, reverse all three axes of {sensor.name}"
     )

@@ -79,7 +79,7 @@ def _await_side(
     feed: Feed, noise: Mapping[SensorKind, float], allowed: Collection[int], asked: int, reporter: Reporter
 ) -> Side:
     """Wait until the board is still with one of the `allowed` axes up, or any way if there are none."""
-    start_s = good_since_s = feed.now_s
+    start_s = fault_since_s = good_since_s = feed.now_s
     fault, told = "it is still moving", set[str]()
     while feed.now_s - start_s < PATIENCE_S:
         held = feed.step().since(max(start_s, feed.now_s - HOLD_S))
@@ -87,8 +87,8 @@ def _await_side(
             continue
         side = Side({kind: rows.mean(axis=0) for kind, rows in held.axes.items()})
         if amiss := _unsteadiness(held, noise) or (allowed and _misplacement(side, allowed)):
-            fault, good_since_s = amiss, feed.now_s
-            advice = f"  Waiting, as {fault}" if feed.now_s - start_s > _ADVISE_AFTER_S else ""
+            fault, fault_since_s, good_since_s = amiss, fault_since_s if amiss == fault else feed.now_s, feed.now_s
+            advice = f"  Waiting, as {fault}" if feed.now_s - fault_since_s > _ADVISE_AFTER_S else ""
         elif asked and side.up != asked and feed.now_s - good_since_s < _INSIST_S:
             fault = f"it keeps coming to rest with {signed(side.up)} up, not {signed(asked)}"
             advice = f"  That reads as {signed(side.up)} up, not {signed(asked)}. If it lies as asked, keep it still"
