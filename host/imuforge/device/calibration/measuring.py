@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from imuforge_codegen.inputs import SensorKind
 
@@ -13,6 +14,8 @@ from .client import FittedSensor
 from .hard_iron import gather_sphere
 from .readings import Feed, PoorRunError, Readings
 from .sides import accelerometer_offsets, gather_sides, gyroscope_bias, lie_still, signed
+
+AxisName = TypeVar("AxisName", bound=str)
 
 _BY_AXIS = {3: "its +z axis", 2: "its +y axis", 1: "its +x axis"}
 _THEN_FLASH = "and flash again"
@@ -35,7 +38,7 @@ def measure(
     feed: Feed,
     fitted: Mapping[SensorKind, FittedSensor],
     kinds: Collection[SensorKind],
-    landmarks: Mapping[str, str] | None,
+    landmarks: Mapping[AxisName, str] | None,
     reporter: Reporter,
 ) -> Measured:
     """Prompt for what these `kinds` of sensor need. Raises `PoorRunError` at the first fault."""
@@ -64,7 +67,7 @@ def measure(
     return found
 
 
-def _by_number(landmarks: Mapping[str, str] | None) -> dict[int, str]:
+def _by_number(landmarks: Mapping[AxisName, str] | None) -> dict[int, str]:
     """One landmark for each axis that has any, z first, since a board lies best on its face."""
     if landmarks is None:
         return _BY_AXIS

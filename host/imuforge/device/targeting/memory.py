@@ -1,6 +1,6 @@
 """Trains a model whose whole firmware fits a board, by building it, and training again within less if it does not."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from imuforge_codegen.errors import BudgetError
@@ -11,7 +11,7 @@ from ...hardware.errors import TooBigError
 from ...learning.options import TrainOptions
 from ...learning.training import train
 from ...recordings.reading import Data
-from ...reporter import Reporter, T
+from ...reporter import Collector, Reporter, T
 from ..building.image import build_to_fit
 from ..frames import FrameFormat
 from ..sensors.drivers import sensor_warnings
@@ -19,24 +19,19 @@ from ..sensors.drivers import sensor_warnings
 _MOST_TRIES = 6
 
 
-class HeldWarnings(Reporter):
+class HeldWarnings(Collector):
     """Shows progress, but holds warnings back until `release`, since the work may yet be done again."""
 
     def __init__(self, reporter: Reporter) -> None:
-        self._reporter, self._held = reporter, list[tuple[Callable[[str], None], str]]()
-
-    def warn(self, message: str) -> None:
-        self._held.append((self._reporter.warn, message))
-
-    def fault(self, message: str) -> None:
-        self._held.append((self._reporter.fault, message))
+        super().__init__()
+        self._reporter = reporter
 
     def track(self, items: Sequence[T], task: str) -> Iterable[T]:
         return self._reporter.track(items, task)
 
     def release(self) -> None:
-        for give, message in self._held:
-            give(message)
+        for message in self.messages:
+            self._reporter.warn(message)
 
 
 def train_to_fit(
