@@ -1,5 +1,10 @@
 """Models that count, and models of events, trained and watched in a browser."""
 
+import re
+import time
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import imuforge
@@ -8,7 +13,7 @@ from imuforge.device.live.sources import replay
 from imuforge.device.live.sources.source import Source
 from imuforge.recordings.tables.csv_writing import plain_csv
 from imuforge.reporter import Collector
-from support import made_up, phones
+from support import gestures, made_up, phones
 from support.browsing import DROP, expect, press
 
 pytestmark = pytest.mark.slow
@@ -18,6 +23,12 @@ pytestmark = pytest.mark.slow
 def quick_replay(monkeypatch):
     monkeypatch.setattr(replay.ReplaySource, "deciding", Source.deciding)  # with no firmware to build
     monkeypatch.setattr(replay, "SPEED", 1000)
+
+
+def stay_open(source):
+    source.ended = False
+    time.sleep(0.02)
+    return []
 
 
 def watch(tab):
@@ -48,6 +59,31 @@ def test_a_model_is_trained_for_a_board_to_count_and_counts_on_a_file_and_live(s
         watch(tab)
         expect(tab.locator("#live-totals")).to_have_text(f"walk: {steps}")
     assert steps > 20
+
+
+def test_a_model_of_gestures_is_trained_and_its_last_event_stays_on_show(serving, tab, quick_replay, monkeypatch):
+    mixed, _ = gestures.mixed(["chop", "circle", "chop", "zigzag"])
+    rested = replace(mixed, samples=np.vstack([mixed.samples, mixed.samples[-1:].repeat(400, axis=0)]))
+    read = replay.ReplaySource.read
+    monkeypatch.setattr(replay.ReplaySource, "read", lambda self: read(self) or stay_open(self))
+    with serving() as client:
+        made_up.write_tree(client.folder / "recordings", gestures.takes(subjects=("p1", "p2")))
+        tab.goto(f"{client.url}#train")
+        tab.get_by_label("Window, s").fill("2")  # which is then not sent
+        tab.get_by_label("Gestures or falls").check()
+        tab.get_by_text("More options").click()
+        tab.get_by_label("Head").select_option("dtw")
+        press(tab, "Train")
+        expect(tab.locator("#job-text")).to_contain_text("Training is done")
+        expect(tab.locator("#train-result")).to_contain_text("of 24 events of people left out")
+        expect(tab.locator("#train-result .warnings")).to_contain_text("give its label to “Everything else”")
+
+        tab.evaluate(DROP, ["1.csv", plain_csv(rested)])
+        expect(tab.locator("#sheet-totals")).to_have_text("The model counts chop: 2, circle: 1, zigzag: 1.")
+        watch(tab)
+        expect(tab.locator("#live-totals")).to_have_text("chop: 2, circle: 1, zigzag: 1")
+        expect(tab.locator("#age")).to_have_text(re.compile(r"([5-9]|\d\d) s ago"))
+        expect(tab.locator("#activity")).to_have_text("zigzag")
 
 
 def test_takes_are_recorded_one_after_another_and_a_bad_one_is_removed_there_and_then(serving, tab):

@@ -14,6 +14,7 @@ FIELDS = {
     "--decimal": ("decimal", "Decimal mark"),
     "--encoding": ("encoding", "Encoding"),
     "--mounting": ("mounting", "Mounting"),
+    "--events": ("events", "Gestures or falls"),
     "--window": ("window", "Window"),
     "--hop": ("hop", "Hop"),
     "--rate": ("rate", "Rate"),
@@ -34,6 +35,7 @@ FIELDS = {
 _PHRASES = {
     "--rate (or --data-rate)": "--data-rate",
     "--mounting any": "--mounting set to any way up",
+    "give --events": "tick --events",
     "--port or --emulate": "--port",
     "--replay-only for `validate`": "--replay-only ticked",
     "run `imuforge flash --recorder`": "press “Flash the recorder” under Train",

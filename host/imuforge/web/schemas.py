@@ -109,6 +109,7 @@ class JobRequest(_PortRequest):
     sensors: str = ""
     background: str = ""
     count: str = ""
+    events: bool = False
     for_board: bool = False
     model: str = TrainOptions.model
     flash: int | None = None
@@ -131,7 +132,7 @@ class JobRequest(_PortRequest):
             hop_s=TrainOptions.hop_s if self.hop is None else self.hop,
             unset=[name for name, value in (("window_s", self.window), ("hop_s", self.hop)) if value is None],
             rate_hz=self.rate,
-            **self.model_dump(include={"mounting", "model", "flash", "ram", "smooth", "unknown"}),
+            **self.model_dump(include={"mounting", "model", "flash", "ram", "smooth", "unknown", "events"}),
         )
 
 

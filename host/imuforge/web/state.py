@@ -175,6 +175,7 @@ class State:
             view = {
                 "hash": f"{model.hash:08x}",
                 "labels": model.labels,
+                "events": model.events is not None,
                 "sensors": [sensor.name for sensor in inputs.sensors],
                 "rate_hz": inputs.rate_hz,
                 "window_s": inputs.window / inputs.rate_hz,

@@ -1,13 +1,14 @@
 """Scores a model that the page has trained, and puts scores into the page's words."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import imuforge
 
+from ..learning.events.scoring import EventEvaluation
+from ..learning.events.wording import figure_rows
+from ..learning.scoring.metrics import Evaluation
 from ..report.wording import AS_WORN, SAME_PEOPLE, headline, recalls
 from ..reporter import Reporter
 
@@ -32,12 +33,16 @@ def score(
             caveats.append(f"there is no accuracy on {_TESTED_ON[split]}: {error}")
         else:
             caveats += [SAME_PEOPLE] * (split == "time") + scores.caveats
-            return headline(scores) | {"split": split, "verdict": verdict(scores, split), "caveats": caveats}
+            figures = headline(scores) if isinstance(scores, Evaluation) else asdict(scores)
+            return figures | {"split": split, "verdict": verdict(scores, split), "caveats": caveats}
     return headline(None) | {"split": None, "verdict": {"figure": "Accuracy not known", "text": ""}, "caveats": caveats}
 
 
-def verdict(scores: imuforge.Evaluation, split: str | None) -> dict[str, str]:
-    """The leading figure, and a sentence or two that say what it means."""
+def verdict(scores: Evaluation | EventEvaluation, split: str | None) -> dict[str, str]:
+    """The leading figure, and a few sentences that say what it means."""
+    if not isinstance(scores, Evaluation):
+        text = " ".join(f"{name}: {figure}." for name, figure in figure_rows(scores))
+        return {"figure": f"{scores.worn_recall:.1%} recall as worn", "text": text}
     beside = f"{scores.accuracy:.1%} as recorded"
     if scores.mounting == "fixed":
         beside = f"{scores.as_worn['tilted']:.1%} if 30 degrees askew"

@@ -16,13 +16,13 @@ import imuforge
 
 from ..device.serial.ports import find_port
 from ..hardware.boards import load_board
+from ..learning.events.wording import NO_MEDICAL_DEVICE, may_be_for_falls, trigger_words
 from ..report.caveats import FaultKeeper
 from ..report.wording import HOLDS
 from ..reporter import Reporter, T
 from .field_names import for_page
 from .jobs import Result
 from .tally import zero_totals
-from .verdicts import score, verdict
 
 _PROGRESS_STEPS = 200
 
@@ -74,22 +74,29 @@ class _Work:
         return imuforge.load_model(self._model_file)
 
     def train(self) -> Result:
+        from .verdicts import score  # which loads scikit-learn
+
         recordings = imuforge.read_recordings(self.data, reporter=self.reporter)
         model = imuforge.train(recordings, self.options, reporter=(keeper := FaultKeeper(self.reporter)))
         scores = score(recordings, self.options, self.reporter)
         _send(task="Compiling", total=0)
         imuforge.save_model(model, self._model_file)
         trained: Result = {"worn": HOLDS[self.options.mounting], "window_s": model.inputs.window / model.inputs.rate_hz}
-        trained |= {"counted": list(zero_totals(model))}
-        return asdict(imuforge.footprint(model)) | trained | scores | _caveats([*scores["caveats"], *keeper.faults])
+        trained |= {"trigger": trigger_words(model)} if model.events else {"counted": list(zero_totals(model))}
+        caveats = [NO_MEDICAL_DEVICE] * may_be_for_falls(model) + scores["caveats"] + keeper.faults
+        return asdict(imuforge.footprint(model)) | trained | scores | _caveats(caveats)
 
     def report(self) -> Result:
+        from .verdicts import verdict
+
         given, options = self._given_model("Reading") if self._model_file.exists() else None, self.options
         if given:
             options = imuforge.TrainOptions(mounting=options.mounting, background=options.background)
         path = self.folder / "report.html"
         written = imuforge.write_report(self.data, path, options, using=given, reporter=self.reporter)
-        words = {"verdict": written.evaluation and verdict(written.evaluation, written.split)}
+        words = {
+            "verdict": written.evaluation and verdict(written.evaluation, None if given else written.evaluation.split)
+        }
         return written.summary() | words | _caveats(written.caveats)
 
     def build(self) -> Result:

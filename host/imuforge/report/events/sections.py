@@ -18,6 +18,7 @@ from ...reporter import counted
 from .. import charts, page
 from ..style import short
 from ..train_flags import train_flags
+from ..wording import advice_on_people
 from .findings import EventFindings
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _MOST_DRAWN, _MOST_LISTED, _MOST_SHAPES = 6, 100, 30
 _MOST_DRAWN_S = 40
 _AXIS_COLOURS = ("#0072b2", "#d55e00", "#009e73")
-_ENOUGH_RECALL, _ENOUGH_BACKGROUND_S, _ENOUGH_PEOPLE = 0.95, 1800, 5
+_ENOUGH_RECALL, _ENOUGH_BACKGROUND_S = 0.95, 1800
 
 
 def sections(found: EventFindings) -> list[page.Section]:
@@ -40,10 +41,11 @@ def advice(scores: EventEvaluation | None) -> list[str]:
     if not scores:
         return ["labelled takes, by which to score the model"]
     worst = min(scores.per_class, key=scores.per_class.__getitem__, default=None)
+    too_few = advice_on_people(len(scores.per_subject))
     wanted = {
         "half an hour of daily life, as --background": scores.background_s < _ENOUGH_BACKGROUND_S,
         f"more takes of {worst}, which is missed most": worst is not None and scores.per_class[worst] < _ENOUGH_RECALL,
-        "the same events from more people": len(scores.per_subject) < _ENOUGH_PEOPLE,
+        f"the same events from more people. {too_few}": bool(too_few),
     }
     return [what for what, is_wanted in wanted.items() if is_wanted] or ["the same events on another day"]
 

@@ -41,7 +41,8 @@ export function onEvent(event) {
     const from = endOf(event) - SHOWN_S;
     pieces = [...pieces.filter((each) => endOf(each) > from && `${each.sensors}` === `${event.sensors}`), event];
     spans = spans.filter(([, end]) => end > from);
-    if (current?.end_s < endOf(event) - state.model?.window_s - 2 * state.model?.hop_s) current = null;
+    const isStale = current?.end_s < endOf(event) - state.model?.window_s - 2 * state.model?.hop_s;
+    if (isStale && !state.model.events) current = null; // the last event stays, with its age
   } else {
     if (!(current?.end_s > event.end_s)) current = event;
     if (event.kind === "decision") addSpan(event);
@@ -63,12 +64,15 @@ function addSpan({ start_s, end_s, label }) {
 function showActivity() {
   const phase = state.live?.phase ?? "off";
   const decided = phase === "on" && current;
-  const waiting = state.model && !state.live?.error ? "Filling the first window…" : "Record examples, then train a model";
+  const first = state.model?.events ? "Waiting for an event…" : "Filling the first window…";
+  const waiting = state.model && !state.live?.error ? first : "Record examples, then train a model";
   setText($("activity"), decided ? current.label : (PHASES[phase] ?? waiting));
   $("activity").classList.toggle("decided", Boolean(decided));
   $("sureness").hidden = !decided || (current.label === "unknown" && !current.confidence);
   if (!decided) return;
   setText($("confidence"), `${current.confidence}%`);
+  const age = state.model?.events && pieces.length ? Math.max(0, endOf(pieces.at(-1)) - current.end_s) : null;
+  setText($("age"), age === null ? "" : `${Math.floor(age)} s ago`);
   $("meter").value = current.confidence;
 }
 
@@ -85,6 +89,7 @@ function keptRow({ file, duration_s, dropped }) {
 }
 
 export function show(next) {
+  if (state.model && next.model?.hash !== state.model.hash) current = null;
   state = next;
   const { phase = "off", error = "", notes = [], askew = [], totals = [], take = null, kept = [] } = state.live ?? {};
   setText($("live-error"), error);

@@ -1,6 +1,6 @@
 // The tabs, and the stream of events that keeps all of them up to date.
 
-import { $, GONE, colourOf, download, fill, keep, on, recall, setText } from "./common.js";
+import { $, GONE, colourOf, counted, download, fill, keep, on, recall, setText } from "./common.js";
 import * as dataSet from "./data_set.js";
 import * as label from "./label.js";
 import * as live from "./live.js";
@@ -36,9 +36,9 @@ document.querySelectorAll("[data-kept] [name], #target").forEach(recall);
 addEventListener("input", keep);
 for (const link of document.querySelectorAll("a[download]")) on(link, "click", () => download(link.href));
 
-function describe({ hash, labels, sensors, rate_hz }) {
+function describe({ hash, labels, sensors, rate_hz, events }) {
   const from = sensors.length > 3 ? `${sensors.length} sensors` : sensors.join(", ");
-  return `Model ${hash}: ${labels.length} activities from ${from} at ${rate_hz}\u00a0Hz`;
+  return `Model ${hash}: ${events ? counted(labels.length, "event") : `${labels.length} activities`} from ${from} at ${rate_hz}\u00a0Hz`;
 }
 
 function show(state) {

@@ -12,13 +12,14 @@ function validation({ board, windows, mismatches, first_mismatch }, where) {
 
 // A result that an earlier release stored has no `worn` and no `verdict`.
 const SENTENCES = {
-  train({ worn, window_s, counted = [], ...size }) {
-    const trained = worn ? ` Its window is ${+window_s.toFixed(2)}\u00a0s, and it is trained for this wear: ${worn}.` : "";
+  train({ worn, window_s, trigger, counted = [], ...size }) {
+    const decides = trigger ? `An event is ${trigger}` : `Its window is ${+window_s?.toFixed(2)}\u00a0s`;
+    const trained = worn ? ` ${decides}, and it is trained for this wear: ${worn}.` : "";
     const counts = counted.length ? ` It counts ${counted.join(", ")}.` : "";
     return `The model takes ${sizes(size)}.${trained}${counts} It now decides under Label and Live.`;
   },
   report({ verdict, accuracy, split }) {
-    if (verdict || accuracy === null) return "";
+    if (verdict || typeof accuracy !== "number") return "";
     const tested = { subject: "people left out of training", time: "later time of the same people" }[split];
     return `Accuracy is ${(100 * accuracy).toFixed(1)}% as recorded, on ${tested ?? "this data set"}.`;
   },

@@ -76,6 +76,7 @@ export function show(next) {
   fill($("board"), Object.entries(boards), ([name, title]) => new Option(title, name, false, name === "nrf52840-dk"));
   $("job").hidden = !job;
   if (job) showJob(job);
+  showKind();
   showResults(results);
   for (const button of buttons) enable(button, isIdle && (model !== null || !JOBS[button.dataset.job].needsModel));
   for (const link of document.querySelectorAll("[data-needs=model]")) enable(link, Boolean(model));
@@ -91,6 +92,14 @@ export function show(next) {
   }
 }
 
+/** An event has no window, so those fields are not sent. */
+function showKind() {
+  const { events, window, hop, smooth, count } = $("training").elements;
+  for (const input of [window, hop, smooth, count]) input.disabled = events.checked;
+  [$("for-events").hidden, $("for-windows").hidden] = [!events.checked, events.checked];
+}
+
+$("training").addEventListener("change", showKind);
 on($("training"), "submit", () => start("train"));
 on($("connected"), "submit", () => {}); // Enter in its one field must not reload the page
 for (const button of buttons.filter((each) => each.dataset.job !== "train")) {
