@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import pytest
 
@@ -86,6 +87,17 @@ def test_a_virtual_board_runs_out_of_room_where_its_file_system_ends(name):
     main = "with open('log', 'wb') as file:\n try:\n  while True: size = file.write(bytes(512)) + file.tell()\n"
     error, size = first_line(name, main + " except OSError as error: print(error.errno, size)\n").split()
     assert error == "28" and 2 * 4096 <= load_board(name).file_system - int(size) < 4 * 4096
+
+
+@pytest.mark.parametrize("connect", [False, True])
+def test_storage_keeps_its_files_and_gains_the_boards_however_long_its_path(tmp_path, connect):
+    require_interpreter()
+    storage = made_up.write(tmp_path / ("läng" * 40) / ("x" * 200) / "lib/kept.py", "kept").parents[1]
+    files = {"main.py": b"with open('new', 'w') as file: file.write('new')\nprint('done')"}
+    with interpreter.boot_micropython(ESP32, files, Scenario(storage=str(storage))) as url, ExitStack() as stack:
+        link = connect and stack.enter_context(open_link(url, BAUD))
+        assert not link or any(link.listen() for _ in range(3000))
+    assert (storage / "lib/kept.py").read_text() == "kept" and (not connect or (storage / "new").read_text() == "new")
 
 
 @pytest.mark.parametrize("connect", [False, True])

@@ -6,11 +6,12 @@ Nothing that runs for each sample allocates, so firmware can be run with its hea
 
 import io
 import json
+import os
 import struct
 import sys
 from array import array
 
-JOB = json.loads(sys.argv[1])
+JOB = json.loads(os.getenv("IMUFORGE_JOB"))
 NRF = JOB["port"] == "nrf"
 
 # As in imuforge.emulation.micropython.calls.

@@ -1,6 +1,6 @@
 """A virtual board's file system: MicroPython's own LittleFS, set up as the ports do, on an image in a file.
 
-As a program, it copies the files of an image into a folder: virtual_flash.py IMAGE SIZE FOLDER.
+As a program, it copies the working folder into an empty image, or an image into it: virtual_flash.py in|out IMAGE SIZE.
 """
 
 import os
@@ -57,4 +57,6 @@ def _copy(source, target, path):
 
 
 if __name__ == "__main__":
-    _copy(os.VfsLfs2(_Flash(sys.argv[1], int(sys.argv[2]))), os.VfsPosix(sys.argv[3]), "/")
+    files = open_image(sys.argv[2], int(sys.argv[3]), ".")
+    if sys.argv[1] == "out":
+        _copy(files, os.VfsPosix("."), "/")

@@ -16,7 +16,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 from imuforge_codegen.errors import ImuforgeError
 
@@ -91,16 +91,24 @@ def flash_image(board: Board, folder: Path) -> Iterator[Path]:
     with temporary_folder() as scratch:
         image, files = scratch / "image", scratch / "files"
         image.touch()
+        files.mkdir()
+        _copy_files(board, image, folder, "in")
         try:
             yield image
         finally:
-            files.mkdir()
-            size = str(board.file_system or _DEFAULT_FILE_SYSTEM)
-            command = [sys.executable, find_interpreter(), str(_STAND_INS / "virtual_flash.py"), image, size, files]
-            if not subprocess.run(command, capture_output=True).returncode:  # else no boot got as far as its files
-                for path in folder.iterdir():
-                    shutil.rmtree(path) if path.is_dir() else path.unlink()
-                shutil.copytree(files, folder, dirs_exist_ok=True)
+            _copy_files(board, image, files, "out")
+            for path in folder.iterdir():
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+            shutil.copytree(files, folder, dirs_exist_ok=True)
+
+
+def _copy_files(board: Board, image: Path, folder: Path, way: Literal["in", "out"]) -> None:
+    size = str(board.file_system or _DEFAULT_FILE_SYSTEM)
+    command = [sys.executable, find_interpreter(), str(_STAND_INS / "virtual_flash.py"), way, str(image), size]
+    done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    if done.returncode:
+        cause = done.stdout.strip().rpartition("\n")[2]
+        raise LinkError(f"cannot copy the virtual {board.name}'s files {way} ({cause}); they must fit {size} bytes")
 
 
 def _serve(
@@ -165,11 +173,12 @@ class Interpreter:
         (calls, their_calls), (their_answers, answers) = os.pipe(), os.pipe()
         self.calls, self.answers = os.fdopen(calls, "rb"), os.fdopen(answers, "wb")
         boot = _STAND_INS / "virtual_boot.py"
-        arguments = json.dumps(job | {"calls": their_calls, "answers": their_answers}, ensure_ascii=False)
+        text = json.dumps(job | {"calls": their_calls, "answers": their_answers}, ensure_ascii=False)
         try:
             # In a session of its own, the user's Ctrl-C does not reach it. It ends when its pipes close.
             self.process = subprocess.Popen(
-                [*command, "-X", f"heapsize={heap + _STAND_INS_HEAP}", str(boot), arguments],
+                [*command, "-X", f"heapsize={heap + _STAND_INS_HEAP}", str(boot)],
+                env=os.environ | {"IMUFORGE_JOB": text},  # an argument can have only 255 bytes
                 stdin=stdin,
                 stdout=stdout,
                 stderr=subprocess.STDOUT,
