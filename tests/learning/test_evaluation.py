@@ -78,8 +78,10 @@ def test_a_split_in_time_leaves_a_whole_window_between_training_and_test():
 def test_one_person_cannot_be_left_out():
     alone = made_up.study(subjects=["p1"], seconds=60)
     with pytest.raises(ImuforgeError, match="use --split time"):
-        imuforge.evaluate(alone)
-    assert imuforge.evaluate(alone, split="time").accuracy == 1
+        imuforge.evaluate(alone, split="subject")
+    with pytest.warns(imuforge.DataWarning, match="p1 is the only subject, so the score is on later time"):
+        scores = imuforge.evaluate(alone)
+    assert (scores.split, scores.accuracy) == ("time", 1)
 
 
 def test_a_fold_with_one_class_to_train_on_is_refused():

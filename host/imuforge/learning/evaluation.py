@@ -12,7 +12,7 @@ from ..recordings.reading import Data
 from ..reporter import DEFAULT_REPORTER, Collector, Reporter
 from .data.blocks import warn_of_thin_data
 from .data.corpus import Corpus, to_corpus
-from .data.folds import SPLITS, Fold
+from .data.folds import SPLITS, Fold, possible_split
 from .data.labelled import read_labelled
 from .data.window_lengths import candidate_windows
 from .events.evaluation import evaluate_events
@@ -21,7 +21,7 @@ from .events.scoring import EventEvaluation
 from .features.examples import Examples, to_examples
 from .fitting.one_stage import FittedModel
 from .fitting.window_choice import shortened, validated_recall
-from .options import TrainOptions
+from .options import DEFAULT_SPLIT, TrainOptions
 from .scoring.changes import score_changes
 from .scoring.counts import count_error
 from .scoring.held_out import HeldOut, decide_held_out
@@ -43,12 +43,13 @@ def evaluate(
     data: Data,
     options: TrainOptions | None = None,
     *,
-    split: str = "subject",
+    split: str = DEFAULT_SPLIT,
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> Evaluation | EventEvaluation:
     """Repeat all of training in each fold, and score the integer model on what that fold kept out.
 
     `split` is `subject` (each person in turn), `time` (later windows) or `random` (which leaks).
+    Unless it is given, the recordings of one person are split in time.
     With `options.events` the scores are those of events.
     """
     if split not in SPLITS:
@@ -56,6 +57,7 @@ def evaluate(
     options = options or TrainOptions()
     with start_workers(options, reporter) as workers:
         labelled = read_labelled(data, options, reporter)
+        split = possible_split(split, labelled.recordings, reporter)
         if options.events:
             return evaluate_events(labelled, options, split, workers, reporter)
         hint_at_events(labelled.recordings, options, reporter)

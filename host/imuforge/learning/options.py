@@ -23,6 +23,19 @@ class _Default(float):
     """A number that the user did not choose, and which training may therefore change."""
 
 
+class FittedHop(float):
+    """The hop that divides a window, in place of the one that was `asked` for."""
+
+    asked: float
+
+
+class _DefaultSplit(str):
+    """The split that the user did not choose, which gives way to `time` where there is one person."""
+
+
+DEFAULT_SPLIT: str = _DefaultSplit("subject")
+
+
 @dataclass(frozen=True, kw_only=True)
 class TrainOptions:
     """The options of `train`, `evaluate` and `select`.
@@ -87,14 +100,7 @@ class TrainOptions:
         for flag, value in (("--window", self.window_s), ("--hop", self.hop_s), ("--rate", self.rate_hz)):
             if value is not None and not 0.001 <= value <= 100_000:
                 raise ImuforgeError(f"{flag} cannot be {value:g}; give a number from 0.001 to 100000")
-        if not math.isclose(self.hops * self.hop_s, self.window_s, rel_tol=0.01):
-            fitting = (
-                hop for hop in (1, 0.5, 0.2, 0.1) if math.isclose(round(self.window_s / hop) * hop, self.window_s)
-            )
-            raise ImuforgeError(
-                f"a {self.window_s:g} s window is not a whole number of {self.hop_s:g} s hops; "
-                f"give a --hop that divides it, such as {next(fitting, self.window_s):g}"
-            )
+        self._fit_hop()
         if not 0 <= self.seed < 1 << 32:
             raise ImuforgeError(f"--seed cannot be {self.seed}; give a whole number from 0 to {(1 << 32) - 1}")
         for flag, budget in (("--flash", self.flash), ("--ram", self.ram)):
@@ -103,6 +109,15 @@ class TrainOptions:
         if self.jobs is not None and not (self.jobs == -1 or 0 < self.jobs <= 1024):
             raise ImuforgeError(f"--jobs cannot be {self.jobs}; give a number from 1 to 1024, or -1 for every core")
         self._check_refinements()
+
+    def _fit_hop(self) -> None:
+        """Take the nearest hop that divides the window."""
+        hop_s = asked = self.hop_s.asked if isinstance(self.hop_s, FittedHop) else self.hop_s
+        if not math.isclose(round(hops := self.window_s / asked) * asked, self.window_s, rel_tol=0.01):
+            dividing = (self.window_s / count for count in (math.ceil(hops), max(1, math.floor(hops))))
+            hop_s = FittedHop(min(dividing, key=lambda each: abs(each - asked)))
+            hop_s.asked = asked
+        object.__setattr__(self, "hop_s", hop_s)
 
     def _check_events(self) -> None:
         if self.model == DTW and not self.events:
@@ -139,4 +154,4 @@ class TrainOptions:
 
 def is_default(seconds: float) -> bool:
     """Whether a window or a hop was left to training."""
-    return isinstance(seconds, _Default)
+    return isinstance(seconds.asked if isinstance(seconds, FittedHop) else seconds, _Default)

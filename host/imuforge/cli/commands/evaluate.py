@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import imuforge
 
+from ...learning.options import DEFAULT_SPLIT
 from ...report.wording import headline
 from ...reporter import Reporter, counted
 from .. import reading_flags, training_flags
@@ -28,8 +29,8 @@ def add_flags(command: ArgumentParser) -> None:
     command.add_argument(
         "--split",
         choices=("subject", "time", "random"),
-        default="subject",
-        help="keep out each person in turn (the default), later time, or random windows (which leaks)",
+        default=DEFAULT_SPLIT,
+        help="keep out each person in turn (the default, if several), later time, or random windows (which leaks)",
     )
 
 

@@ -7,7 +7,7 @@ from imuforge_codegen.model import Model
 
 from ...learning import evaluation, training
 from ...learning.events.scoring import EventEvaluation
-from ...learning.options import TrainOptions
+from ...learning.options import DEFAULT_SPLIT, TrainOptions
 from ...learning.placement import selecting
 from ...learning.placement.results import Selection
 from ...learning.scoring.metrics import Evaluation
@@ -34,12 +34,13 @@ def evaluate(
     data: Data,
     options: TrainOptions | None = None,
     *,
-    split: str = "subject",
+    split: str = DEFAULT_SPLIT,
     reporter: Reporter = DEFAULT_REPORTER,
 ) -> Evaluation | EventEvaluation:
     """Repeat all of training in each fold, and score the integer model on what that fold kept out.
 
     `split` is `subject` (each person in turn), `time` (later windows) or `random` (which leaks).
+    Unless it is given, the recordings of one person are split in time.
     With `options.events` the scores are those of events.
     """
     if for_board := _for_board(data, options, reporter):

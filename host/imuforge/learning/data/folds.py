@@ -1,6 +1,6 @@
 """The outer folds, on which `evaluate` scores: by person, by time or at random."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,9 @@ import numpy as np
 from imuforge_codegen.arrays import Ints
 from imuforge_codegen.errors import ImuforgeError
 
+from ...recordings.spool import AnyRecording
 from ...reporter import Reporter, some
+from ..options import DEFAULT_SPLIT
 from .corpus import Corpus
 
 _TRAINING_SHARE = 0.7
@@ -22,6 +24,16 @@ class Fold:
     name: str
     train: Ints
     test: Ints
+
+
+def possible_split(split: str, recordings: Iterable[AnyRecording], reporter: Reporter) -> str:
+    """The split that was asked for. The default is by subject, unless there is only one."""
+    people = {recording.subject for recording in recordings}
+    if split is not DEFAULT_SPLIT or len(people) > 1:
+        return str(split)
+    cause = f"{people.pop()} is the only subject" if all(people) else "no subject is named"
+    reporter.warn(f"{cause}, so the score is on later time; on another person it will likely be lower")
+    return "time"
 
 
 def _by_subject(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:

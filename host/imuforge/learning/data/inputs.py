@@ -9,7 +9,7 @@ from ...recordings.counts import with_default_scale
 from ...recordings.recording import Sensor
 from ...recordings.spool import AnyRecording, has_any_sensor
 from ...reporter import Reporter, some
-from ..options import TrainOptions
+from ..options import FittedHop, TrainOptions
 
 
 def choose_sensors(recordings: Sequence[AnyRecording], options: TrainOptions, reporter: Reporter) -> list[Sensor]:
@@ -29,6 +29,11 @@ def choose_inputs(recordings: Sequence[AnyRecording], options: TrainOptions, rep
         raise ImuforgeError(
             f"a {options.window_s:g} s window of {options.hop_s:g} s hops at {rate_hz:g} Hz holds {window} samples, "
             f"but must hold {MIN_WINDOW} to {MAX_WINDOW}; {slow}change --window, --hop or --rate"
+        )
+    if isinstance(options.hop_s, FittedHop):
+        reporter.warn(
+            f"a hop of {options.hop_s.asked:g} s does not divide the {options.window_s:g} s window, "
+            f"so it is the nearest that does, {options.hop_s:.3g} s"
         )
     if abs(hop / rate_hz / options.hop_s - 1) > 0.01:
         reporter.warn(

@@ -11,7 +11,7 @@ from imuforge_codegen.inputs import MIN_WINDOW
 from ...recordings.counts import unbroken
 from ...recordings.spool import has_any_sensor
 from ...reporter import Collector
-from ..options import TrainOptions, is_default
+from ..options import FittedHop, TrainOptions, is_default
 from .inputs import choose_sensors, lowest_rate
 from .labelled import BACKGROUND, Labelled, class_of
 
@@ -45,6 +45,7 @@ def candidate_windows(labelled: Labelled, options: TrainOptions) -> list[TrainOp
     for window_s in (each for each in _SHORTER_S if each <= min(stretch_s * (1 + 1e-6), 2 * bout_s)):
         # A whole number of samples, and no more than the stretches hold.
         hop_s = int(window_s * rate_hz / _HOPS) / rate_hz if is_default(options.hop_s) else options.hop_s
+        hop_s = hop_s.asked if isinstance(hop_s, FittedHop) else hop_s
         if hop_s and (length_s := int(window_s / hop_s + 1e-6) * hop_s) * rate_hz >= MIN_WINDOW:
             found.append(replace(options, window_s=round(length_s, 6), hop_s=round(hop_s, 6), rate_hz=rate_hz))
     return list({each.window_s: each for each in found}.values())[:_MOST_TRIED] or [options]
