@@ -30,6 +30,7 @@ figures: $(VENV)/installed-test
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/worn.py
 	$(BIN)/python benchmarks/askew.py
+	$(BIN)/python benchmarks/calibration.py
 	$(BIN)/python benchmarks/placement.py
 	$(BIN)/python benchmarks/counting.py
 	$(BIN)/python benchmarks/load.py
