@@ -47,7 +47,7 @@ def test_a_column_may_name_the_sensor_of_x_y_and_z(read):
     text = lines("time,sensor,x,y,z", np.tile(TIME, 3), names, np.vstack([ACC, GYRO, MAG]))
     (recording,), said = read(text, units={"gyro": "rad/s"})
     assert_true(recording, "imu acc gyro")
-    assert "left out a table's rows of Light" in said
+    assert "left out a table's rows of light" in said
 
 
 def test_one_device_can_be_declared(read):

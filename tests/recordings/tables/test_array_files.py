@@ -13,9 +13,11 @@ from scipy.io import savemat
 
 from imuforge import ImuforgeError
 from imuforge.recordings import limits
+from imuforge.recordings.finding.recording_filter import is_recording
 from imuforge.recordings.options import parse_columns
-from support.exports import ACC, EPOCH_S, GYRO, TIME, G, assert_true, put, whole, zipped
+from support.exports import ACC, EPOCH_S, GYRO, TIME, G, assert_true, lines, put, whole, zipped
 from support.exports import read as read_path
+from support.made_up import HEADER
 
 SI = {"gyro": "rad/s"}
 SIX = parse_columns("acc.x,acc.y,acc.z,gyro.x,gyro.y,gyro.z")
@@ -117,6 +119,22 @@ def test_each_window_or_cell_is_a_recording(read, content):
     recordings, _ = read(content(), columns=parse_columns("acc.x,acc.y,acc.z"), rate_hz=50)
     assert [own.label for own in recordings] == list("0123")
     np.testing.assert_allclose(np.vstack([own.samples for own in recordings]), ACC, atol=1e-5)
+
+
+def test_an_array_of_windows_takes_its_labels_from_the_file_beside_it(tmp_path):
+    np.save(tmp_path / "X_train.npy", WINDOWS)
+    np.save(tmp_path / "y_train.npy", list("abab"))
+    recordings, _ = read_path(tmp_path, columns=parse_columns("acc.x,acc.y,acc.z"), rate_hz=50)
+    assert [own.label for own in recordings] == list("abab")
+
+
+def test_copies_and_other_arrays_beside_recordings_are_skipped(tmp_path):
+    mapping = json.dumps({"version": 1, "columns": {"acc.x": "1", "acc.y": "2", "acc.z": "3"}})
+    strays = {"w1.npz": npz(w=np.array([None])), "w2.mat": mat(w=np.ones((9, 9)))[:-9], "flags.json": mapping}
+    put(tmp_path, {"a.csv": lines(HEADER, TIME, ACC), "a.npz": npz(acc=ACC, t=TIME), **strays})
+    recordings, said = read_path(tmp_path)
+    assert [own.source for own in recordings] == ["a.csv"]
+    assert all(name in said for name in strays) and not is_recording(tmp_path / "flags.json")
 
 
 def table(**more):

@@ -78,6 +78,11 @@ def test_a_garbled_line_costs_its_sample_and_a_label_is_kept(read):
     assert recording.label == "walk" and "dropped 1 damaged row, from row 41" in said
 
 
+def test_a_sketch_is_no_capture(read):
+    with pytest.raises(ImuforgeError, match="is not a recording"):
+        read("void reset() {\n  ax = 0; ay = 0; az = 1;\n}\n" * 3)
+
+
 def test_a_plotters_own_names_are_offered_to_columns(read):
     text = printed("{stamp} -> one:{gx},two:{gy},three:{gz}")
     assert_true(read(text, columns=parse_columns("acc.x=one,acc.y=two,acc.z=three"))[0][0], "imu acc")

@@ -23,6 +23,7 @@ from . import archives, path_words, workbooks
 from .name_pattern import match_name, printable
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
+_ARRAY_FILES = (".mat", ".npy", ".npz", ".parquet", ".json")
 
 
 @dataclass(frozen=True)
@@ -94,13 +95,15 @@ class FileListing:
     def _files(self, folder: Folder, files: list[File], is_root: bool = False) -> Iterator[Folder]:
         options = self._flags.over(folder.place.options)
         kinds = {file: "" if dsa.is_segment(file.path) else _checked_kind(file) for file in files}
+        stems = {file.path.stem for file in files if not kinds[file] and file.path.suffix.lower() == ".csv"}
+        for file in (file for file in files if file.path.stem in stems):
+            if kinds[file] == "workbook" or file.path.suffix.lower() in _ARRAY_FILES:
+                what, kinds[file] = "workbooks" if kinds[file] else f"{file.path.suffix} files", "copy"
+                self._notes.add(f"skipped {what} that lie beside a CSV file of the same name")
         if loose := tuple(_with_options(file, options) for file in files if not kinds[file]):
             yield replace(folder, files=loose)
-        stems = {file.path.stem for file in loose if file.path.suffix.lower() == ".csv"}
         for file in files:
-            if kinds[file] == "workbook" and file.path.stem in stems:
-                self._notes.add("skipped workbooks that lie beside a CSV file of the same name")
-            elif kinds[file] in ("workbook", "archive"):
+            if kinds[file] in ("workbook", "archive"):
                 try:
                     yield from list(self._folder(_unpacked(folder, file, kinds[file], is_root)))
                 except ImuforgeError as error:

@@ -14,7 +14,7 @@ from ..recording import Sensor
 from ..tables import column_names
 from ..tables.blocks import table_blocks
 from ..tables.columns import Table
-from ..tables.mixed_devices import are_measurements, sensor_named
+from ..tables.mixed_devices import are_measurements, device_name, sensor_named
 from ..units import TO_SI, factor_of
 
 _Device = tuple[str, ...]
@@ -74,7 +74,9 @@ def _count_rows(table: Table) -> Counter[tuple[str, _Device]]:
         codes = np.column_stack([block.names[at][0][used] for at in named])
         for own, count in zip(*np.unique(codes, axis=0, return_counts=True), strict=True):
             cells = tuple(block.names[at][1][code] for at, code in zip(named, own, strict=True))
-            counts["".join(cells[len(columns.devices) :]), cells[: len(columns.devices)]] += int(count)
+            counts["".join(cells[len(columns.devices) :]), tuple(map(device_name, cells[: len(columns.devices)]))] += (
+                int(count)
+            )
         if len(counts) > limits.NAMES:
             break  # such a column holds measurements
     return counts
@@ -103,8 +105,10 @@ def _part(table: Table, only: dict[int, str], kinds: int | None, devices: Counte
         sensor = Sensor(position or channel.sensor.position, kind or channel.sensor.kind)
         unit = channel.unit if not kind or factor_of(channel.unit or "", TO_SI[kind]) else None
         channels.append(replace(channel, sensor=sensor, unit=unit))
+    ignored = [name for name in table.columns.ignored if name not in (table.layout.header[at] for at in only)]
+    columns = replace(table.columns, channels=channels, only=only, ignored=ignored)
     # Tracks are told apart by their files, so each part has one of its own.
-    return replace(table, file=replace(table.file), columns=replace(table.columns, channels=channels, only=only))
+    return replace(table, file=replace(table.file), columns=columns)
 
 
 def _position(heading: str, name: str, is_kind: bool) -> str:

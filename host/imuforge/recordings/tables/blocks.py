@@ -12,6 +12,7 @@ from ..recording import Floats
 from .columns import Table
 from .delimited import read_blocks
 from .layout import with_lines
+from .mixed_devices import device_name
 from .rows import Block
 
 
@@ -51,7 +52,10 @@ def _whole(table: Table) -> dict[str, Floats]:
 def _of_one_device(block: Block, table: Table) -> Block:
     """Empty the rows of other devices or, where a row's place gives its time, take them out."""
     own = np.logical_and.reduce(
-        [(np.array(block.names[at][1]) == name)[block.names[at][0]] for at, name in table.columns.only.items()]
+        [
+            np.array([device_name(cell) == name for cell in block.names[at][1]])[block.names[at][0]]
+            for at, name in table.columns.only.items()
+        ]
     )
     if table.columns.time:
         return replace(block, numbers={at: np.where(own, values, np.nan) for at, values in block.numbers.items()})

@@ -171,9 +171,9 @@ def _cut_short(layout: Layout) -> Layout | None:
     """The layout of a header that stops in the middle of a name, with the first row after it on the same line."""
     cells, delimiter = layout.header, layout.delimiter
     named = next(at for at, cell in enumerate(cells) if is_number(cell)) - 1
-    if named < 3 or not all(cells[:named]) or layout.skip >= len(layout.lines):
+    if named < 3 or not all(cells[:named]) or not layout.rows:
         return None
-    width = len(split(layout.lines[layout.skip], delimiter))
+    width = len(layout.rows[0])
     if len(cells) - named != width or width < named:
         return None
     lines = layout.lines.copy()

@@ -23,6 +23,11 @@ def take_turns(cells: list[str]) -> bool:
     return len(set(cells)) <= _MOST_IN_TURN and changes > max(2 * _MOST_IN_TURN, len(cells) / 2)
 
 
+def device_name(cell: str) -> str:
+    """A device's name in one spelling. A number stays as it is, since it may be a measurement."""
+    return cell if is_number(cell) else column_names.words(cell[:100])
+
+
 def sensor_named(cell: str) -> SensorKind | None:
     """The calibrated sensor that a cell of a column such as `sensor` names."""
     return None if column_names.is_uncalibrated(cell) else column_names.sensor_in(cell[:100])[0]

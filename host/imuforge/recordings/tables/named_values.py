@@ -29,7 +29,8 @@ _UNIT = re.compile(r"\s*[(\[]?([^\s,;|:=()\[\]]+)[)\]]?(?=\s*(?:[,;|]|$)|\s+[^\s
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _LAST_AXIS = re.compile(r"(?i)(.*?)(?<![a-z\d])([xyz])\d?")
 _LINES = 1000
-_STAMPS = ("time of arrival", "uptime (ms)")
+_FEWEST_SAMPLES = 10
+_STAMPS = _ARRIVAL, _UPTIME = "time of arrival", "uptime (ms)"
 
 _Sample = dict[str, str]
 
@@ -38,21 +39,12 @@ def capture_layout(file: File) -> Layout | None:
     """The file as a table with a column for each name that recurs, if it is such a capture."""
     lines, encoding = text_lines(file)
     named = [fields for fields, _ in _parse(lines[:_LINES])]
-    counts = Counter(name for fields in named for name in fields if name not in _STAMPS)
-    most = max(counts.values(), default=0)
-    header = [name for name, count in counts.items() if count > max(1, most / 10)]
-    axes = [name for name in header if column_names.axis_in(name)]
-    is_plotted = sum(not name[-1].isdigit() for name in header) >= 3 and most > len(named) / 2
-    if not (len(axes) >= 3 and counts[axes[0]] > len(named) / 50) and not is_plotted:
+    counts = Counter(name for fields in named for name in fields)
+    if not (header := _recurring_names(counts, named)):
         return None
-    has_time = any(column_names.time_in(name)[0] for name in header) or file.options.rate_hz
-    stamps = [name for name in _STAMPS if not has_time and sum(name in fields for fields in named) >= most / 2][:1]
-    starts = [
-        name
-        for name in header
-        if column_names.time_in(name)[0] or getattr(column_names.axis_in(name), "axis", "") == "x"
-    ]
-    reader = _Capture(header, (starts or header)[0], stamps)
+    is_timed = any(column_names.time_in(name)[0] for name in header) or file.options.rate_hz
+    stamps = [name for name in (_ARRIVAL, _UPTIME) if not is_timed and counts[name] >= counts[header[0]] / 2][:1]
+    reader = _Capture(header, next(filter(_starts_sample, header), header[0]), stamps)
 
     def read(reporter: Reporter) -> Iterator[list[Cells]]:
         skipped, blocks = SkippedRows(), decoding.line_blocks(file, encoding, 0)
@@ -65,10 +57,23 @@ def capture_layout(file: File) -> Layout | None:
         skipped.report(file, reporter)
 
     first = reader.columns(list(reader.samples(lines[:_LINES], SkippedRows())))
-    notes = [ARRIVAL_NOTE] * (stamps == [_STAMPS[0]])
-    return array_layout(
-        file, header + ["time" if own == _STAMPS[0] else own for own in stamps], first, Source(read, notes=notes)
-    )
+    header += ["time" if name == _ARRIVAL else name for name in stamps]
+    return array_layout(file, header, first, Source(read, notes=[ARRIVAL_NOTE] * (_ARRIVAL in stamps)))
+
+
+def _recurring_names(counts: Counter[str], lines: list[_Sample]) -> list[str]:
+    """The names of a sample's values. There are none unless they fill the file, which a program's variables do not."""
+    most = max((count for name, count in counts.items() if name not in _STAMPS), default=0)
+    names = [name for name, count in counts.items() if count > most / 10 and name not in _STAMPS]
+    known = set(names)
+    fill = sum(not known.isdisjoint(fields) for fields in lines) > len(lines) / 3
+    are_named = sum(bool(column_names.axis_in(name)) or not name[-1].isdigit() for name in names) >= 3
+    return names if most >= _FEWEST_SAMPLES and fill and are_named else []
+
+
+def _starts_sample(name: str) -> bool:
+    axis = column_names.axis_in(name)
+    return axis.axis == "x" if axis else column_names.time_in(name)[0]
 
 
 class _Capture:
@@ -113,12 +118,13 @@ def _parse(lines: Iterable[str]) -> Iterator[tuple[_Sample, bool]]:
     """Each line's values by name, and whether it has any text other than a heading."""
     heading = ""
     for line in lines:
+        line = line.replace("\N{NO-BREAK SPACE}", " ").lstrip(' "')  # a spreadsheet may have quoted its cells
         stamp = _STAMP.match(line)
         parts = _NUMBER.split((line[stamp.end() :] if stamp else line).removesuffix("\x1b[0m")[:2000])
         names, texts, heading = _name_values(tuple(parts[::2]), heading)
         fields = dict(zip(names, parts[1::2], strict=True)) | dict(texts)
         if stamp and fields:
-            fields[_STAMPS[stamp.lastindex != 1]] = stamp[stamp.lastindex or 0]
+            fields |= {_ARRIVAL: stamp[1]} if stamp[1] else {_UPTIME: stamp[2]}
         yield fields, bool(names) or parts[0].strip()[-1:] not in ("", ":")
 
 

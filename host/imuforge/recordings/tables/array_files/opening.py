@@ -5,26 +5,27 @@ import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
 
 import numpy as np
 
-from imuforge_codegen.errors import ImuforgeError
-
 from ... import limits
 from ...file import File
 from .. import column_names, json_cbor
+from ..columns import NoHeaderError, UnclearError
 from ..layout import Layout
 from . import matlab
 from .parquet import parquet_layout
 from .variables import variables_layout
 
+_NPY = b"\x93NUMPY"
 _SENSORS = [(kind, "") for kind in ("acc", "linacc", "gyro", "mag")]
 _DAMAGE = (
     *(ValueError, TypeError, LookupError, EOFError, OSError, RuntimeError, ZeroDivisionError, SyntaxError, TokenError),
-    *(struct.error, zlib.error, zipfile.BadZipFile),
+    *(AttributeError, struct.error, zlib.error, zipfile.BadZipFile),
 )
 
 
@@ -33,29 +34,24 @@ def array_file_layout(file: File, start: bytes) -> Layout | None:
     size = file.path.stat().st_size
     expanded = max(limits.ARCHIVE_FREE_BYTES, limits.ARCHIVE_EXPANSION * size)
     most = min(limits.ARRAY_BYTES, expanded)
-    load: Callable[[], Any]
     try:
         if start.startswith(b"PAR1"):
             return parquet_layout(file, expanded)
-        if start.startswith(b"MATLAB") and start[126:128] in (b"IM", b"MI"):
-            load = lambda: matlab.load(file.path, most)  # noqa: E731
-        elif start.startswith((b"\x93NUMPY", b"PK\3\4")) and (start[:2] != b"PK" or is_npz(start)):
-            load = lambda: _load_numpy(file, most)  # noqa: E731
-        elif _is_json_of_samples(start):
-            load = lambda: _load_json(file)  # noqa: E731
-        else:
-            return None
-        if size > limits.ARRAY_BYTES:
-            raise OverflowError
-        return variables_layout(file, load)
+        is_matlab = start.startswith(b"MATLAB") and start[126:128] in (b"IM", b"MI")
+        if is_matlab or start.startswith(_NPY) or is_npz(start):
+            if size > limits.ARRAY_BYTES:
+                raise OverflowError
+            load = matlab.load if is_matlab else _load_npz if is_npz(start) else _load_npy
+            return variables_layout(file, partial(load, file.path, most))
+        return _json_layout(file) if _is_json_of_samples(start) else None
     except (OverflowError, MemoryError):
-        raise ImuforgeError(
+        raise UnclearError(
             f"{file} unpacks to over {limits.ARRAY_BYTES >> 30} GiB, over {limits.ARCHIVE_EXPANSION} times its size, "
             f"or over {limits.TAKES:,} arrays; split it, or save it as CSV"
         ) from None
     except _DAMAGE as error:
         cause = " ".join(str(error).split())[:120]
-        raise ImuforgeError(f"{file} cannot be read ({cause}); save it again, or as CSV") from None
+        raise UnclearError(f"{file} cannot be read ({cause}); save it again, or as CSV") from None
 
 
 def is_npz(start: bytes) -> bool:
@@ -64,11 +60,23 @@ def is_npz(start: bytes) -> bool:
     return start.startswith(b"PK\3\4") and name.endswith(b".npy") and b"/" not in name
 
 
-def _load_numpy(file: File, most_bytes: int) -> dict[str, Any]:
-    if not zipfile.is_zipfile(file.path) or file.path.suffix.lower() == ".npy":
-        with file.path.open("rb") as stream:
-            return {file.path.stem if column_names.sensor_of(file) else "": _npy(stream, "its array", most_bytes)}
-    with zipfile.ZipFile(file.path) as zipped:
+def _load_npy(path: Path, most_bytes: int) -> dict[str, Any]:
+    """One array. That of `X_train.npy` comes with its labels, from `y_train.npy`."""
+    paths = {path.stem if column_names.sensor_in(path.stem)[0] else "": path}
+    for letter in "yY" if re.match("[xX](?![a-z])", path.name) else "":
+        if (labels := path.with_name(letter + path.name[1:])).is_file() and not path.with_name(
+            "z" + path.name[1:]
+        ).exists():
+            paths["label"] = labels
+    arrays = {}
+    for name, own in paths.items():
+        with own.open("rb") as stream:
+            arrays[name] = _npy(stream, own.name, most_bytes)
+    return arrays
+
+
+def _load_npz(path: Path, most_bytes: int) -> dict[str, Any]:
+    with zipfile.ZipFile(path) as zipped:
         members = [info for info in zipped.infolist() if info.filename.endswith(".npy")]
         if sum(info.file_size for info in members) > most_bytes or len(members) > limits.TAKES:
             raise OverflowError
@@ -102,6 +110,16 @@ def _is_json_of_samples(start: bytes) -> bool:
         return False
     keys = set(re.findall(r'"([^"\n]{1,40})"\s*:[\s\["]*-?\d', text))
     return any(column_names.axis_in(key) or column_names.sensor_in(key) in _SENSORS for key in keys)
+
+
+def _json_layout(file: File) -> Layout | None:
+    """None for a document with no table of axes, such as a model file or a mapping, which name sensors too."""
+    try:
+        layout = variables_layout(file, partial(_load_json, file))
+    except NoHeaderError:
+        return None
+    axes = sum(bool(column_names.axis_in(name)) for name in layout.header)
+    return layout if axes >= 3 and len(layout.lines) > 3 else None
 
 
 def _load_json(file: File) -> Any:

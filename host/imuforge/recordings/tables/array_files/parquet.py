@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from imuforge_codegen.errors import ImuforgeError
-
 from ... import limits
 from ...file import File
 from .. import column_names
 from ..arrays import array_layout
+from ..columns import UnclearError
 from ..layout import Layout
 from ..rows import BLOCK_CELLS, FIRST_ROWS, Cells, Source
 
@@ -20,12 +19,12 @@ def parquet_layout(file: File, most_values: int) -> Layout:
         import pyarrow as pa
         import pyarrow.parquet as pq
     except ImportError:
-        raise ImuforgeError(
+        raise UnclearError(
             f"{file} is Parquet, which needs pyarrow; install imuforge with its parquet extra, or `pip install pyarrow`"
         ) from None
 
-    def damaged(error: Exception) -> ImuforgeError:
-        return ImuforgeError(f"{file} is damaged ({' '.join(str(error).split())[:80]}); copy or save it again")
+    def damaged(error: Exception) -> UnclearError:
+        return UnclearError(f"{file} is damaged ({' '.join(str(error).split())[:80]}); copy or save it again")
 
     def batches(rows: int) -> Iterator[list[Cells]]:
         try:  # As a dictionary, a long text that many rows repeat is held once.
@@ -45,7 +44,7 @@ def parquet_layout(file: File, most_values: int) -> Layout:
     except (pa.ArrowException, OSError, ValueError) as error:
         raise damaged(error) from None
     if len(fields) < 3 or len(set(names)) < len(names):
-        raise ImuforgeError(f"{file} has no column of its own for each axis; save it with a row for each sample")
+        raise UnclearError(f"{file} has no column of its own for each axis; save it with a row for each sample")
     if sum(own.num_rows for own in groups) * len(fields) > most_values or any(
         own.total_byte_size > limits.ARRAY_BYTES for own in groups
     ):

@@ -13,8 +13,9 @@ from ... import limits
 from ...file import File
 from .. import column_names
 from ..arrays import array_layout, parted
-from ..columns import UnclearError
+from ..columns import NoHeaderError
 from ..layout import Layout
+from ..numerals import is_number, parse_or_nan
 from ..rows import Cells, Source
 
 _Variable: TypeAlias = Cells | list[Cells]
@@ -51,7 +52,7 @@ def _variables(file: File, content: Any) -> dict[str, _Variable]:
     variables: dict[str, _Variable] = {}
     for count, (name, own) in enumerate(_flattened("", content, 0)):
         if count >= limits.COLUMNS:
-            raise UnclearError(f"{file} holds over {limits.COLUMNS:,} variables; keep only those of the samples")
+            raise NoHeaderError(f"{file} holds over {limits.COLUMNS:,} variables; keep only those of the samples")
         earlier = variables.get(short := _SPLIT.sub("", name))
         if earlier is None:
             variables[short] = own
@@ -78,6 +79,8 @@ def _flattened(name: str, value: Any, depth: int) -> Iterator[tuple[str, _Variab
         if len(keys) * len(value) > 2 * sum(map(len, value)) + limits.COLUMNS:
             return  # they are no records of one kind
         value = {key: [item.get(key) for item in value] for key in keys}
+    if isinstance(value, list) and not _role(name) and all(isinstance(own, str) and is_number(own) for own in value):
+        value = list(map(parse_or_nan, value))
     if isinstance(value, dict):
         for key, own in value.items() if depth < limits.NESTING else ():
             yield from _flattened(f"{name}.{key}" if name else str(key), own, depth + 1)
@@ -117,10 +120,10 @@ def _table(file: File, variables: dict[str, _Variable]) -> tuple[_Columns, bool,
     """The columns, whether they hold several takes, and the names of the arrays that do not fit them."""
     lead = max(variables.values(), key=_size, default=np.empty(0))
     if _size(lead) < 2:
-        raise UnclearError(f"{file} holds no array of samples; save one with a row for each sample")
+        raise NoHeaderError(f"{file} holds no array of samples; save one with a row for each sample")
     takes = [_columns(own) for own in _takes(variables, lead)]
     if any([name for name, _ in columns] != [name for name, _ in takes[0][0]] for columns, _ in takes):
-        raise UnclearError(f"{file} holds takes that differ in their columns; give each kind a file of its own")
+        raise NoHeaderError(f"{file} holds takes that differ in their columns; give each kind a file of its own")
     columns, unused = takes[0]
     if len(takes) > 1:
         joined = parted([[cells for _, cells in own] for own, _ in takes])
