@@ -44,7 +44,7 @@ def test_a_field_is_the_earliest_word_that_fits(tmp_path, pattern, path, expecte
         ("Ann/walk.csv Ann/sit.csv Bo/walk.csv", "Ann:walk Ann:sit Bo:walk"),
         ("walk/p1/1.csv sit/p1/1.csv sit/p2/1.csv", "p1:walk p1:sit p2:sit"),
         ("F01/U01_R01.csv F01/U02_R01.csv D01/U01_R02.csv", "U01:F01 U02:F01 U01:D01"),
-        ("user1_walk.csv user2_sit.csv", "user1:walk user2:sit"),
+        ("user1_walk.csv user1_sit.csv user2_sit.csv", "user1:walk user1:sit user2:sit"),
         ("Ann_walk.csv Ann_sit.csv Bo_walk.csv Bo_sit.csv", ":walk :sit :walk :sit"),
         (
             "A-ohp-heavy2.csv A-row-heavy.csv B-row-light.csv B-squat-heavy.csv A-squat-light.csv",
@@ -54,6 +54,7 @@ def test_a_field_is_the_earliest_word_that_fits(tmp_path, pattern, path, expecte
         ("Ana/Círculo_1.csv Ana/Quieto_1.csv Itz/Quieto_1.csv", "Ana:Círculo Ana:Quieto Itz:Quieto"),
         ("train/walk/1.csv test/walk/1.csv", ":walk :walk"),
         # And these stay as their folders say.
+        ("o/user_1.csv o/user_2.csv v/user_3.csv", ":o :o :v"),
         ("take1.csv take2.csv", ": :"),
         ("punch.csv", ":"),
         ("zorp/a.csv zorp/b.csv", ":zorp :zorp"),

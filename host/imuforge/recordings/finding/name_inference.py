@@ -128,7 +128,11 @@ class NameInference:
     def _subjects_by_name(self, files: Sequence[LabelledFile]) -> None:
         found = [path_words.PERSON.search(file.stem) for file in files]
         people = [own[0] for own in found if own]
-        if len(people) == len(files) and len(set(people)) > 1 and len({file.take.subject for file in files}) == 1:
+        if len(people) < len(files) or len(set(people)) < 2 or len({file.take.subject for file in files}) > 1:
+            return
+        pairs = {(person, file.take.label) for person, file in zip(people, files, strict=True)}
+        # Where no number comes with two labels, it likelier counts the takes.
+        if recur(person for person, _ in pairs) or all(file.table.columns.label is not None for file in files):
             self._notes.add(
                 f"took the subjects {some(sorted(people))} from the files' names; if they are not, give --names"
             )
