@@ -109,7 +109,7 @@ CELLS = np.array([ACC[:10], ACC[10:50], ACC[50:70], ACC[70:]], object)
     "content",
     [
         lambda: npz(X=WINDOWS, y=[0, 1, 2, 3]),
-        lambda: npz(X_train=WINDOWS[:2], y_train=np.eye(4)[:2], X_test=WINDOWS[2:], y_test=np.eye(4)[2:]),
+        lambda: npz(X_train=WINDOWS[2:], X_test=WINDOWS[:2], y_test=np.eye(4)[:2], y_train=np.eye(4)[2:]),
         lambda: mat(data=WINDOWS.transpose(1, 2, 0), labels=[0.0, 1, 2, 3]),
         lambda: mat(takes=CELLS, labels=np.array(list("0123"), object)),
     ],
@@ -119,6 +119,11 @@ def test_each_window_or_cell_is_a_recording(read, content):
     recordings, _ = read(content(), columns=parse_columns("acc.x,acc.y,acc.z"), rate_hz=50)
     assert [own.label for own in recordings] == list("0123")
     np.testing.assert_allclose(np.vstack([own.samples for own in recordings]), ACC, atol=1e-5)
+
+
+def test_matrices_of_different_lengths_are_labelled_by_their_names(read):
+    recordings, _ = read(mat(walk=ACC[:60], sit=ACC[60:], fs=50), columns=parse_columns("acc.x,acc.y,acc.z"))
+    assert [(own.label, len(own.samples)) for own in recordings] == [("walk", 60), ("sit", 40)]
 
 
 def test_an_array_of_windows_takes_its_labels_from_the_file_beside_it(tmp_path):

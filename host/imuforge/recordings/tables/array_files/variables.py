@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
@@ -26,7 +27,7 @@ _RATES = re.compile(r"fs|sr|hz|odr|(?:sampl(?:e|ing))?(?:rate|freq|frequency)(?:
 _HEADERS = ("columns", "columnnames", "names", "channels", "channelnames", "header", "headers", "featurenames")
 _ROLES = dict.fromkeys(("y", "labels", "target", "targets", "activities", "classes"), "label")
 _ROLES |= dict.fromkeys(("subjects", "subjectids", "groups", "users", "participants"), "subject")
-_SPLIT = re.compile(r"(?i)[._]?(?<![a-z])(?:train|test|val|valid)(?![a-z])[._]?")
+_SPLIT = re.compile(r"(?i)[._]?(?<![a-z])(train|test|val|valid)(?![a-z])[._]?")
 
 
 def variables_layout(file: File, load: Callable[[], Any]) -> Layout:
@@ -49,24 +50,25 @@ def _variables(file: File, content: Any) -> dict[str, _Variable]:
     """The arrays by name, with `X_train` and `X_test` end to end as `X`."""
     while isinstance(content, dict) and len(content) == 1 and isinstance(inner := next(iter(content.values())), dict):
         content = inner
+    flat = list(islice(_flattened("", content, 0), limits.COLUMNS + 1))
+    if len(flat) > limits.COLUMNS:
+        raise NoHeaderError(f"{file} holds over {limits.COLUMNS:,} variables; keep only those of the samples")
     variables: dict[str, _Variable] = {}
-    for count, (name, own) in enumerate(_flattened("", content, 0)):
-        if count >= limits.COLUMNS:
-            raise NoHeaderError(f"{file} holds over {limits.COLUMNS:,} variables; keep only those of the samples")
-        earlier = variables.get(short := _SPLIT.sub("", name))
-        if earlier is None:
+    # Samples and labels must be laid in one order, whichever the file has.
+    for name, own in sorted(flat, key=lambda pair: [part.lower() for part in _SPLIT.findall(pair[0])]):
+        short = _SPLIT.sub("", name)
+        if short not in variables:
             variables[short] = own
-        elif (
-            isinstance(own, np.ndarray)
-            and isinstance(earlier, np.ndarray)
-            and own.shape[1:] == earlier.shape[1:]
-            and own.dtype.kind == earlier.dtype.kind
-            and own.ndim == earlier.ndim > 0
-        ):
-            variables[short] = np.concatenate([earlier, own])
+        elif _form(own) and _form(own) == _form(variables[short]):
+            variables[short] = np.concatenate([variables[short], own])
         else:
             variables[name] = own
     return variables
+
+
+def _form(variable: _Variable) -> object:
+    """What two arrays must share to be laid end to end."""
+    return isinstance(variable, np.ndarray) and variable.ndim and (variable.shape[1:], bool(_size(variable)))
 
 
 def _flattened(name: str, value: Any, depth: int) -> Iterator[tuple[str, _Variable]]:
@@ -141,28 +143,30 @@ def _takes(variables: dict[str, _Variable], lead: _Variable) -> list[dict[str, C
             others = {name: own for name, own in arrays.items() if name not in matrices}
             return [others | {"": own, "label": np.array(name)} for name, own in matrices.items()]
         return [arrays]
+    return _windows(variables, arrays, lead)
+
+
+def _windows(variables: dict[str, _Variable], arrays: dict[str, Cells], lead: _Variable) -> list[dict[str, Cells]]:
+    """The variables of each window or cell. Windows run along the first axis, or the last if the labels say so."""
+    axis, count = 0, len(lead)
     lengths = {len(own) for name, own in arrays.items() if own.ndim == 1 and _role(name)}
-    axis = (
-        2
-        if isinstance(lead, np.ndarray) and lead.ndim == 3 and len(lead) not in lengths and lead.shape[2] in lengths
-        else 0
-    )
-    own_parts: dict[str, _Variable] = {
-        name: np.moveaxis(own, axis, 0) if isinstance(own, np.ndarray) and own.ndim == 3 else own
-        for name, own in variables.items()
-    }
-    count = lead.shape[axis] if isinstance(lead, np.ndarray) else len(lead)
+    if isinstance(lead, np.ndarray) and lead.ndim == 3 and count not in lengths and lead.shape[2] in lengths:
+        axis, count = 2, lead.shape[2]
     if count > limits.TAKES:
         raise OverflowError
-    for name, own in matrices.items():
-        if _role(name) == "label" and own.shape[0] == count and (own.sum(axis=1) == 1).all():
-            own_parts[name] = own.argmax(axis=1)  # one-hot
-    each = {
-        name: own
-        for name, own in own_parts.items()
-        if not _is_scalar(own) and len(own) == count and column_names.key(name) not in _HEADERS
-    }
+    each: dict[str, _Variable] = {}
+    for name, own in variables.items():
+        if isinstance(own, np.ndarray) and own.ndim == 3:
+            own = np.moveaxis(own, axis, 0)
+        elif isinstance(own, np.ndarray) and own.ndim == 2 and _role(name) == "label" and _is_one_hot(own):
+            own = own.argmax(axis=1)
+        if not _is_scalar(own) and len(own) == count and column_names.key(name) not in _HEADERS:
+            each[name] = own
     return [arrays | {name: np.asarray(own[at]) for name, own in each.items()} for at in range(count)]
+
+
+def _is_one_hot(matrix: Cells) -> bool:
+    return matrix.dtype.kind in "fiub" and bool((matrix.sum(axis=1) == 1).all())
 
 
 def _role(name: str) -> str | None:
@@ -179,7 +183,7 @@ def _columns(arrays: dict[str, Cells]) -> tuple[_Columns, list[str]]:
     columns: _Columns = []
     unused = []
     for name, own in sorted(arrays.items(), key=lambda pair: -pair[1].ndim):
-        role = None if has_xyz and name.lower().endswith("y") and own.ndim else _role(name)
+        role = None if has_xyz and name.rpartition(".")[2].lower() == "y" else _role(name)
         role = None if any(role == taken for taken, _ in columns) else role
         if own.ndim == 2 and rows in own.shape and min(own.shape) <= limits.COLUMNS:
             matrix = own if len(own) == rows else own.T
