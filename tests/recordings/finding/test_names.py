@@ -52,6 +52,7 @@ def test_a_field_is_the_earliest_word_that_fits(tmp_path, pattern, path, expecte
         ),
         ("swipe_left.csv swipe_up.csv flick_left.csv flick_up.csv", ":swipe_left :swipe_up :flick_left :flick_up"),
         ("Ana/Círculo_1.csv Ana/Quieto_1.csv Itz/Quieto_1.csv", "Ana:Círculo Ana:Quieto Itz:Quieto"),
+        ("walk.csv sit.csv all_walks.csv data_part1.csv", ":walk :sit : :"),
         ("train/walk/1.csv test/walk/1.csv", ":walk :walk"),
         # And these stay as their folders say.
         ("o/user_1.csv o/user_2.csv v/user_3.csv", ":o :o :v"),

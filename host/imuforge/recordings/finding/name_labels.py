@@ -16,8 +16,9 @@ _Name = tuple[str, ...]
 def labels_in(stems: Sequence[str]) -> tuple[list[str], str | None]:
     """Each name's label, if the names plainly tell several; and a `--names` that may fit, if they tell people too."""
     names = [path_words.telling_words(stem) for stem in _without_body_parts(stems)]
-    common = set.intersection(*({word.casefold() for word in name} for name in names))
-    if all(shorter := _without(names, common)):
+    common = set.intersection(*[{word.casefold() for word in name} for name in names if name] or [set()])
+    shorter = _without(names, common)
+    if shorter.count(()) == names.count(()):
         names = shorter
     others = _beside_several_activities(names)
     if not others and _cross(names) and not any(path_words.is_activity(word) for name in names for word in name):
@@ -29,7 +30,8 @@ def labels_in(stems: Sequence[str]) -> tuple[list[str], str | None]:
         for stem, name in zip(stems, labelled, strict=True)
     ]
     labels = [own and spellings.setdefault(column_names.key(own) if len(own) > 1 else own, own) for own in labels]
-    if labels.count("") > len(labels) / 4 or not 1 < len(spellings) <= _MOST_LABELS:
+    most_unlabelled = len(labels) / (2 if any(map(path_words.is_activity, spellings.values())) else 4)
+    if labels.count("") > most_unlabelled or not 1 < len(spellings) <= _MOST_LABELS:
         return [], None
     people = [
         (stem, next(word for word in name if word not in label), label[0])

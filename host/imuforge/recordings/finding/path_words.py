@@ -17,7 +17,7 @@ _OCCASIONS = re.compile(r"(?:session|day|trial|take|part|batch|set|week|visit|ro
 SPLITS = re.compile(r"(?:(train)(?:ing)?|(test)(?:ing)?|val|valid|validation)(?: ?(?:set|data))?")
 _FILLER = re.compile(
     r"data(?:set|log)?|raw|log|sample|take|trial|rep|rec|record(?:ing)?|capture|session|file|output|out|imu|sensors?|"
-    r"test(?:ing)?|training|copy|new|final|mod|hz|csv|txt|untitled|export|meta ?wear"
+    r"test(?:ing)?|training|part|copy|new|final|mod|hz|csv|txt|untitled|export|meta ?wear"
 )
 _STAMPS = re.compile(r"(?<=\d)[TZ](?![a-zA-Z])|(?<![^\W_])(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{8,}(?![^\W_])", re.IGNORECASE)
 _ENGLISH = (
@@ -35,6 +35,7 @@ _TRANSLATED = (
 _ACTIVITY = re.compile(
     rf"(?:{_ENGLISH.replace(' ', '|')})(?:e|s|es|ed|.?ing|ups?|down)?|{_TRANSLATED.replace(' ', '|')}"
 )
+_MIXTURES = ("all", "combined", "merged", "mixed")
 _DEVICES = {"phone": r"(?:smart|i)? ?phone|sp", "watch": r"(?:smart|apple)? ?watch|sw"}
 
 
@@ -75,7 +76,8 @@ def device_in(path: str) -> str | None:
 
 def telling_words(stem: str) -> tuple[str, ...]:
     """The words of a file's name that may be its label: all but numbers, dates, people, sensors and the like."""
-    return _telling_words(" ".join(re.findall(r"[^\W\d_]+", _STAMPS.sub(" ", PERSON.sub(" ", stem)))))
+    words = re.findall(r"[^\W\d_]+", _STAMPS.sub(" ", PERSON.sub(" ", stem)))
+    return () if any(word.lower() in _MIXTURES for word in words) else _telling_words(" ".join(words))
 
 
 @lru_cache(1024)

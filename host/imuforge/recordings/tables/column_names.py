@@ -72,7 +72,9 @@ _TIME = _any_of(
 _TIME_FILLER = _any_of("sample, sensor, host, device, system, local, logging, relative, since start, in, header")
 _TIME_OF = re.compile(rf"\b(?:{'|'.join(_QUANTITIES.values())}|{_any_of(f'imu, motion, since reboot, {_SUFFIXES}')})\b")
 """Words that may stand beside one for time, as in `accel_time_list`."""
-COUNTER = re.compile(_any_of("packet counter, counter, sample counter, sequence, seq, sample, sample number, index"))
+COUNTER = re.compile(
+    _any_of("packet counter, counter, sample counter, sequence, seq, sample, sample number, sample count, index")
+)
 DATE = re.compile(_any_of("date, Datum, fecha"))
 LABELS = ("label", "activity", "activitylabel", "activityname", "gesture", "class", "exercise", "action", "activityid")
 SUBJECTS = tuple(name + end for name in ("subject", "participant", "user", "person", "volunteer") for end in ("", "id"))
