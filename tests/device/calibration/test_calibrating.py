@@ -43,7 +43,7 @@ def running(board, task, readings, storage, **settings):
 
 
 def command(capsys, *arguments):
-    status = main(["calibrate", *map(str, arguments)])
+    status = main(["calibrate", "--timeout", "60", *map(str, arguments)])
     return status, *capsys.readouterr()
 
 
@@ -69,7 +69,7 @@ def test_what_the_recorder_measures_a_model_subtracts_after_a_flash(board, kinds
     model = live.model_of(kinds)
     with (
         running(board, model, {kind: [offset] for kind, offset in OFFSETS.items()}, tmp_path / "board") as port,
-        open_link(port, 115200) as link,
+        open_link(port, 115200, 60) as link,
         Stream(link).samples() as samples,
     ):
         counts = np.array(list(islice(samples, 2)))[:, 1:]
@@ -121,7 +121,7 @@ def test_a_copy_is_restored_read_back_and_cleared_and_a_refusal_changes_nothing(
 @pytest.mark.slow
 def test_flash_carries_it_over_a_drive_that_erases_the_chip(tmp_path, monkeypatch, plug_in):
     (tmp_path / "saved.bin").write_bytes(SAVED.encode())
-    before = imuforge.restore_calibration(tmp_path / "saved.bin", port=plug_in())
+    before = imuforge.restore_calibration(tmp_path / "saved.bin", port=plug_in(), timeout_s=60)
     monkeypatch.setattr(drive.Drive, "write", lambda *_: plug_in() and [])
     done = imuforge.flash(MODEL, "microbit-v2", port="board", backups=tmp_path / "backups")
     assert done.verified and imuforge.read_calibration(port="board") == before

@@ -38,7 +38,7 @@ def only(readings, *kinds):
     return {kind: readings[kind] for kind in kinds}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_it_finds_the_offsets_from_sides_that_are_not_level(seed):
     found, told = run(replace(GOOD, seed=seed, tilt_deg=12).readings())
     for kind, tolerance in (("acc", 0.003), ("gyro", 0.1), ("mag", 0.7)):

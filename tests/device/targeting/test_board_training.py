@@ -105,17 +105,17 @@ def test_select_refuses_what_the_board_cannot_do(asked, reason):
 @pytest.mark.slow
 def test_a_model_that_would_not_fit_is_trained_within_the_room_that_the_firmware_leaves(tmp_path, capsys):
     data, file = made_up.write_tree(tmp_path / "data", BODY), tmp_path / "small.toml"
-    usual = imuforge.train(data, TrainOptions(sensors=["LL.acc"], model="lda", jobs=1))
+    usual = imuforge.train(data, options(None, sensors=["LL.acc"]))
     needed = build_to_fit(usual, load_board("microbit")).flash // 8 * 8
     file.write_text(f'base = "microbit"\nflash.size = {needed - 320}')
     with pytest.raises(TooBigError, match=r"train with --flash \d+$"):
         build_to_fit(usual, load_board(file))
-    line = f"train {data} --sensors LL.acc --model lda --jobs 1 --board {file} -o {tmp_path / 'model.json'}"
-    assert main(line.split()) == 0
+    flags = train_flags(options(file, sensors=["LL.acc"]))
+    assert main(["train", str(data), *flags, "--jobs", "1", "-o", str(tmp_path / "model.json")]) == 0
     out, err = capsys.readouterr()
     assert "so that its firmware fits small" in err and out.endswith(f"--board {file}\n")
     assert build_to_fit(imuforge.load_model(tmp_path / "model.json"), load_board(file)).flash <= needed - 320
 
     file.write_text(f'base = "microbit"\nflash.size = {(needed - imuforge.footprint(usual).flash + 200) // 8 * 8}')
     with pytest.raises(BudgetError, match="small has too little memory: no model fits"):
-        imuforge.train(data, TrainOptions(sensors=["LL.acc"], model="lda", jobs=1, board=file))
+        imuforge.train(data, options(file, sensors=["LL.acc"]))
