@@ -44,8 +44,8 @@ class _Mounting(Schema):
     def apply(self, board: Board) -> Board:
         def turned(imu: Imu) -> Imu:
             parts = (part.model_copy(update={"axes": _compose(self.axes, part.axes)}) for part in imu.parts)
-            landmarks = imu.landmarks and {self._name_of(axis): mark for axis, mark in imu.landmarks.items()}
-            return imu.model_copy(update={"parts": tuple(parts), "landmarks": landmarks})
+            landmarks = {self._name_of(axis): mark for axis, mark in (imu.landmarks or {}).items()}
+            return imu.model_copy(update={"parts": tuple(parts), "landmarks": landmarks or imu.landmarks})
 
         return board.model_copy(update={"imu": tuple(map(turned, board.imu))})
 
