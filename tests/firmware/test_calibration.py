@@ -11,9 +11,11 @@ import pytest
 
 from imuforge.device.building.bare_metal import compile_firmware, firmware_sources
 from imuforge.device.building.flash_slots import calibration_slots, slots_of
+from imuforge.device.calibration.client import CalibrationClient
 from imuforge.device.calibration.record import Record
 from imuforge.device.sensors.drivers import c_driver, micropython_driver
 from imuforge.device.sensors.identity import SensorId
+from imuforge.device.serial.link import open_link
 from imuforge.device.serial.protocol import Action, EnrolState, Frame, Request, Result
 from imuforge.emulation.emulator_client import run_script
 from imuforge.emulation.scenario import PowerCut, Scenario
@@ -207,6 +209,16 @@ def test_a_power_cut_at_each_step_leaves_the_old_calibration_or_the_new_and_spar
     assert found == [held] * (len(cuts) - 1) + news[-1:]
     state = EnrolState.decode(replies(last.output)[0].payload)
     assert (state.loaded, state.content) == (Result.OK, enrolment)
+
+
+@pytest.mark.slow
+def test_qemus_own_flash_controller_takes_a_record_into_each_slot_and_over_an_old_one(tmp_path):
+    (tmp_path / "firmware.elf").write_bytes(without_sensors("microbit")[1])
+    with rigs.qemu(tmp_path / "firmware.elf") as port, open_link(port, 115200, 60) as link:
+        assert CalibrationClient(link).record == Record()
+        for sequence in (1, 2, 3):
+            CalibrationClient(link).store({ACC: (sequence, -sequence, 0)})
+            assert CalibrationClient(link).record == Record(sequence, {ACC: (sequence, -sequence, 0)})
 
 
 def test_its_slots_never_move_and_lie_between_the_enrolments_and_the_bootloaders():
