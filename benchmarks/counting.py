@@ -3,7 +3,6 @@
 Arguments name more data, in pairs of a folder and its table of true counts.
 """
 
-import csv
 import os
 import sys
 import warnings
@@ -16,6 +15,7 @@ from peers.markdown import table
 import imuforge
 from imuforge import TrainOptions
 from imuforge.emulation.emulator_client import measure_cost
+from imuforge.learning.data.true_counts import read_true_counts
 from imuforge.recordings.counts import to_runs
 
 
@@ -30,9 +30,9 @@ def errors_with_no_true_counts(recordings: list[imuforge.Recording], true: dict[
 
 
 def row(folder: Path, counts: Path) -> list[str]:
-    with counts.open() as file:
-        true = {line["recording"]: int(line["count"]) for line in csv.DictReader(file)}
-    recordings, options = imuforge.read_recordings(folder), TrainOptions(counts=true)
+    recordings = imuforge.read_recordings(folder)
+    true = read_true_counts(counts, [each.source for each in recordings], all_read=True)
+    options = TrainOptions(counts=counts)
     errors = (
         imuforge.evaluate(recordings, options).count_error,
         np.mean([*errors_with_no_true_counts(recordings, true)]),

@@ -83,7 +83,7 @@ def time_per_activity(times: Sequence[ActivityTime]) -> str:
     counts = [("Count",), *((f"{t.count or 0:5,}",) for t in times)]
     lines: list[Row] = [("Activity", "Bouts", "Total", "Longest", " Share"), *rows]
     if any(t.count is not None for t in times):
-        lines = [line + count for line, count in zip(lines, counts, strict=True)]
+        lines = [(*line, *count) for line, count in zip(lines, counts, strict=True)]
     return table(lines)
 
 

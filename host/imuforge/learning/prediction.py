@@ -39,9 +39,9 @@ def predict(model: Model, data: Data, *, reporter: Reporter = DEFAULT_REPORTER) 
         starts, lasts = (samples.tolist() for samples in decisions.spans(model.inputs))
         counts = [None] * len(starts) if decisions.counted is None else decisions.counted.tolist()
         rows = zip(starts, lasts, decisions.classes, decisions.confidence.tolist(), counts, strict=True)
-        for start, last, index, *said in rows:
+        for start, last, index, confidence, count in rows:
             start_s, end_s = round(run.time_s(start), 3), round(run.time_s(last + 1), 3)
-            predictions.append(Prediction(run.source, start_s, end_s, model.label(index), *said))
+            predictions.append(Prediction(run.source, start_s, end_s, model.label(index), confidence, count))
     warn_of_askew(model, runs, reporter)
     return predictions
 
