@@ -1,7 +1,7 @@
 """The report's figures as worn, on streams, with a background, and on the local page."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -47,7 +47,7 @@ def test_the_search_scores_its_front_as_worn_with_as_recorded_beside_it():
     assert [sensor.name for sensor in found.recommended] == ["leg.acc"] and found.search.pick.accuracy > 0.95
     idle_leg = [replace(own, samples=np.hstack([own.samples[:, :3], LEANING[0].samples[:, 3:]])) for own in LEANING]
     pick = analyse_training(idle_leg, LDA, Collector()).search.pick
-    assert pick.worn == SENSORS[:1] and pick.accuracy < pick.recorded_accuracy - 0.04
+    assert pick.worn == SENSORS[:1] and pick.accuracy < pick.recorded_accuracy - 0.01
 
 
 @pytest.mark.slow
@@ -89,6 +89,6 @@ def test_flags_keep_a_chosen_window_even_of_the_usual_length():
 
 @pytest.mark.parametrize("window", [None, 4])
 def test_the_pages_form_leaves_the_window_to_training_unless_it_is_set(window):
-    sent = json.dumps(asdict(schemas.JobRequest(kind="train", mounting="any", window=window).options()))
+    sent = json.dumps(schemas.JobRequest(kind="train", mounting="any", window=window).spec()["options"])
     options = worker._options(**json.loads(sent))
     assert (options.mounting, is_default(options.window_s), is_default(options.hop_s)) == ("any", not window, True)

@@ -159,7 +159,7 @@ def test_a_boards_samples_get_predicts_decisions_until_its_cable_is_pulled(servi
     rows = np.array([row for event in events if event["kind"] == "samples" for row in event["rows"]])
     samples = np.float32(np.rint(rows * 2048 / 9.80665) * 9.80665 / 2048)
     expected = imuforge.predict(phones.model(), [imuforge.Recording("", None, None, 10.0, (phones.ACC,), samples)])
-    decided = [tuple(event.values())[1:] for event in events if event["kind"] == "decision"]
+    decided = [tuple(event.values())[1:5] for event in events if event["kind"] == "decision"]
     assert decided == phones.plain(expected) and decided and "lost the link" in state["live"]["error"]
 
 
