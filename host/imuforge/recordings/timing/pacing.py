@@ -44,9 +44,13 @@ def _steady_runs(track: Track, chunk_rows: int) -> Iterator[_Run]:
     """The runs of blocks whose mean step is also their median, which that of packets or of lost samples is not."""
     for first in range(0, len(track.time_s), chunk_rows):
         steps = np.diff(track.time_s.load(first, first + chunk_rows + 1))
-        blocks = np.sort(steps[: len(steps) // _BLOCK_STEPS * _BLOCK_STEPS].reshape(-1, _BLOCK_STEPS))
-        if len(blocks) < 2:
+        if len(steps) < 2 * _BLOCK_STEPS:
             return
+        if steps.max() < 1.2 * steps.min():  # as in most files, which then need no sorting
+            if steps.sum() >= _SHORTEST_RUN_S:
+                yield _Run(first, first + len(steps), float(steps.mean()))
+            continue
+        blocks = np.sort(steps[: len(steps) // _BLOCK_STEPS * _BLOCK_STEPS].reshape(-1, _BLOCK_STEPS))
         means, medians = blocks.mean(axis=1), blocks[:, _BLOCK_STEPS // 2 - 1 : _BLOCK_STEPS // 2 + 1].mean(axis=1)
         steady = (blocks[:, 0] > 0) & (np.abs(medians - means) < 0.15 * means)
         follows = steady[1:] & steady[:-1] & (np.abs(np.diff(means)) < 0.2 * means[1:])
