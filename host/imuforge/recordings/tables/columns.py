@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import cast
 
 from imuforge_codegen.errors import ImuforgeError
@@ -89,7 +90,7 @@ class Columns:
     plus: "Table | None" = None
     is_cut: bool = False
 
-    @property
+    @cached_property
     def sensors(self) -> tuple[Sensor, ...]:
         return self.order or tuple(sorted_sensors({channel.sensor for channel in self.channels}))
 
