@@ -54,3 +54,13 @@ void core_idle()
 {
     delay(1);
 }
+
+void chip_flash_erase(uint32_t address)
+{
+    erase_page(address);
+}
+
+void chip_flash_write(uint32_t address, uint32_t word)
+{
+    write_word(address, word);
+}

@@ -28,34 +28,30 @@ static inline bool is_past_program(uint32_t address)
     return address >= (uintptr_t)&__etext + ((uintptr_t)&__data_end__ - (uintptr_t)&__data_start__);
 }
 
-/* Without a SoftDevice, the flash controller is the program's own. */
-#ifndef SOFTDEVICE_PRESENT
-static void set_flash_mode(uint32_t mode)
+/* Without a SoftDevice, the flash controller is the program's own. The processor stalls while it works. */
+static inline void store_in_mode(uint32_t mode, volatile uint32_t *target, uint32_t value)
 {
-    while (!NRF_NVMC->READY) {
-    }
     NRF_NVMC->CONFIG = mode;
     __DSB();
+    *target = value;
+    while (!NRF_NVMC->READY) {
+    }
+    NRF_NVMC->CONFIG = NVMC_CONFIG_WEN_Ren;
 }
 
-void chip_flash_erase(uint32_t address)
+static inline void erase_page(uint32_t address)
 {
     if (is_past_program(address)) {
-        set_flash_mode(NVMC_CONFIG_WEN_Een);
-        NRF_NVMC->ERASEPAGE = address;
-        set_flash_mode(NVMC_CONFIG_WEN_Ren);
+        store_in_mode(NVMC_CONFIG_WEN_Een, &NRF_NVMC->ERASEPAGE, address);
     }
 }
 
-void chip_flash_write(uint32_t address, uint32_t word)
+static inline void write_word(uint32_t address, uint32_t word)
 {
     if (is_past_program(address)) {
-        set_flash_mode(NVMC_CONFIG_WEN_Wen);
-        *(volatile uint32_t *)address = word;
-        set_flash_mode(NVMC_CONFIG_WEN_Ren);
+        store_in_mode(NVMC_CONFIG_WEN_Wen, (volatile uint32_t *)address, word);
     }
 }
-#endif
 
 /* For the cores that list the chip's pins in g_ADigitalPinMap. */
 #ifndef ARDUINO_ARCH_MBED

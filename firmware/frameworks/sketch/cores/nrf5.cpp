@@ -70,3 +70,21 @@ void core_idle()
 {
     __WFE();
 }
+
+/* The core's handler clears its event after reading a byte, so it goes deaf for good if a second one is waiting, as
+ * it may be after the stall of an erase. Those bytes are dropped here, and the host repeats its request. */
+void chip_flash_erase(uint32_t address)
+{
+    NVIC_DisableIRQ(UART_INTERRUPT);
+    erase_page(address);
+    while (NRF_UART0->EVENTS_RXDRDY) {
+        NRF_UART0->EVENTS_RXDRDY = 0;
+        (void)NRF_UART0->RXD;
+    }
+    NVIC_EnableIRQ(UART_INTERRUPT);
+}
+
+void chip_flash_write(uint32_t address, uint32_t word)
+{
+    write_word(address, word);
+}
