@@ -11,6 +11,7 @@ from imuforge_codegen.c import emit_c
 from imuforge_codegen.events.spotting import Spotter
 from imuforge_codegen.heads.templates import BAND, SLICES, template_distances
 from support import generated_python, gestures, host_c
+from support.paths import FIXTURES
 
 TRIGGERS = {
     "motion": {"kind": "motion", "lag": 3, "step": 1, "share": 3, "quiet": 9, "longest": 50, "lead": 2, "tail": 1},
@@ -113,3 +114,10 @@ def test_only_what_a_model_uses_is_generated(model):
     source = emit_c(gestures.trained(model="dtw", other=True), "har")["har.c"]
     assert "warp(" in source
     assert not any(unused in source for unused in ("energy(", "score(", "window_"))
+
+
+def test_a_stored_model_keeps_its_hash_and_its_decisions():
+    model = imuforge.load_model(FIXTURES / "model-v4-events.json")
+    stored = json.loads((FIXTURES / "model-v4-events-results.json").read_text())
+    counts = np.array(stored["counts"], np.int16).reshape(-1, 3)
+    assert generated_python.expected_rows(model, counts).tolist() == stored["rows"]

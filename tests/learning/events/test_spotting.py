@@ -62,6 +62,23 @@ def test_other_movement_is_rejected_with_no_background(head):
     assert labels_of(model, gestures.recording("", made_up.motion(rng, 1.8, 4, 60, 50)[:, :3])) == []
 
 
+def test_a_fall_is_told_from_a_knock_by_what_follows_it():
+    def trial(rng, label):
+        """A jolt in mid-walk, after which a fall lies still in a new pose and a knock walks on."""
+        samples = made_up.motion(rng, 1.8, 3, 8, gestures.RATE_HZ)[:, :3]
+        at, (x, y) = rng.integers(150, 220), rng.normal(0, 1, 2)
+        samples[at : at + 5] += rng.uniform(15, 30) * np.array([0, 0, 1]) + rng.normal(0, 5, 3)
+        if label == "fall":
+            samples[at + 40 :] = 9.81 * np.array([x, y, 0]) / np.hypot(x, y) + rng.normal(0, 0.05, (360 - at, 3))
+        return gestures.recording(f"{label}/{rng.integers(1 << 30)}.csv", samples, None, label)
+
+    rng = np.random.default_rng(0)
+    known, new = ([trial(rng, label) for label in ("fall", "knock") * count] for count in (24, 8))
+    model = imuforge.train(known, replace(EVENTS, background=["knock"]))
+    assert model.labels == ("fall",)
+    assert [labels_of(model, each) for each in new] == [["fall"], []] * 8
+
+
 def test_evaluation_holds_out_people_and_times_the_background():
     options = replace(EVENTS, background=["other"], model="dtw")
     scores = imuforge.evaluate(gestures.takes(other=True), options)

@@ -10,7 +10,7 @@ from scipy.special import expit, log_softmax
 
 from imuforge_codegen.arrays import Ints, Table
 from imuforge_codegen.events.naming import Events, accepted, widened
-from imuforge_codegen.events.slices import Slicing
+from imuforge_codegen.events.slices import USUAL_DEVIATION, Slicing
 from imuforge_codegen.fixed_point import Q12
 from imuforge_codegen.heads import Head, TemplateHead, TreeHead
 from imuforge_codegen.heads.templates import OTHER, SLICES, nearest_by_class, template_distances
@@ -32,11 +32,14 @@ _GATE_SLACK = 1.3
 _LEAST_APART = {True: 12, False: 8}
 """No limit is less than this for each feature of the slices, by whether they are shapes. A few takes seem too alike."""
 
-_OTHER_TEMPLATES = 3
+_FLAT = 1.15 * USUAL_DEVIATION
+"""For each feature of the shapes, about how far an event is from a flat line. No limit is more."""
+
+OTHER_TEMPLATES = 2
 """Other movement has this many times a class's templates."""
 
 _GAINS = (16, 24, 32, 48, 64, 96, 128, 192)
-_MARGINS = Q12 // 4 * np.arange(-48, 49)
+_MARGINS = Q12 // 8 * np.arange(-96, 97)
 _HOP_S = 0.25
 
 
@@ -92,11 +95,14 @@ class Fitter:
         apart, turned = self._held_out_distances(namer)
         kept = 1 - self.options.reject_rate if self.options.unknown else _KEPT
         least = _LEAST_APART[self.slicing.shapes] * SLICES * self._width
-        limits = fit_limits(
-            apart[events, targets[events]], turned[events, targets[events]], targets[events], kept, least
-        )
+        # No limit can save an event that lies nearer to another class, so it does not stretch for one.
+        is_nearest = apart[events, :-1].argmin(axis=1) == targets[events]
+        right = events[is_nearest | ~np.isin(targets[events], targets[events][is_nearest])]
+        limits = fit_limits(apart[right, targets[right]], turned[right, targets[right]], targets[right], kept, least)
         if namer.method != DTW and self.knows_other:
             limits = np.rint(_GATE_SLACK * limits).astype(np.int64)
+        elif self.slicing.shapes:
+            limits = np.minimum(limits, round(_FLAT * SLICES * self._width))
         apart = np.minimum(apart, limits.max() + 1)
         gain = max(_GAINS, key=lambda gain: _likelihood(-gain * apart[events], targets[events]))
         odds = -gain * apart
@@ -151,7 +157,7 @@ class Fitter:
 
     def _fit_templates(self, namer: Namer, among: NDArray[np.bool_]) -> tuple[Ints, Ints]:
         rows, classes = among & (self._taught if namer.method == DTW else self._is_event), len(self.labels)
-        most = np.array([namer.templates] * classes + [_OTHER_TEMPLATES * namer.templates])
+        most = np.array([namer.templates] * classes + [OTHER_TEMPLATES * namer.templates])
         table = self._table[rows, : self._matched]
         templates, owners = fit_templates(table, self._targets[rows], most, self._width, self.options.seed)
         return templates, np.where(owners == classes, OTHER, owners)
@@ -160,11 +166,17 @@ class Fitter:
         rows = among & self._taught
         tables: list[Table] = [self._table[rows]] + [self._turned[rows]] * (self._turned is not self._table)
         targets = np.tile(self._targets[rows], len(tables))
-        data = HeadData(np.vstack(tables), targets, np.ones(len(targets)))
+        columns = np.arange(self._table.shape[1])
+        if namer.method in ("tree", "forest") and self.triggered.trigger.kind == "impact" and self.slicing.profiles:
+            # A body can fall any way, so shapes would only distract the trees from the profiles.
+            columns = np.append(
+                columns[: self._matched - SLICES * self._width], columns[-3 * SLICES * self.slicing.profiles :]
+            )
+        data = HeadData(np.vstack(tables)[:, columns], targets, np.ones(len(targets)))
         fitted = HeadConfig(namer.method, namer.strength).fit(data, self.options.seed)
         head = fitted.quantise()
         if isinstance(head, TreeHead) and fitted.used:  # an event has all its features, whichever the trees read
-            splits = tuple((fitted.used[feature], *rest) for feature, *rest in head.splits)
+            splits = tuple((int(columns[fitted.used[feature]]), *rest) for feature, *rest in head.splits)
             return head.model_copy(update={"splits": splits})
         return head
 

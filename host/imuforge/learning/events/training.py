@@ -14,10 +14,10 @@ from ...reporter import Reporter
 from ...toolchain.footprint import Footprint, footprint
 from ..data.labelled import Labelled
 from ..options import DTW, TrainOptions
-from .fitting import Fitter, Namer
+from .fitting import OTHER_TEMPLATES, Fitter, Namer, Validated
 from .proposals import Proposer
 from .takes import events_by_label, to_takes
-from .triggers import RINGS, learn_trigger
+from .triggers import RINGS, learn_triggers
 
 _STRENGTHS = {
     "blend": (0.3,),
@@ -25,15 +25,18 @@ _STRENGTHS = {
     "lda": (0.3,),
     "kmeans": (3, 1),
     "tree": (1, 0.25),
-    "forest": (32, 8, 2),
+    "forest": (16, 4, 2),
 }
 """The usual strength of each head, and then any smaller ones for a budget."""
+
+_IMPACT_TREES = 64
+"""Falls differ so much that it takes a larger forest to tell them from daily life."""
 
 _AUTO = (DTW, "logistic", "forest")
 _MOST_TEMPLATES, _MOST_EACH, _GATE_EACH = 32, 4, 2
 
-_BETTER = 0.01
-"""The share of events by which another head must beat templates, which are smaller and reject more."""
+_BETTER = {"logistic": 0.01, "forest": 0.02}
+"""The share of events by which each must beat templates, which are smaller and reject more."""
 
 _FEW_TAKES = 5
 
@@ -63,30 +66,43 @@ def train_on_takes(proposer: Proposer, rows: Ints, options: TrainOptions) -> Mod
 def _models(proposer: Proposer, rows: Ints, options: TrainOptions) -> Iterator[Model]:
     """The best model first, and then ever smaller ones."""
     data, slicing = proposer.data, _slicing(proposer.data.inputs, options)
-    each = max(_GATE_EACH, min(_MOST_EACH, _MOST_TEMPLATES // len(data.labels)))
     events = events_by_label(data.takes[row] for row in rows).total()
+
+    def merit(fitter: Fitter, own: Validated) -> float:
+        handicap = fitter.triggered.cost + _BETTER.get(own.namer.method, 0)
+        return own.merit - events * handicap - (own.namer.method != DTW)
+
     for ring in RINGS if options.ram else RINGS[:1]:
-        fitter = Fitter(learn_trigger(proposer, rows, slicing, ring), data.inputs, data.labels, slicing, options)
-        methods = _AUTO if options.model == "auto" else (options.model,)
-        if len(data.labels) == 1 and not fitter.knows_other:
-            if DTW not in methods:
-                raise ImuforgeError(
-                    f"--model {options.model} has nothing to tell {data.labels[0]!r} from; "
-                    "give --background with recordings of other movement, or use --model dtw"
-                )
-            methods = (DTW,)
-        tried = [fitter.validate(_namers(method, each)[0]) for method in methods]
-        tried.sort(key=lambda own: -own.merit + (own.namer.method != DTW) * (1 + _BETTER * events))
-        yield from map(fitter.fit, tried)
-        for namer in _namers(methods[0], each)[1:]:
-            yield fitter.fit(fitter.validate(namer))
+        triggers = learn_triggers(proposer, rows, slicing, ring)
+        fitters = [Fitter(triggered, data.inputs, data.labels, slicing, options) for triggered in triggers]
+        tried = [(each, each.validate(_namers(method, each)[0])) for each in fitters for method in _methods(each)]
+        tried.sort(key=lambda pair: -merit(*pair))
+        yield from (fitter.fit(validated) for fitter, validated in tried)
+        best = tried[0][0]
+        yield from (best.fit(best.validate(namer)) for namer in _namers(_methods(best)[0], best)[1:])
 
 
-def _namers(method: str, each: int) -> list[Namer]:
+def _methods(fitter: Fitter) -> tuple[str, ...]:
+    asked = fitter.options.model
+    if len(fitter.labels) > 1 or fitter.knows_other:
+        return _AUTO if asked == "auto" else (asked,)
+    if asked not in ("auto", DTW):
+        raise ImuforgeError(
+            f"--model {asked} has nothing to tell {fitter.labels[0]!r} from; "
+            "give --background with recordings of other movement, or use --model dtw"
+        )
+    return (DTW,)
+
+
+def _namers(method: str, fitter: Fitter) -> list[Namer]:
     """A method as it is at its best, and then in less and less flash."""
     if method == DTW:
+        share = _MOST_TEMPLATES // (len(fitter.labels) + OTHER_TEMPLATES * fitter.knows_other)
+        each = max(_GATE_EACH, min(_MOST_EACH, share))
         return [Namer(DTW, 0, count) for count in range(each, 0, -1)]
-    strengths = _STRENGTHS[method]
+    strengths = (_IMPACT_TREES,) * (method == "forest" and fitter.triggered.trigger.kind == "impact") + _STRENGTHS[
+        method
+    ]
     return [*(Namer(method, strength, _GATE_EACH) for strength in strengths), Namer(method, strengths[-1], 1)]
 
 

@@ -34,26 +34,33 @@ _POSE_SHARES = {"acc": (3, 4, 6), "gyro": (2, 4)}
 _HEADROOM = 0.6
 """A burst must rise by this share of nearly the weakest event."""
 
-_OVERLAP_WEIGHT = 0.05
+_OVERLAP_WEIGHT, _CONTENDS = 0.05, 0.25
 _SLOW_COST, _POSE_COST = 0.03, 0.01
 """The share of events by which a trigger must be better, if it decides late or relies on a pose at rest."""
 
 
 @dataclass(frozen=True)
 class Triggered:
-    """A trigger, what it proposes in the training takes, and the block of each proposal in validation."""
+    """A trigger, what it proposes in the training takes, and the block of each proposal in validation.
+
+    `cost` is the share of events by which it must beat another.
+    """
 
     trigger: Trigger
     proposals: Proposals
     blocks: Ints
+    cost: float
 
 
-def learn_trigger(proposer: Proposer, rows: Ints, slicing: Slicing, ring: int) -> Triggered:
-    """The best trigger for the takes with these numbers."""
+def learn_triggers(proposer: Proposer, rows: Ints, slicing: Slicing, ring: int) -> list[Triggered]:
+    """The best trigger for the takes with these numbers, and then any impact that deserves a trial with real heads.
+
+    An impact has much other movement to be told from, at which LDA is poor.
+    """
     data = proposer.data
     takes, classes = [data.takes[row] for row in rows], len(data.labels)
     events, people = events_by_label(takes), np.array([take.run.subject or "" for take in data.takes])
-    best: tuple[float, Triggered] | None = None
+    merits: list[tuple[float, Triggered]] = []
     for trigger in candidate_triggers(takes, data.inputs, ring, has_pose=slicing.shapes):
         proposals = proposer.propose(trigger, rows)
         is_event = (proposals.targets != UNSURE) & (proposals.targets < classes)
@@ -63,15 +70,17 @@ def learn_trigger(proposer: Proposer, rows: Ints, slicing: Slicing, ring: int) -
             continue
         blocks = blocks_of(proposals.targets, people[proposals.takes], classes)
         merit = _named_share(proposals, blocks, slicing, classes) + _OVERLAP_WEIGHT * proposals.overlaps.sum()
-        merit /= events.total()
-        merit -= _SLOW_COST * (trigger.spacing > 0.5 * data.inputs.rate_hz) + _POSE_COST * (trigger.kind == "pose")
-        if not best or merit > best[0]:
-            best = merit, Triggered(trigger.model_copy(update={"rise": rise}), proposals, blocks)
-    if not best:
+        cost = _SLOW_COST * (trigger.spacing > 0.5 * data.inputs.rate_hz) + _POSE_COST * (trigger.kind == "pose")
+        triggered = Triggered(trigger.model_copy(update={"rise": rise}), proposals, blocks, cost)
+        merits.append((merit / events.total() - cost, triggered))
+    if not merits:
         raise ImuforgeError(
             "no trigger finds two events of every label; record more takes, with a second of rest between them"
         )
-    return best[1]
+    (most, best), *rest = sorted(merits, key=lambda pair: -pair[0])
+    has_background = any(take.background for take in takes)
+    impacts = [each for merit, each in rest if each.trigger.kind == "impact" and merit > most - _CONTENDS]
+    return [best, *impacts[:has_background]]
 
 
 def least_rise(rises: Ints) -> int:
