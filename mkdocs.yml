@@ -33,6 +33,7 @@ nav:
       - guides/page.md
       - guides/training.md
       - guides/worn.md
+      - guides/gestures.md
       - guides/counting.md
       - guides/select.md
       - guides/report.md
@@ -55,6 +56,7 @@ nav:
       - reference/inference.md
       - reference/store.md
       - reference/numbers.md
+      - reference/events.md
       - reference/boards.md
       - reference/sensors.md
       - reference/figures.md

@@ -64,13 +64,15 @@ def validation_rows(found: Validation) -> list[Row]:
     """What a validation measured and compared."""
     rows: list[Row] = []
     if found.instructions is not None:
-        rows.append(("Instructions", f"{found.instructions:,} per decision, with its whole hop, in emulation"))
+        covers = "in the push that names an event" if found.events else "per decision, with its whole hop"
+        rows.append(("Instructions", f"{found.instructions:,} {covers}, in emulation"))
     if found.decision_us is not None and found.longest_push_us is not None:
         clock = "in emulation, at one instruction a clock" if found.emulated else "by the device's clock"
         times = f"{found.decision_us / 1000:.3g} ms per decision (longest push {found.longest_push_us / 1000:.3g} ms)"
+        times = f"{found.longest_push_us / 1000:.3g} ms for the longest push" if found.events else times
         rows.append(("Time", f"{times}, {clock}"))
     where = f"{found.board} in emulation" if found.emulated else found.board
-    rows.append(("Windows compared", f"{found.windows:,} over serial, on {where}"))
+    rows.append((f"{'Events' if found.events else 'Windows'} compared", f"{found.windows:,} over serial, on {where}"))
     verdict = "" if found.mismatches else ": every feature, score and class equals Python's"
     rows.append(("Mismatches", f"{found.mismatches:,}{verdict}"))
     if found.retries:

@@ -131,9 +131,8 @@ def _monitor_device(
             raise ImuforgeError(f"the device on {link.name} decides nothing by itself: {status.trouble}")
         link.ask(Request.RELEASE)  # a replay that was cut off would keep the model from the sensor
         windows = _WindowTimer(hello)
-        reporter.tell(
-            f"{hello.board} on {link.name}, model {hello.model_hash:08x}; a decision takes {windows.window_s:g} s"
-        )
+        pace = "it decides after each event" if model and model.events else f"a decision takes {windows.window_s:g} s"
+        reporter.tell(f"{hello.board} on {link.name}, model {hello.model_hash:08x}; {pace}")
         if status and status.trouble:
             reporter.tell(status.trouble)
 

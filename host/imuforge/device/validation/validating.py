@@ -33,7 +33,7 @@ class Validation:
     `retries` counts requests that the link had to repeat. `instructions` is the mean per decision, with the
     pushes of its hop; it is None unless `validate` built the image itself for an emulated Cortex-M0.
     `decision_us` is the mean time of those same pushes by the device's own clock, and `longest_push_us` that of the
-    slowest single push; they are None if it has no clock. For a model of events, `windows` counts the events named,
+    slowest single push; they are None if it has no clock. For a model of `events`, `windows` counts the events named,
     `instructions` is the mean of the pushes that named one, and `decision_us` has all the time between them too.
     """
 
@@ -46,6 +46,7 @@ class Validation:
     instructions: int | None = None
     decision_us: int | None = None
     longest_push_us: int | None = None
+    events: bool = False
 
 
 def validate(
@@ -97,6 +98,7 @@ def validate(
     if session.link.short_packets and not board:
         reporter.tell(f"long requests went unanswered, so the device got short ones, which is slower; {J_LINK_REMEDY}")
     validation = _summarise(cases, session.hello.board, bool(board), session.link.retries)
+    validation = replace(validation, events=bool(model.events))
     if validation.windows and board and board.core == "cortex-m0" and image is None:
         validation = replace(validation, instructions=measure_cost(model, runs).instructions)
     if junit is not None:
@@ -118,7 +120,8 @@ def _virtual_board(port: str | None, emulate: PathLike | None, image: PathLike |
 
 def _warn_of_undecided(model: Model, decided: set[int], reporter: Reporter) -> None:
     if never := [label for label in model.known_labels if model.labels.index(label) not in decided]:
-        reporter.warn(f"no window was decided as {some(never)}; replay recordings of every activity to cover them all")
+        what = "nothing" if model.events else "no window"
+        reporter.warn(f"{what} was decided as {some(never)}; replay recordings of every activity to cover them all")
 
 
 def _summarise(cases: Sequence[Case], board: str, emulated: bool, retries: int) -> Validation:
