@@ -84,6 +84,11 @@ def test_an_exports_name_is_its_label(tmp_path):
     assert [recording.label for recording in read(tmp_path)[0]] == ["jump", "walk"]
 
 
+def test_a_folders_backup_within_it_is_no_subject(tmp_path):
+    put(tmp_path, {"Moves/sit/1.csv": PLAIN, "Moves/Moves.zip": zipped({"sit/2.csv": PLAIN, "walk/2.csv": PLAIN})})
+    assert {own.subject for own in read(tmp_path / "Moves")[0]} == {None}
+
+
 def test_a_part_of_the_body_that_pairs_files_is_no_label(tmp_path):
     put(tmp_path, {f"{label}_{part}.csv": IMU for label in ("run", "sit") for part in ("wrist", "ankle")})
     assert [(own.label, len(own.sensors)) for own in read(tmp_path)[0]] == [("run", 2), ("sit", 2)]

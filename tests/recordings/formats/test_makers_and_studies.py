@@ -79,6 +79,11 @@ def test_gravity_and_the_rest_add_up_to_acceleration(tmp_path, files, sensors):
     assert "added gravity" in said
 
 
+def test_a_renamed_sensor_logger_file_gets_a_guess(tmp_path):
+    with pytest.raises(ImuforgeError, match=r"--columns time=2,linacc\.x=5,linacc\.y=4,linacc\.z=3 --units linacc="):
+        read(put(tmp_path, {"walking.csv": sensor_logger(LINACC)}))
+
+
 def test_wisdms_activities_may_overlap_in_time(tmp_path):
     stamps, labels = whole(5e13 + np.r_[TIME, TIME + 1] * 1e9), ["A"] * 100 + ["B"] * 100
     files = {

@@ -196,7 +196,8 @@ def _unpacked(outer: Folder, file: File, kind: str, is_root: bool) -> Folder:
         place, depth, is_wrapped = _inside(place, entries[0].name), depth - 1, False
     files = [Path(entry.name).stem for entry in _visible(place.path) if entry.is_file()]
     is_one_take = kind == "workbook" or (len(files) == 1 and not depth) or has_export_names(files)
-    names_a_level = not (is_root or is_one_take or is_wrapped or len(outer.levels) + depth >= 2)
+    is_backup = stem == outer.place.path.absolute().name  # of the folder that it lies in
+    names_a_level = not (is_root or is_backup or is_one_take or is_wrapped or len(outer.levels) + depth >= 2)
     levels = (*outer.levels, printable(stem)) if names_a_level else outer.levels
     wrapper = None if names_a_level else file
     return Folder(place, levels, (), wrapper, outer.depth + 1, outer.nesting + 1, budget)

@@ -30,6 +30,8 @@ from ..tables.named_values import capture_layout
 from ..tables.numerals import is_number
 from ..timing.time_column import is_stamp
 
+PROSE_AND_CODE = (".md", ".rst", ".html", ".py", ".ipynb", ".c", ".cpp", ".h", ".ino", ".m", ".r", ".js", ".arff")
+"""Such files hold rows of numbers by chance, so only a known header makes one a recording."""
 _FORMATS = tuple(import_module(f"..formats.{name}", __package__) for name in CSV_FORMATS)
 
 
@@ -70,7 +72,7 @@ def _layouts(file: File, start: bytes) -> Iterator[Layout]:
     elif not json_cbor.is_json(file.path):  # such as a model file, whose lines list channels as a header does
         for layout in candidate_layouts(file):
             yield buffers_layout(layout) or layout
-        if capture := capture_layout(file):
+        if file.path.suffix.lower() not in PROSE_AND_CODE and (capture := capture_layout(file)):
             yield capture
 
 

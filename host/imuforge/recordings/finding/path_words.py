@@ -77,7 +77,11 @@ def device_in(path: str) -> str | None:
 def telling_words(stem: str) -> tuple[str, ...]:
     """The words of a file's name that may be its label: all but numbers, dates, people, sensors and the like."""
     words = re.findall(r"[^\W\d_]+", _STAMPS.sub(" ", PERSON.sub(" ", stem)))
-    return () if any(word.lower() in _MIXTURES for word in words) else _telling_words(" ".join(words))
+    return (
+        ()
+        if any(own in _MIXTURES for own in column_names.words(" ".join(words)).split())
+        else _telling_words(" ".join(words))
+    )
 
 
 @lru_cache(1024)

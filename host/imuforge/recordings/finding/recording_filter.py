@@ -14,7 +14,7 @@ from ..file import File
 from ..formats import dsa
 from ..tables.columns import NoHeaderError, Table, UnclearError, given_channels
 from .file_listing import Folder, container_kind
-from .format_recognition import recognise
+from .format_recognition import PROSE_AND_CODE, recognise
 from .label_files import LABEL_FILES
 from .name_pattern import printable
 
@@ -22,8 +22,6 @@ _EXPECTED = (
     "give a table with columns such as time_s,wrist.acc.x,wrist.acc.y,wrist.acc.z, an app's or a logger's export, "
     "or a public data set; for other tables, name the columns with --columns"
 )
-_PROSE_AND_CODE = (".md", ".rst", ".html", ".py", ".ipynb", ".c", ".cpp", ".h", ".ino", ".m", ".r", ".js", ".arff")
-"""Such files hold rows of numbers by chance, so only a known header makes one a recording."""
 _COMPANIONS = ("meta/device.csv", "meta/time.csv", "Metadata.csv", "Annotation.csv", *LABEL_FILES)
 
 
@@ -72,7 +70,7 @@ class RecordingFilter:
         try:
             table = self._recogniser(file)
         except UnclearError as error:
-            if file.path.suffix.lower() in _PROSE_AND_CODE and file.path != self._root:
+            if file.path.suffix.lower() in PROSE_AND_CODE and file.path != self._root:
                 self._skipped.append(file.name)
                 return None
             if not file.options.columns:

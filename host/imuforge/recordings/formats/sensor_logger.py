@@ -4,14 +4,15 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from imuforge_codegen.errors import ImuforgeError
 from imuforge_codegen.inputs import AXES, SensorKind
 
+from ..errors import MissingOptionsError, Question
 from ..file import File
 from ..recording import Sensor
 from ..tables import column_names
 from ..tables.columns import Channel, Columns, Table, Time, UnclearError
 from ..tables.layout import Layout, candidate_layouts, split
+from ..units import evident_unit
 from . import generic
 from .phyphox import POSITION
 
@@ -42,10 +43,7 @@ def recognise(layout: Layout) -> Columns | None:
     if _OTHERS.search(name) or (name == "accelerometeruncalibrated" and "totalacceleration" in beside):
         raise UnclearError(f"{file} is not one of a phone's calibrated sensors; to read it anyway, give --columns")
     if not (known := next((known for known in _SENSORS if known in name), None)):
-        raise ImuforgeError(
-            f"{file}: only its name can tell Sensor Logger's sensors apart; call it TotalAcceleration.csv (with "
-            "gravity), Accelerometer.csv (without), Gyroscope.csv or Magnetometer.csv, or give --columns"
-        )
+        raise MissingOptionsError(str(file), [_which_sensor(layout, keys)])
     kind, unit = _SENSORS[known]
     metadata = _metadata(replace(file, path=beside["metadata"])) if "metadata" in beside else {}
     notes = []
@@ -66,6 +64,19 @@ def recognise(layout: Layout) -> Columns | None:
     # A spreadsheet rounds away the nanoseconds of `time`, but leaves this column whole.
     time = Time(keys.index("secondselapsed"), "s", wraps=False)
     return generic.with_roles(layout, Columns("Sensor Logger", channels, time, notes=notes, plus=plus))
+
+
+def _which_sensor(layout: Layout, keys: list[str]) -> Question:
+    """The question for a renamed file. Its guess is by number, so that it also fits copies that lost their header."""
+    columns = [keys.index(axis) for axis in AXES]
+    has_gravity = bool(evident_unit(layout.numbers(columns), "acc"))
+    axes = (f"{'acc' if has_gravity else 'linacc'}.{axis}={at + 1}" for axis, at in zip(AXES, columns, strict=True))
+    return Question(
+        "--columns",
+        "which of Sensor Logger's sensors a renamed file holds",
+        ",".join([f"time={keys.index('secondselapsed') + 1}", *axes]),
+        "it holds gravity" if has_gravity else "it lacks gravity, like Accelerometer.csv, though it may be gyro",
+    )
 
 
 def _table(gravity: File, path: Path) -> Table:

@@ -3,6 +3,7 @@
 import json
 import re
 import struct
+import warnings
 import zipfile
 import zlib
 from functools import partial
@@ -90,6 +91,7 @@ def _load_npz(path: Path, most_bytes: int) -> dict[str, Any]:
 
 def _npy(stream: IO[bytes], name: str, most_bytes: int) -> Any:
     npy = np.lib.format
+    warnings.filterwarnings("ignore", "Reading `.npy` or `.npz` file required additional header parsing")  # Python 2's
     shape, _, dtype = (npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0)(
         stream
     )
