@@ -78,7 +78,7 @@ def test_phyphox_in_other_languages(tmp_path, time, name, kind, encoding):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("walk.csv", exports.sensor_logger(ACC), "TotalAcceleration.csv .* or give --columns"),
+        ("walk.csv", exports.sensor_logger(ACC), "which of Sensor Logger.*--columns time=2,acc.x=5"),
         ("Gravity.csv", exports.sensor_logger(ACC), "--columns"),
         ("walk.csv", exports.metawear("g", ACC / G), "neither its header nor its name.*--columns 'acc.x=x-axis,"),
         ("a_MetaWear_Gravity.csv", exports.metawear("g", ACC / G), "other than a calibrated sensor"),
