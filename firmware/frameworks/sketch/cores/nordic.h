@@ -63,6 +63,16 @@ int core_pin(int pin)
     }
     return number;
 }
+
+/* Sensors that are not on Wire's pins take Wire1, where there is one, and leave Wire to the sketch. */
+static inline TwoWire &sensors_wire()
+{
+#if WIRE_INTERFACES_COUNT > 1
+    return core_pin(BOARD_SDA_PIN) == PIN_WIRE_SDA ? Wire : Wire1;
+#else
+    return Wire;
+#endif
+}
 #endif
 
 #endif /* NORDIC_H */

@@ -37,13 +37,8 @@ uint32_t chip_micros(void)
 /* Pins are fixed here: the edge connector's, or else the v2's internal bus. */
 TwoWire &core_open_bus()
 {
-#if WIRE_INTERFACES_COUNT > 1
-    TwoWire &wire = core_pin(BOARD_SDA_PIN) == PIN_WIRE_SDA ? Wire : Wire1;
-#else
-    TwoWire &wire = Wire;
-#endif
-    wire.begin();
-    return wire;
+    sensors_wire().begin();
+    return sensors_wire();
 }
 
 static void alarm_in(uint32_t ms)

@@ -36,14 +36,9 @@ uint32_t chip_micros(void)
     return (uint32_t)(now * 15625 / 512); /* 32768 Hz */
 }
 
-/* The second controller, where there is one, so that Wire stays free for the sketch's own devices. */
 TwoWire &core_open_bus()
 {
-#if WIRE_INTERFACES_COUNT > 1
-    TwoWire &wire = core_pin(BOARD_SDA_PIN) == PIN_WIRE_SDA ? Wire : Wire1;
-#else
-    TwoWire &wire = Wire;
-#endif
+    TwoWire &wire = sensors_wire();
     wire.setPins(core_pin(BOARD_SDA_PIN), core_pin(BOARD_SCL_PIN));
     wire.begin();
     return wire;
