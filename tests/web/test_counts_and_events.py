@@ -13,6 +13,7 @@ from imuforge.device.live.sources import replay
 from imuforge.device.live.sources.source import Source
 from imuforge.recordings.tables.csv_writing import plain_csv
 from imuforge.reporter import Collector
+from imuforge.web.schemas import JobRequest
 from support import gestures, made_up, phones
 from support.browsing import DROP, expect, press
 
@@ -37,20 +38,18 @@ def watch(tab):
     press(tab, "Connect")
 
 
-def test_a_model_is_trained_for_a_board_to_count_and_counts_on_a_file_and_live(serving, tab, quick_replay):
+def test_a_model_is_trained_to_count_and_counts_on_a_file_and_live(serving, tab, quick_replay):
     _, walk = made_up.study(["rest", "walk"], ["new"], seed=1)
     with serving() as client:
         made_up.write_tree(client.folder / "recordings", made_up.study(["rest", "walk"], ["p1"], seconds=40))
         tab.goto(f"{client.url}#train")
-        tab.locator("#board").select_option("microbit-v2")
-        tab.get_by_label("Keep to the chosen board").check()
+        tab.get_by_label("Mounting").select_option("fixed")
         tab.get_by_text("More options").click()
         tab.get_by_label("Head").select_option("lda")
         tab.get_by_label("Count steps").fill("walk")
         press(tab, "Train")
         expect(tab.locator("#job-text")).to_contain_text("Training is done")
         expect(tab.locator("#train-result")).to_contain_text("It counts walk.")
-        expect(tab.locator("#model")).to_contain_text("from wrist.acc at")  # it has no gyroscope
 
         model = imuforge.load_model(client.folder / "model.json")
         steps = sum(each.count for each in imuforge.predict(model, [walk], reporter=Collector()))
@@ -71,6 +70,7 @@ def test_a_model_of_gestures_is_trained_and_its_last_event_stays_on_show(serving
         tab.goto(f"{client.url}#train")
         tab.get_by_label("Window, s").fill("2")  # which is then not sent
         tab.get_by_label("Gestures or falls").check()
+        tab.get_by_label("Mounting").select_option("fixed")
         tab.get_by_text("More options").click()
         tab.get_by_label("Head").select_option("dtw")
         press(tab, "Train")
@@ -84,6 +84,11 @@ def test_a_model_of_gestures_is_trained_and_its_last_event_stays_on_show(serving
         expect(tab.locator("#live-totals")).to_have_text("chop: 2, circle: 1, zigzag: 1")
         expect(tab.locator("#age")).to_have_text(re.compile(r"([5-9]|\d\d) s ago"))
         expect(tab.locator("#activity")).to_have_text("zigzag")
+
+
+def test_training_keeps_to_the_chosen_board_only_if_asked():
+    specs = [JobRequest(kind="train", board="esp32", for_board=asked).spec() for asked in (True, False)]
+    assert [spec["options"]["board"] for spec in specs] == ["esp32", None]
 
 
 def test_takes_are_recorded_one_after_another_and_a_bad_one_is_removed_there_and_then(serving, tab):
