@@ -21,7 +21,7 @@ def cluttered(project, recordings):
     (project / "empty").mkdir()
     text = (project / "model.json").read_text()
     made_up.write(project / "damaged.json", text[:300])
-    made_up.write(project / "newer.json", text.replace('"version": 3', '"version": 4'))
+    made_up.write(project / "newer.json", text.replace('"version": 4', '"version": 5'))
     imuforge.save_model(built.model(built.inputs(4096, 1024)), project / "huge.json")
     for name in ("old.json", "old.csv", "out/har.c", "out/har.h", "out/firmware.elf", "out/firmware.hex"):
         made_up.write(project / name, "precious")
@@ -36,7 +36,7 @@ CASES = {
     "train nowhere -o old.json": "nowhere does not exist",
     "train empty -o old.json": "holds no recording",
     "train one-class -o old.json": "only one class, 'rest'",
-    "train short -o old.json": "shorter than the 4 s window",
+    "train short --window 4 -o old.json": "shorter than the 4 s window",
     "train data/p1/rest -o old.json": "have no labels",
     "train data --sensors ankle -o old.json": "no sensor or position 'ankle'; give --sensors some of wrist,",
     "train data --subjects p7 -o old.json": "no subject 'p7'",

@@ -138,7 +138,7 @@ def test_train_gives_its_faults_on_the_screen_and_only_there(run, copied):
 
 @pytest.mark.slow
 def test_select_leads_with_each_recall_where_a_class_is_rare():
-    people = made_up.recordings(subjects=3)
+    people = made_up.study()
     rare = [replace(each, samples=each.samples[:125]) if each.label == people[0].label else each for each in people]
     found = imuforge.select(rare, imuforge.TrainOptions(model="lda", jobs=1))
     verdict = select.screen(found, ["train"], None)

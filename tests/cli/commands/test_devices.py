@@ -42,10 +42,10 @@ def test_record_prompts_on_standard_error_and_gives_its_takes(run, project):
 
 
 def test_monitor_shows_each_decision_as_text_until_ctrl_c(run, monkeypatch):
-    def live(decision, show=monitor.decision_line):
+    def live(decision, total, show=monitor.decision_line):
         if decision.label == "end":
             raise KeyboardInterrupt
-        return show(decision)
+        return show(decision, total)
 
     monkeypatch.setattr(monitor, "decision_line", live)
     with device({(Request.RELEASE, b""): [b"wa\x1blk 72%\r\nend 1%\r\n"]}, hello(7)) as port:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 import imuforge
 
+from ...device.live.take_length import ACTIVITY_S
 from ...reporter import Reporter
 from .. import device_flags, flags, reading_flags
 from ..layout import next_command, table
@@ -17,7 +18,8 @@ def add_flags(command: ArgumentParser) -> None:
     flags.add_output(command, "DIR", "the tree of <subject>/<activity>/<number>.csv to add to")
     add("--subject", metavar="NAME", required=True, help="who wears the board")
     add("--activities", metavar="A,B", type=flags.names, required=True, help="what to record, in order")
-    add("--seconds", metavar="S", type=float, help="of each activity (default: 30), or of each take (default: 4)")
+    meaning = "of each activity (default: 30), or of each take (default: 4)"
+    add("--seconds", metavar="S", type=float, default=ACTIVITY_S, help=meaning)
     add("--events", action="store_true", help="record gestures: prompt for one short take after another")
     add("--takes", metavar="N", type=int, help="of each gesture (default: 10)")
     device_flags.add_prompts(command)

@@ -9,10 +9,10 @@ from ...files import PathLike, require_writable
 from ...reporter import DEFAULT_REPORTER, Reporter
 from ..serial.protocol import BAUD
 from .board_takes import record_from_board
+from .take_length import ACTIVITY_S, take_length_s
 from .takes import Take, take_folder
 
 _LONGEST_S = 24 * 3600
-_ACTIVITY_S, _EVENT_S = 30, 4
 _TAKES, _MOST_TAKES, _BETWEEN_TAKES_S = 10, 1000, 2
 
 
@@ -21,7 +21,7 @@ def record(
     subject: str,
     activities: Sequence[str],
     *,
-    seconds: float | None = None,
+    seconds: float = ACTIVITY_S,
     events: bool = False,
     takes: int | None = None,
     countdown_s: int = 5,
@@ -45,7 +45,7 @@ def record(
     """
     if takes is not None and not (events and 0 < takes <= _MOST_TAKES):
         raise ImuforgeError(f"--takes is how often to make each gesture; give from 1 to {_MOST_TAKES}, with --events")
-    seconds = (_EVENT_S if events else _ACTIVITY_S) if seconds is None else seconds
+    seconds = take_length_s(seconds, events)
     if not (1 <= seconds <= _LONGEST_S and 0 <= countdown_s <= _LONGEST_S):
         raise ImuforgeError(
             f"cannot record for {seconds:g} s after a countdown of {countdown_s:g} s; "
