@@ -40,3 +40,11 @@ def test_arduino_gesture_captures_give_a_score_with_only_their_rate(tmp_path):
     data = imuforge.DataPath(tmp_path, imuforge.ReadOptions(rate_hz=119))
     scores = imuforge.evaluate(data, TrainOptions(model="lda", jobs=1), reporter=Collector())
     assert (scores.split, scores.labels, scores.accuracy) == ("time", ["flex", "punch"], 1)
+
+
+@pytest.mark.slow
+def test_short_recordings_of_one_person_are_scored_with_a_shorter_window():
+    recordings = made_up.study(subjects=["a"], seconds=12)
+    scored = imuforge.evaluate(recordings, TrainOptions(model="lda", jobs=1), reporter=(noted := Collector()))
+    assert scored.accuracy > 0.9
+    assert any("the score is for --window 1;" in message for message in noted.messages)

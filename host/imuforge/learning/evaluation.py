@@ -1,6 +1,7 @@
 """Cross-validated accuracy of the integer model."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..reporter import DEFAULT_REPORTER, Collector, Reporter
 from .data.blocks import warn_of_thin_data
 from .data.corpus import Corpus, to_corpus
 from .data.folds import SPLITS, Fold, possible_split
-from .data.labelled import read_labelled
+from .data.labelled import Labelled, read_labelled
 from .data.window_lengths import candidate_windows
 from .events.evaluation import evaluate_events
 from .events.hint import hint_at_events
@@ -21,13 +22,16 @@ from .events.scoring import EventEvaluation
 from .features.examples import Examples, to_examples
 from .fitting.one_stage import FittedModel
 from .fitting.window_choice import shortened, validated_recall
-from .options import DEFAULT_SPLIT, TrainOptions
+from .options import DEFAULT_SPLIT, TrainOptions, is_default
 from .scoring.changes import score_changes
 from .scoring.counts import count_error
 from .scoring.held_out import HeldOut, decide_held_out
 from .scoring.metrics import Evaluation, score_held_out
 from .training import train_on
 from .workers import INLINE, Workers, start_workers
+
+_AMPLE_S = 1800
+"""Recordings this long in all are not tried for being too short."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,8 @@ def evaluate(
         if options.events:
             return evaluate_events(labelled, options, split, workers, reporter)
         hint_at_events(labelled.recordings, options, reporter)
+        if split == "time":
+            options = _short_enough_to_split(labelled, options, reporter)
         tried, lengths = candidate_windows(labelled, options), list[Windowed]()
         for each in tried:
             told = Collector() if lengths else reporter
@@ -88,6 +94,24 @@ def evaluate(
             faults=list(labelled.faults),
             sensors=[sensor.name for sensor in lengths[0].corpus.inputs.sensors],
         )
+
+
+def _short_enough_to_split(labelled: Labelled, options: TrainOptions, reporter: Reporter) -> TrainOptions:
+    """The options, with a shorter window if the default leaves no later time to score."""
+    if not is_default(options.window_s) or sum(each.duration_s for each in labelled.recordings) > _AMPLE_S:
+        return options
+    for window_s in (None, 1.0, 0.5):
+        with suppress(ImuforgeError):
+            own = replace(options, window_s=window_s) if window_s else candidate_windows(labelled, options)[0]
+            SPLITS["time"](to_corpus(labelled, own, Collector()), options.seed, Collector())
+            if not window_s:
+                break
+            reporter.warn(
+                "the recordings are too short to split in time with the usual window, "
+                f"so the score is for --window {window_s:g}; give train that too"
+            )
+            return own
+    return options
 
 
 def _names(corpus: Corpus) -> tuple[list[str], list[str]]:
