@@ -7,7 +7,7 @@ import pytest
 import imuforge
 from imuforge_codegen.features import KINDS
 from imuforge_codegen.heads import CentroidHead
-from support import avr, built, exported, host_c, made_up, refined
+from support import avr, built, exported, gestures, host_c, made_up, refined
 from support.avr import MEGA, UNO
 
 
@@ -76,6 +76,14 @@ def test_a_sketch_with_two_stages_and_every_refinement_validates_and_enrols(tmp_
     counts = refined.counts(model.inputs)[260:340]
     exported.assert_validates(command, model, counts)
     exported.assert_enrols(command, model, counts[:20])
+
+
+@pytest.mark.slow
+def test_a_model_of_events_is_exact_there_too(tmp_path):
+    model, (recording, ends_s) = gestures.trained(), gestures.mixed(gestures.LABELS)
+    with exported.running(*build(tmp_path / "libraries", example(tmp_path, model), MEGA)) as url:
+        result = imuforge.validate(model, [recording], port=url)
+    assert (result.windows, result.mismatches) == (len(ends_s), 0)
 
 
 def test_a_request_has_room_for_a_frame_however_wide(tmp_path):
