@@ -111,6 +111,12 @@ def columns_question(unclear: Unclear) -> Question | None:
             first = next(at for at, meaning in meanings.items() if meaning == "acc.x") + 1
             reason = f"columns {first} to {first + 2} hold a steady magnitude, like gravity"
             return Question("--columns", f"what the {len(header)} columns hold", guess, reason)
+        axes = {axis.axis: at for at, cell in enumerate(layouts[0].header) if (axis := column_names.axis_in(cell))}
+        if len(axes) == 3:
+            is_fast = max(np.nanmax(np.abs(_values(each)[:, list(axes.values())]), initial=0) for each in surveyed) > 80
+            kind, reason = ("gyro", "they pass 80") if is_fast else ("linacc", "they stay small")
+            guess = ",".join(f"{kind}.{axis}={_spelling(layouts[0].header, axes[axis])}" for axis in AXES)
+            return Question("--columns", "the sensor of x, y and z", guess, f"{reason} and show no gravity")
     return None
 
 
