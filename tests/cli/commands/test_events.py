@@ -12,7 +12,8 @@ from imuforge.device.live.deciding import Decider
 from imuforge.device.live.sources import replay
 from imuforge.device.serial.protocol import SAMPLE, Frame, Request
 from imuforge.recordings.recording import Piece
-from support import fake_device, gestures, made_up
+from support import avr, exported, fake_device, gestures, made_up
+from support.paths import FIXTURES
 from support.phones import plain
 
 pytestmark = pytest.mark.slow
@@ -101,3 +102,12 @@ def test_a_board_records_five_takes_for_a_new_gesture(run, monkeypatch):
         run(f"enrol model.json --new flick --port {port} --seconds 3.5 --countdown 0 --no-wait -o mine.json")
     decided = imuforge.predict(imuforge.load_model("mine.json"), [gestures.mixed(["chop", "flick"])[0]])
     assert [each.label for each in decided] == ["chop", "flick"]
+
+
+def test_an_arduino_whose_int_has_16_bits_names_the_same_events(tmp_path):
+    model, library = imuforge.load_model(FIXTURES / "model-v4-events.json"), tmp_path / "libraries/har"
+    imuforge.export(model, library, to="arduino")
+    command = avr.build(library / "examples/Classify/Classify.ino", avr.MEGA, tmp_path / "build", library.parent)
+    with exported.running(*command) as url:
+        result = imuforge.validate(model, [gestures.mixed(["chop", "stir", "flick", "circle"])[0]], port=url)
+    assert (result.windows, result.mismatches) == (3, 0)

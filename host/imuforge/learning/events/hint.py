@@ -14,9 +14,12 @@ from .marking import Envelope, find_events
 
 _G = 9.81
 _TAKES_EACH, _FIRST_S = 6, 40
+_MANY_TAKES = 20
+"""Half of the labels are enough if each has this many takes, as falls have beside their daily trials."""
+
 _BRISK_G = 0.4
 _CUT_S = 4
-_RESTING = 0.25
+_RESTING = 0.1
 """At least this share of a take of events is rest, in which it moves much less."""
 
 
@@ -28,7 +31,8 @@ def hint_at_events(recordings: Sequence[AnyRecording], options: TrainOptions, re
         for part in labelled if len(labelled) <= (len(parts) + 1) // 2 else ():  # not one activity after another
             by_label[str(part.label)].append(part)
     like = [label for label, own in by_label.items() if _look_like_events(own)]
-    if 2 * len(like) > len(by_label) and not (options.count or options.counts):
+    is_plain = 2 * len(like) == len(by_label) and all(len(by_label[label]) >= _MANY_TAKES for label in like)
+    if like and (is_plain or 2 * len(like) > len(by_label)) and not (options.count or options.counts):
         reporter.warn(
             f"the recordings of {some(like)} look like events, such as gestures or falls, and not steady activities; "
             "give --events to decide once for each"

@@ -35,8 +35,9 @@ _HEADROOM = 0.6
 """A burst must rise by this share of nearly the weakest event."""
 
 _OVERLAP_WEIGHT, _CONTENDS = 0.05, 0.25
-_SLOW_COST, _POSE_COST = 0.03, 0.01
-"""The share of events by which a trigger must be better, if it decides late or relies on a pose at rest."""
+_SLOW_COST, _POSE_COST, _KEEN_COST = 0.03, 0.01, 0.02
+"""The share of events by which a trigger must be better if it decides late, relies on a pose at rest, or has so low a
+level that noise can hold it open. Takes that were cut to their event have no rest in which to show that."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ def learn_triggers(proposer: Proposer, rows: Ints, slicing: Slicing, ring: int) 
         blocks = blocks_of(proposals.targets, people[proposals.takes], classes)
         merit = _named_share(proposals, blocks, slicing, classes) + _OVERLAP_WEIGHT * proposals.overlaps.sum()
         cost = _SLOW_COST * (trigger.spacing > 0.5 * data.inputs.rate_hz) + _POSE_COST * (trigger.kind == "pose")
+        cost += _KEEN_COST * (trigger.share == 1)
         triggered = Triggered(trigger.model_copy(update={"rise": rise}), proposals, blocks, cost)
         merits.append((merit / events.total() - cost, triggered))
     if not merits:
