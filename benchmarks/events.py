@@ -73,7 +73,7 @@ def shapes(takes: Sequence[Take]) -> tuple[Floats, list[str]]:
     )
     points = (points - points.mean(axis=2, keepdims=True)).reshape(len(cut), -1, 3, POINTS)
     points = (points / points.std(axis=(2, 3), keepdims=True)).reshape(len(cut), -1, POINTS)
-    return np.ascontiguousarray(points.T, np.float32), [label for _, label in cut]  # type: ignore[return-value]
+    return np.ascontiguousarray(points.T, np.float32), [label for _, label in cut]
 
 
 def baseline(takes: Sequence[Take], folds: Sequence[Fold]) -> None:

@@ -67,7 +67,7 @@ class Trigger(Schema):
     def to_steps(self, counts: Counts) -> Counts:
         """The mean of each whole step."""
         whole = counts[: len(counts) - len(counts) % self.step].reshape(-1, self.step, counts.shape[1])
-        return (whole.sum(axis=1, dtype=np.int64) * self.reciprocal >> MEAN_BITS).astype(np.int16)
+        return np.asarray(whole.sum(axis=1, dtype=np.int64) * self.reciprocal >> MEAN_BITS, np.int16)
 
     def activity(self, steps: Counts) -> Ints:
         """Each step's activity: the mean of its own measure and the last step's. The first step stands for earlier."""

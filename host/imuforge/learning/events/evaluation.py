@@ -65,5 +65,7 @@ def _try_fold(shared: tuple[Proposer, TrainOptions], fold: Fold) -> tuple[Model,
 def judge_as_worn(model: Model, take: Take, mounting: str) -> list[Outcome]:
     """The outcomes on a take that is turned, as a whole, by the most that the mounting allows."""
     run, worst = take.run, AS_WORN.get(mounting)
+    if not worst:
+        return judge(model, take)
     key = f"{run.source} {run.start_s}"
-    return judge(model, take, worst and turn(run.counts[None], np.zeros(1, np.int64), key, model.inputs, worst)[0])
+    return judge(model, take, turn(run.counts[None], np.zeros(1, np.int64), key, model.inputs, worst)[0])

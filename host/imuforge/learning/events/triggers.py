@@ -139,4 +139,6 @@ def _named_share(proposals: Proposals, blocks: Ints, slicing: Slicing, classes: 
         head = HeadConfig("lda", 0.3).fit(HeadData(table[rows], targets[rows], np.ones(rows.sum())), 0)
         decided[blocks == block] = head.predict_float(table[blocks == block])
     # Templates reject most of the bursts that LDA could not learn from.
-    return gain_of(np.where(decided < classes, decided, -1)[taught], targets[taught], classes) - 0.2 * (~taught).sum()
+    return gain_of(np.where(decided < classes, decided, -1)[taught], targets[taught], classes) - 0.2 * int(
+        (~taught).sum()
+    )
