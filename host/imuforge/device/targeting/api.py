@@ -1,12 +1,11 @@
 """The public `train`, `evaluate` and `select`: those of `learning`, which knows no board, kept to `options.board`."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from imuforge_codegen.model import Model
 
 from ...learning import evaluation, training
-from ...learning.events.scoring import EventEvaluation
 from ...learning.options import DEFAULT_SPLIT, TrainOptions
 from ...learning.placement import selecting
 from ...learning.placement.results import Selection
@@ -36,12 +35,12 @@ def evaluate(
     *,
     split: str = DEFAULT_SPLIT,
     reporter: Reporter = DEFAULT_REPORTER,
-) -> Evaluation | EventEvaluation:
+) -> Evaluation | Any:  # and not a union with EventEvaluation, which every typed caller would have to rule out
     """Repeat all of training in each fold, and score the integer model on what that fold kept out.
 
     `split` is `subject` (each person in turn), `time` (later windows) or `random` (which leaks).
     Unless it is given, the recordings of one person are split in time.
-    With `options.events` the scores are those of events.
+    With `options.events` the scores are those of events, as an `EventEvaluation`.
     """
     if for_board := _for_board(data, options, reporter):
         data, options = for_board.data, for_board.options()
