@@ -88,8 +88,9 @@ def _why_no_table(file: File) -> UnclearError | None:
     """The fault of a file that names axes, and yet has no table of them."""
     lines, _ = text_lines(file)
     for at, line in enumerate(lines):
-        cells = re.split(r"\s*[,;\t|]\s*", line) if len(line) < 2000 else []
-        axes = [cell for cell in cells if column_names.axis_in(cell.strip('"'))]
+        if len(line) > 2000 or "z" not in line.lower():
+            continue
+        axes = [cell for cell in re.split(r"\s*[,;\t|]\s*", line) if column_names.axis_in(cell.strip('"'))]
         below = next((own for own in lines[at + 1 : at + 10] if own.strip()), "")
         if len(axes) < 3 or not is_number(re.split(r"[,;\t|]", below)[0].strip('" ')):
             continue

@@ -28,6 +28,7 @@ _STAMP = re.compile(rf"{MONITOR_STAMP}|^(?:\x1b\[[\d;]*m)?[IWDV] \((\d+)\) [\w-]
 _UNIT = re.compile(r"\s*[(\[]?([^\s,;|:=()\[\]]+)[)\]]?(?=\s*(?:[,;|]|$)|\s+[^\s:=])")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _LAST_AXIS = re.compile(r"(?i)(.*?)(?<![a-z\d])([xyz])\d?")
+_LETTER = re.compile(r"[^\W\deE]")
 _LINES = 1000
 _FEWEST_SAMPLES = 10
 _STAMPS = _ARRIVAL, _UPTIME = "time of arrival", "uptime (ms)"
@@ -38,6 +39,8 @@ _Sample = dict[str, str]
 def capture_layout(file: File) -> Layout | None:
     """The file as a table with a column for each name that recurs, if it is such a capture."""
     lines, encoding = text_lines(file)
+    if sum(bool(_LETTER.search(line)) for line in lines[:_LINES]) < _FEWEST_SAMPLES:
+        return None
     named = [fields for fields, _ in _parse(lines[:_LINES])]
     counts = Counter(name for fields in named for name in fields)
     if not (header := _recurring_names(counts, named)):
