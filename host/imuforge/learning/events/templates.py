@@ -13,7 +13,7 @@ _EVENTS_EACH = 3
 """A template is the mean of at least about this many events."""
 
 _USUAL_SLACK, _OUTLIER = 1.06, 2.0
-_TURNED_KEPT = 0.9
+_TURNED_KEPT = 0.97
 _PRIOR_EVENTS = 10
 
 
@@ -46,7 +46,7 @@ def fit_templates(table: Table, targets: Ints, most: Ints, width: int, seed: int
 def fit_limits(apart: Ints, turned: Ints, targets: Ints, kept: float, least: int) -> Ints:
     """Each class's limit, from how far held-out events lay from their own class, as recorded and when turned.
 
-    It keeps the share `kept` of the first and nine tenths of the second, but does not stretch to outliers.
+    It keeps the share `kept` of the first and nearly all of the second, but does not stretch to outliers.
     """
     counts = np.bincount(targets)
     medians = np.array([np.median(apart[targets == own]) for own in range(len(counts))])

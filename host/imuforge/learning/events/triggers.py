@@ -23,6 +23,9 @@ RINGS = (128, 64)
 _DELAY_S, _LONG_DELAY_S = 0.42, 1.0
 """From the end of a movement to its decision: usually, and for gestures that have pauses in them."""
 
+_LONGER = 1.35
+"""The ring must hold an event this many times as long as nearly the longest, even at the price of a shorter quiet."""
+
 _AROUND_IMPACT_S = 1.7
 FAINTEST_RISE = 48
 
@@ -99,6 +102,7 @@ def candidate_triggers(takes: Sequence[Take], inputs: Inputs, ring: int, has_pos
         quiet = max(
             4, min(int(delay_s * rate_hz / step) - lag - 1, ring // 2)
         )  # activity lingers for the lag and a step
+        quiet = max(4, min(quiet, ring - 4 - math.ceil(_LONGER * longest / step)))
         room = min(ring - quiet - 4, 16 * math.ceil(2.5 * longest / step / 16))
         fixed = {"kind": kind, "sensor": sensor, "step": step, "lag": lag, "share": share, "rise": FAINTEST_RISE}
         return Trigger.model_validate(fixed | {"quiet": quiet, "longest": room, "lead": 2, "tail": 1} | own)
