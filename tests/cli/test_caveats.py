@@ -78,7 +78,7 @@ def test_real_changes_are_told_from_spliced_ones(spliced, name):
 def test_the_demo_keeps_to_24_lines_however_much_is_wrong():
     scores = replace(SCORES, confusion=[[89, 1], [9, 1]], faults=[f"fault {number}" for number in range(30)])
     timing = {"instructions": 9, "decision_us": 9, "longest_push_us": 9, "retries": 1}
-    validation = Parts(**timing, emulated=True, board="microbit", windows=9, mismatches=0)
+    validation = Parts(**timing, emulated=True, board="microbit", windows=9, mismatches=0, events=False)
     files = {"data": Path("d"), "model": Path("m"), "report": Path("r"), "sources": [], "image": Parts(files=[])}
     done = Parts(**files, evaluation=scores, footprint=Parts(flash=1, ram=1), validation=validation)
     screen = demo.screen(done, True, ["d"])

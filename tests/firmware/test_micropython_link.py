@@ -32,6 +32,9 @@ uint32_t chip_micros(void) { return 0; }
 void chip_set_alarm(uint32_t at) { (void)at; }
 void chip_sleep(void) { exit(0); }
 void chip_i2c_recover(void) {}
+uint32_t chip_flash_read(uint32_t address) { (void)address; return UINT32_MAX; }
+void chip_flash_erase(uint32_t address) { (void)address; }
+void chip_flash_write(uint32_t address, uint32_t word) { (void)address, (void)word; }
 """
 
 
@@ -89,7 +92,7 @@ def test_it_answers_random_requests_as_the_c_firmware_does(device, tmp_path_fact
     rng = random.Random(1)
     script = b"".join(random_request(rng, sequence) for sequence in range(0xFF00, 0xFF00 + 400))
     sources = firmware_sources(MODEL, rigs.MICROBIT.model_copy(update=NO_SENSOR)) | {"chip.c": CHIP}
-    files = ["main.c", "sampler.c", "imuforge_link.c", "har.c", "none.c", "chip.c"]
+    files = ["main.c", "sampler.c", "imuforge_link.c", "har.c", "none.c", "calibration.c", "chip.c"]
     in_c = replies(host_c.compile_c(tmp_path_factory.mktemp("c"), sources, files)(script))
 
     def untimed(frames):

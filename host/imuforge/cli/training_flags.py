@@ -15,7 +15,7 @@ def add_to(command: ArgumentParser) -> None:
     """Adds DATA, the reading flags and the training flags."""
     add, default = command.add_argument, TrainOptions()
     flags.add_data(command, has_model_rate=True)
-    meaning = "positions or single sensors (default: all)"
+    meaning = "positions, kinds or single sensors (default: all)"
     add("--sensors", metavar="RL,LA.acc", type=flags.names, default=[], help=meaning)
     add("--events", action="store_true", help="decide once for each gesture or fall, and otherwise not at all")
     meaning = "the classifier (default: auto, by validation); dtw is for --events"

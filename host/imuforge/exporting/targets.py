@@ -62,6 +62,8 @@ def export(
         raise ImuforgeError("--board is for --to arduino; leave it out, or use `build` for a board's own firmware")
     if to.startswith("float") and (model.unknown or model.smoothing):
         reporter.warn("a float export is the head alone: it neither smooths its decisions nor gives unknown")
+    if to.startswith("float") and model.counting:
+        reporter.warn("a float export is the head alone: it counts no steps or repetitions")
     if vectors is not None:
         texts |= _vectors(model, vectors, reporter)
     files = {Path(folder, file): text for file, text in texts.items()}

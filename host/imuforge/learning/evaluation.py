@@ -24,7 +24,7 @@ from .fitting.one_stage import FittedModel
 from .fitting.window_choice import shortened, validated_recall
 from .options import DEFAULT_SPLIT, TrainOptions, is_default
 from .scoring.changes import score_changes
-from .scoring.counts import count_error
+from .scoring.counts import held_out_count_error
 from .scoring.held_out import HeldOut, decide_held_out
 from .scoring.metrics import Evaluation, score_held_out
 from .training import train_on
@@ -84,13 +84,11 @@ def evaluate(
             (lengths[at].corpus, fitted, lengths[at].folds[n].test) for n, (at, fitted) in enumerate(trained)
         ]
         held = [decide_held_out(*fold, options, workers) for fold in folds_scored]
-        models = [(lengths[at].corpus, fitted.model, lengths[at].folds[n]) for n, (at, fitted) in enumerate(trained)]
-        if (error := count_error(models)) is None and labelled.counted:
-            reporter.warn("the counts go unscored; give --counts for recordings that the split holds out whole")
+        models = ((corpus, fitted.model, test) for corpus, fitted, test in folds_scored)
         return replace(
             score_held_out(split, lengths[0].corpus.index.labels, HeldOut.join(held), options),
             at_changes=score_changes(folds_scored, held, options.seed) if options.smooth else None,
-            count_error=error,
+            count_error=held_out_count_error(models, reporter),
             faults=list(labelled.faults),
             sensors=[sensor.name for sensor in lengths[0].corpus.inputs.sensors],
         )

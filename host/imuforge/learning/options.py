@@ -40,7 +40,7 @@ DEFAULT_SPLIT: str = _DefaultSplit("subject")
 class TrainOptions:
     """The options of `train`, `evaluate` and `select`.
 
-    `sensors` names positions (`RL`) or single sensors (`LA.acc`); none means all that every recording has.
+    `sensors` names positions (`RL`), kinds (`acc`) or single sensors (`LA.acc`); none means all that every one has.
     `rate_hz` defaults to the lowest rate recorded. `subjects` limits the work to those people. `flash` and
     `ram` are budgets in bytes. `jobs` is a number of threads, and `scheduler` the address of a Dask cluster to use
     in their place; neither changes a result. `board`, a name or a file, keeps to that board's sensors,
@@ -130,7 +130,7 @@ class TrainOptions:
         }
         if self.events and (given := [flag for flag, is_given in of_windows.items() if is_given]):
             raise ImuforgeError(
-                f"{given[0]} is for steady activities, and an event has no window; leave out it or --events"
+                f"{given[0]} is for steady activities, and --events has no window; leave out one of the two"
             )
 
     def _check_refinements(self) -> None:

@@ -32,12 +32,16 @@ _DISTURBANCES = {
 }
 
 _HEADLINE = ("worn_accuracy", "accuracy", "mounting", "as_worn", "stream_accuracy", "baseline", "calibration_error")
+_HEADLINE_OF_COUNTS = ("count_error",)
 _HEADLINE_OF_CLASSES = ("has_rare_classes", "macro_f1", "per_class")
 
 
 def headline(scores: Evaluation | None) -> dict[str, Any]:
     """The leading figures for JSON, under `evaluate`'s keys. Each is None if nothing was scored."""
-    return {key: getattr(scores, key) if scores else None for key in (*_HEADLINE, *_HEADLINE_OF_CLASSES)}
+    return {
+        key: getattr(scores, key) if scores else None
+        for key in (*_HEADLINE, *_HEADLINE_OF_CLASSES, *_HEADLINE_OF_COUNTS)
+    }
 
 
 def advice_on_people(people: int) -> str | None:

@@ -111,3 +111,8 @@ def test_an_arduino_whose_int_has_16_bits_names_the_same_events(tmp_path):
     with exported.running(*command) as url:
         result = imuforge.validate(model, [gestures.mixed(["chop", "stir", "flick", "circle"])[0]], port=url)
     assert (result.windows, result.mismatches) == (3, 0)
+
+
+def test_enrol_names_a_trained_gesture_that_it_took_more_takes_of(run, tmp_path):
+    made_up.write_tree(tmp_path / "mine", gestures.takes(["chop"], ["p9"], files=5))
+    assert json.loads(run("enrol model.json mine -o mine.json --json"))["enrolled"] == ["chop"]

@@ -59,7 +59,7 @@ def test_a_replay_and_the_page_warn_and_equal_predict_through_changes_of_label(t
     assert plain(imuforge.monitor(model, replay=file, reporter=listener)) == plain(expected)
     (editor,) = open_editors(recordings)
     assert editor.decisions_csv(model) == predictions_csv(expected)
-    assert '"y,z,x"' in listener.warned[-1] and '"y,z,x"' in editor.view(model)["warnings"][-1]
+    assert '"y,z,x"' in listener.warned[-1] and '"y,z,x"' in editor.view(model)["askew"][-1]
 
 
 def test_the_command_shows_the_warning_among_the_decisions(tmp_path, monkeypatch, capsys):

@@ -15,6 +15,7 @@ from imuforge.cli.main import main
 from imuforge.device.live.deciding import Decider
 from imuforge.device.serial.protocol import Request
 from imuforge.learning.data.true_counts import read_true_counts
+from imuforge.learning.scoring.counts import count_error
 from imuforge.recordings.recording import Piece
 from imuforge.reporter import Collector
 from support import made_up
@@ -100,9 +101,13 @@ def test_one_label_and_a_file_of_counts_are_enough(tmp_path, capsys, monkeypatch
         return json.loads(run("evaluate data --counts n.csv --model lda --mounting any --json"))["count_error"]
 
     assert error(125) == pytest.approx(0.2, abs=0.03) and error(100) < 0.03
+    for line, key in (("report data -o r.html", None), ("select data", "recommended")):
+        result = json.loads(run(f"{line} --counts n.csv --model lda --mounting any --json"))
+        assert 0 < (result[key] if key else result)["count_error"] < 0.03
     assert "counts walk" in run("train data --counts n.csv --model lda --mounting any -o m.json")
     (row,) = json.loads(run("predict m.json data --summary --json"))["summary"]
     assert (row["label"], row["count"]) == ("walk", pytest.approx(300, abs=9))
+    assert 0 < json.loads(run("report data --using m.json --counts n.csv -o r.html --json"))["count_error"] < 0.03
     assert run("predict m.json data").startswith("recording,start_s,end_s,label,confidence,count")
     assert f"{row['count']}" in run("predict m.json data --summary").splitlines()[1].split()
 
@@ -112,6 +117,12 @@ def test_a_recording_that_training_saw_in_part_is_not_scored():
     told, options = Collector(), replace(QUICK, counts={"p1/walk/1.csv": 100})
     assert imuforge.evaluate(people(walk=100), options, split="time", reporter=told).count_error is None
     assert any("counts go unscored" in message for message in told.messages)
+
+
+def test_a_true_count_of_0_is_kept_out_of_the_error_and_told_of():
+    told = Collector()
+    assert count_error({"a": 90, "idle": 4, "b": 7}, {"a": 100, "idle": 0}, told) == pytest.approx(0.1)
+    assert told.messages == ["the count error leaves out what was counted where the true count is 0: 4 in idle"]
 
 
 SOURCES = ["p1/walk/a.csv", "p2/walk/a.csv", "p2/walk/acc.csv+gyro.csv"]

@@ -36,7 +36,7 @@ def test_a_tilt_turns_all_of_a_positions_sensors_by_30_degrees_about_one_random_
 
 def test_training_covers_every_angle_up_to_the_limit_and_any_way_up_covers_all():
     angles = np.degrees(rotations(FOR_TRAINING["strapped"], 0).magnitude())
-    assert angles.min() < 2 and 30 < angles.max() < 36
+    assert angles.min() < 2 and 40 < angles.max() <= 45
     assert np.abs(rotations(AS_WORN["any"], 0).as_matrix().mean(axis=0)).max() < 0.12
 
 

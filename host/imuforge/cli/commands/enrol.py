@@ -41,7 +41,7 @@ def add_flags(command: ArgumentParser) -> None:
 def run(arguments: Namespace, reporter: Reporter) -> Outcome:
     _check_flags(arguments)
     data = reading_flags.optional_data(arguments, arguments.data, "DATA")
-    model = imuforge.load_model(arguments.model_file)
+    before = model = imuforge.load_model(arguments.model_file)
     device: dict[str, Any] = {"port": arguments.port, "baud": arguments.baud, "timeout_s": arguments.timeout}
     device["reporter"] = reporter
     enrolment: dict[str, Any] = {"subjects": arguments.subjects, "seconds": arguments.seconds, "new": arguments.new}
@@ -75,7 +75,7 @@ def run(arguments: Namespace, reporter: Reporter) -> Outcome:
         rows.append(("Saved", "on a virtual board, in emulation" if done.emulated else "on the device"))
         if arguments.new and not arguments.output:
             reporter.warn("the device knows a new activity only by its spare class; -o keeps its name in a model file")
-    return _save_and_show(model, arguments.output, result, rows)
+    return _save_and_show(model, _enrolled(before, model), arguments.output, result, rows)
 
 
 def _enrol_from_takes(model: imuforge.Model, arguments: Namespace, device: dict[str, Any]) -> imuforge.Model:
@@ -113,8 +113,18 @@ def _check_flags(arguments: Namespace) -> None:
         require_writable(arguments.output.parent)
 
 
-def _save_and_show(model: imuforge.Model, output: Path | None, result: dict[str, Any], rows: list[Row]) -> Outcome:
-    enrolled = [model.labels[index] for index in sorted(model.enrolled_classes)]
+def _enrolled(before: imuforge.Model, after: imuforge.Model) -> list[str]:
+    """The labels that hold something of the wearer's. A trained event shows it only by its new templates."""
+    classes = after.enrolled_classes
+    if before.events and after.events:
+        old, new = before.events.templates(before.head), after.events.templates(after.head)
+        classes |= {index for row, index in zip(new.templates, new.classes, strict=True) if row not in old.templates}
+    return [after.labels[index] for index in sorted(classes)]
+
+
+def _save_and_show(
+    model: imuforge.Model, enrolled: list[str], output: Path | None, result: dict[str, Any], rows: list[Row]
+) -> Outcome:
     rows.append(
         ("Enrolled", f"{len(enrolled)} of {len(model.labels)}: {', '.join(enrolled)}" if enrolled else "nothing")
     )

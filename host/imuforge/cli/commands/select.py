@@ -101,6 +101,7 @@ def screen(found: Selection, words: Sequence[str], picture: Path | None) -> str:
         ("", f"{HELD_OUT[found.split]} (integer model)"),
         ("", f"as worn it measured {pick.uncorrected_accuracy:.1%}, less {100 * found.optimism:.1f} for having won"),
         *caveat_rows(found.caveats),
+        *([] if pick.count_error is None else [("Count error", f"{pick.count_error:.1%} of a recording's true count")]),
         ("Baseline", f"{found.baseline:.1%} by always naming the commonest class"),
         ("Search", f"{counted(len(found.options), 'set')}; {_SEARCHES[found.search]}"),
         *([("Wrote", str(picture))] if picture else []),

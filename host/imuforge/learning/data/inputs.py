@@ -54,6 +54,7 @@ def _named(recordings: Sequence[AnyRecording], names: Sequence[str]) -> list[Sen
     chosen: list[Sensor] = []
     for name in names:
         matching = [sensor for sensor in available if name in (sensor.position, sensor.name)]
+        matching = matching or [sensor for sensor in available if name == sensor.kind]
         if not matching:
             known = some([*(sensor.position for sensor in available), *(sensor.name for sensor in available)], 20)
             raise ImuforgeError(f"the recordings have no sensor or position {name!r}; give --sensors some of {known}")

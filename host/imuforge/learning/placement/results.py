@@ -26,8 +26,8 @@ class Option:
     for LDA. An option is `on_front` unless another is as accurate and no more of a burden. Unless it
     was `compiled`, as those on the front are, `flash` and `ram` are estimates.
 
-    Only a confirmed option has `macro_f1`, the recall `per_class`, and `tilted_accuracy`, which is with each position
-    30° askew whatever the mounting.
+    Only a confirmed option has `macro_f1`, the recall `per_class`, any `count_error`, and `tilted_accuracy`, which is
+    with each position 30° askew whatever the mounting.
     """
 
     sensors: list[str]
@@ -48,6 +48,7 @@ class Option:
     tilted_accuracy: float | None = None
     macro_f1: float | None = None
     per_class: dict[str, float] | None = None
+    count_error: float | None = None
 
 
 @dataclass(frozen=True)

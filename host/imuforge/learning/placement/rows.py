@@ -10,6 +10,7 @@ from ...toolchain.footprint import Footprint, footprint
 from ..evaluation import Windowed, make_folds, train_folds
 from ..features.split import TrainingSplit
 from ..fitting.tuning import Hyperparameters
+from ..scoring.counts import held_out_count_error
 from ..scoring.held_out import WORN, HeldOut, decide_held_out
 from ..scoring.metrics import by_subject, macro_f1, recall_by_class
 from ..training import fit, train_on
@@ -38,6 +39,7 @@ class ResultRow:
     tilted_accuracy: float | None = None
     macro_f1: float | None = None
     per_class: dict[str, float] | None = None
+    count_error: float | None = None
 
     @classmethod
     def of(cls, scored: ScoredSet, larger: ScoredSet | None) -> "ResultRow":
@@ -84,7 +86,7 @@ def confirm(row: ResultRow, workers: Workers) -> ResultRow:
     corpus, options = scorer.corpus, scorer.training.options
     examples = replace(with_sensors(scorer.training, row.scored.worn).examples, test_tables=())
     folds = make_folds(corpus, "subject" if scorer.training.blocks.by_person else "time", options.seed, Collector())
-    trained = zip(train_folds([Windowed(corpus, examples, folds)], options, workers), folds, strict=True)
+    trained = list(zip(train_folds([Windowed(corpus, examples, folds)], options, workers), folds, strict=True))
     held = HeldOut.join(
         [decide_held_out(corpus, fitted, fold.test, options, workers, ["tilted"]) for (_, fitted), fold in trained]
     )
@@ -95,6 +97,7 @@ def confirm(row: ResultRow, workers: Workers) -> ResultRow:
         tilted_accuracy=float(np.mean(held.turned["tilted"] == held.truth)),
         macro_f1=macro_f1(held.truth, held.turned[WORN]),
         per_class=recall_by_class(corpus.index.labels, held.truth, held.turned[WORN]),
+        count_error=held_out_count_error(((corpus, own.model, fold.test) for (_, own), fold in trained), Collector()),
         per_subject=by_subject(held, held.turned[WORN]),
         size=footprint(train_on(examples, scorer.training.rows, options, workers).model),
         compiled=True,
@@ -124,6 +127,7 @@ def to_option(row: ResultRow, rows: Sequence[ResultRow], optimism: float) -> Opt
         tilted_accuracy=row.tilted_accuracy and max(0.0, row.tilted_accuracy - optimism),
         macro_f1=row.macro_f1,
         per_class=row.per_class,
+        count_error=row.count_error,
     )
 
 

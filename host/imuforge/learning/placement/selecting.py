@@ -46,7 +46,7 @@ def select(
     options = options or TrainOptions()
     check_arguments(within, require, exclude)
     if options.events and windows_s:
-        raise ImuforgeError("--windows is for steady activities, and an event has no window; leave out it or --events")
+        raise ImuforgeError("--windows is for steady activities, and --events has no window; leave out one of the two")
     with start_workers(options, reporter) as workers:
         labelled = read_labelled(data, options, reporter)
         rules_for = partial(SensorRules.of, require=require, exclude=exclude, can_wear=can_wear)

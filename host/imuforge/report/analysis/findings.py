@@ -1,5 +1,6 @@
 """Collects every figure in a report, for a model trained on the data or for one that is given."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,9 +12,11 @@ from ...learning.data.corpus import to_corpus
 from ...learning.data.labelled import Labelled, class_of, keep_labelled, read_labelled
 from ...learning.fitting.window_choice import with_best_window
 from ...learning.options import UNLABELLED, TrainOptions
+from ...learning.scoring.counts import count_error, count_in, held_out_count_error
 from ...learning.scoring.metrics import Evaluation, score_held_out
 from ...learning.workers import Workers, start_workers, threads
 from ...recordings.checks.inspection import find_faults
+from ...recordings.counts import to_runs
 from ...recordings.reading import Data, spool_recordings
 from ...recordings.recording import Sensor
 from ...recordings.spool import AnyRecording
@@ -100,6 +103,8 @@ def analyse_training(data: Data, options: TrainOptions, reporter: Reporter, alwa
     features = FeatureSample.of(table, [examples.index.labels[number] for number in examples.index.classes])
     usable, decisions = _usable_by(model, labelled.recordings), out_of_fold.to_decisions(cv.corpus)
     scores = score_held_out(cv.split, cv.corpus.index.labels, out_of_fold.held, options)
+    models = ((cv.corpus, fitted.model, fold.test) for fitted, fold in zip(fold_models, cv.folds, strict=True))
+    scores = replace(scores, count_error=held_out_count_error(models, collector))
     scores = replace(scores, faults=list(labelled.faults), sensors=[each.name for each in _sensors(model)])
     found = Findings(
         usable, labelled, options, model, False, decisions, scores, features, cv, search, collector.messages
@@ -120,6 +125,11 @@ def analyse_model(data: Data, model: Model, options: TrainOptions, reporter: Rep
         with start_workers(options, reporter) as workers:
             cv = _try_cross_validation(labelled, options, workers, collector)
             search = search_sensors(cv, workers) if cv else None
+    if scores and model.counting and labelled.true_counts:
+        counted = Counter[str]()
+        for run in to_runs(usable, inputs, Collector()):
+            counted[run.source] += count_in(model, run.counts)
+        scores = replace(scores, count_error=count_error(counted, labelled.true_counts, collector))
     scores = scores and replace(scores, faults=list(labelled.faults), sensors=[each.name for each in _sensors(model)])
     return Findings(usable, labelled, options, model, True, decisions, scores, features, cv, search, collector.messages)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from statistics import median
 
-from ...learning.data.labelled import BACKGROUND
+from ...learning.data.labelled import BACKGROUND, STILL
 from ...learning.scoring.metrics import Evaluation
 from ...reporter import counted, some
 from .. import page
@@ -145,7 +145,8 @@ def _advice_on_amounts(found: Findings) -> Iterator[tuple[str, str]]:
         why = "The model has no such activity, so it names none of those windows."
         hint = " If they stand for everything else, give them to --background." * (BACKGROUND in found.model.labels)
         yield f"Training data for {some(foreign, 3)}", why + hint
-    if found.given and (unscored := [label for label in found.model.known_labels if label not in seconds]):
+    made_up = {STILL} if found.model.counting else set()
+    if found.given and (unscored := [each for each in found.model.known_labels if each not in {*seconds, *made_up}]):
         yield f"Some {some(unscored, 3)}", "The model knows more activities than these recordings can check."
     if copies := found.labelled.copies:
         pairs = some((f"{one} and {other}" for one, other in copies), 2)
