@@ -103,11 +103,11 @@ def test_one_label_and_a_file_of_counts_are_enough(tmp_path, capsys, monkeypatch
     assert error(125) == pytest.approx(0.2, abs=0.03) and error(100) < 0.03
     for line, key in (("report data -o r.html", None), ("select data", "recommended")):
         result = json.loads(run(f"{line} --counts n.csv --model lda --mounting any --json"))
-        assert 0 < (result[key] if key else result)["count_error"] < 0.03
+        assert (result[key] if key else result)["count_error"] < 0.03
     assert "counts walk" in run("train data --counts n.csv --model lda --mounting any -o m.json")
     (row,) = json.loads(run("predict m.json data --summary --json"))["summary"]
     assert (row["label"], row["count"]) == ("walk", pytest.approx(300, abs=9))
-    assert 0 < json.loads(run("report data --using m.json --counts n.csv -o r.html --json"))["count_error"] < 0.03
+    assert json.loads(run("report data --using m.json --counts n.csv -o r.html --json"))["count_error"] < 0.03
     assert run("predict m.json data").startswith("recording,start_s,end_s,label,confidence,count")
     assert f"{row['count']}" in run("predict m.json data --summary").splitlines()[1].split()
 

@@ -9,6 +9,7 @@ from ...files import temporary_folder
 from ...learning.wearer.enrolment import enrol
 from ...reporter import Reporter, some
 from .recording import record
+from .take_length import ACTIVITY_S
 
 TAKES = 5
 
@@ -38,7 +39,7 @@ def enrol_from_takes(
             list(dict.fromkeys([*labels, *new])) or model.labels,
             events=True,
             takes=TAKES,
-            seconds=seconds,
+            seconds=ACTIVITY_S if seconds is None else seconds,
             countdown_s=countdown_s,
             positions=list(dict.fromkeys(sensor.position for sensor in model.inputs.sensors)),
             port=port,
