@@ -118,6 +118,7 @@ def record(model, sequence, mark=class_means.RECORD_MARK):
     return mark + body + zlib.crc32(body).to_bytes(4, "little")
 
 
+@pytest.mark.slow
 def test_class_means_give_the_hosts_bits_over_gaps_and_beyond_255_windows(device):
     expected = enrolled(5, (21, 321), model=enrolled(1, (5, 14), (14, 21)))
     assert device("p5 b1 p9 r p7 n e b5 p200 p100 e w") == bytes([OK, 12, OK, OK, OK]) + enrolment_bytes(expected)

@@ -106,6 +106,7 @@ def test_a_tree_that_loops_is_refused():
         model_json.loads(json.dumps(fields).encode(), "m.json")
 
 
+@pytest.mark.slow
 @given(st.integers(0, len(TEXT) - 1), st.sampled_from(["", "9", "-", "1e999", "null", "[]", '"', "9" * 30]))
 def test_no_edit_loads_as_another_model(at, text):
     try:

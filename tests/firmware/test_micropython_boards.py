@@ -52,6 +52,7 @@ def test_flash_can_tell_every_file_from_a_users_own():
         assert used.flash == sum(map(len, files.values()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heap", [48_000, 12_000], ids=["for the model", "for the firmware"])
 def test_a_heap_that_is_too_small_is_reported_as_that(tmp_path, heap):
     require_interpreter()

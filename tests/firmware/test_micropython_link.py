@@ -121,6 +121,7 @@ def test_every_byte_value_arrives_unchanged_across_the_wrap_of_the_sequence_numb
     assert_decides(device(b"".join(replay(counts, first=0xFFF8))), counts)
 
 
+@pytest.mark.slow
 def test_noise_within_a_replay_changes_no_result(device):
     rng = random.Random(0)
     noise = rng.randbytes(20_000) + bytes(rng.choices(range(1, 256), k=3000)) + bytes(rng.choices(b"\0\1\3\r", k=3000))

@@ -229,6 +229,7 @@ def test_a_stream_ends_by_itself(run):
     assert len(run(6, [(1, ask(Request.STREAM, 1, b"\1"))]).ticks()) in (74, 75, 76)
 
 
+@pytest.mark.slow
 @BOTH_PORTS
 @pytest.mark.parametrize("bits", [64, 32])
 def test_sampling_streaming_and_deciding_allocate_nothing(run, board, bits):
@@ -294,6 +295,7 @@ def test_one_ctrl_c_only_prompts_and_is_soon_forgotten(run):
     assert news(outcome)[1:] == ["press Ctrl-C again for the REPL"] * 2 and outcome.unread is None
 
 
+@pytest.mark.slow
 def test_neither_noise_nor_a_frame_that_has_lost_its_zero_is_taken_for_keys(run):
     rng = random.Random(0)
     bursts = [rng.randbytes(rng.choice([1, 2, 3, 5, 40])) for _ in range(300)]

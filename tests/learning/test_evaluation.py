@@ -57,6 +57,7 @@ def test_the_scores_follow_from_the_confusion_matrix():
     assert pair.share == pair.windows / true[1:].sum()
 
 
+@pytest.mark.slow
 def test_a_class_missing_from_a_fold_shifts_no_other_label():
     recordings = [r for r in made_up.study(("3", "7", "42")) if r.label != "3" or r.subject == "p1"]
     with pytest.warns(DataWarning, match="only p1 has the class '3'"):
@@ -75,6 +76,7 @@ def test_a_split_in_time_leaves_a_whole_window_between_training_and_test():
         assert first_tested - (last_trained + 4) == 4  # in hops, from the end of one to the start of the other
 
 
+@pytest.mark.slow
 def test_one_person_cannot_be_left_out():
     alone = made_up.study(subjects=["p1"], seconds=60)
     with pytest.raises(ImuforgeError, match="use --split time"):

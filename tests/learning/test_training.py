@@ -34,6 +34,7 @@ def test_each_head_returns_the_labels_that_it_was_given(head, labels):
     assert np.mean(right) > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("head", METHODS)
 def test_classes_that_never_vary_are_still_told_apart(head):
     still = [
@@ -48,6 +49,7 @@ def test_data_with_nothing_to_learn_is_refused(recordings):
         imuforge.train([replace(recording, samples=np.ones_like(recording.samples)) for recording in recordings])
 
 
+@pytest.mark.slow
 def test_sensors_are_chosen_by_position_or_singly_in_the_order_given(recordings):
     def frame(*names):
         return [sensor.name for sensor in imuforge.train(recordings, TrainOptions(sensors=names)).inputs.sensors]
@@ -56,6 +58,7 @@ def test_sensors_are_chosen_by_position_or_singly_in_the_order_given(recordings)
     assert frame("wrist.gyro", "wrist") == ["wrist.gyro", "wrist.acc"]
 
 
+@pytest.mark.slow
 def test_the_rate_is_the_lowest_recorded_as_a_round_number():
     mixed = made_up.study(subjects=["p1"], rate_hz=99.57) + made_up.study(subjects=["p2"], rate_hz=421.4)
     inputs = imuforge.train(mixed).inputs
@@ -68,16 +71,19 @@ def test_a_phones_full_rate_is_kept_with_a_word_on_its_cost():
     assert any("400 Hz" in str(each.message) and "--rate 50" in str(each.message) for each in said)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate_hz", [104, 119, 256, 12.5])
 def test_a_sensors_exact_rate_is_kept(rate_hz):
     assert imuforge.train(made_up.study(subjects=["p1"], seconds=6, rate_hz=rate_hz)).inputs.rate_hz == rate_hz
 
 
+@pytest.mark.slow
 def test_a_hop_that_is_no_whole_number_of_samples_is_reported(recordings):
     with pytest.warns(DataWarning, match="the hop is 0.96 s and the window 3.84 s"):
         imuforge.train(recordings, TrainOptions(rate_hz=12.5))
 
 
+@pytest.mark.slow
 def test_recordings_with_and_without_gravity_are_never_mixed(recordings):
     kinds = {"p1": "acc", "p2": "linacc", "p3": "acc"}
     mixed = [replace(r, sensors=(Sensor("phone", kinds[r.subject]),), samples=r.samples[:, :3]) for r in recordings]

@@ -20,6 +20,7 @@ def names(ticks):
     return [tick.get_text() for tick in ticks]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subject", ["me", None])
 def test_without_a_second_person_it_scores_later_time_and_says_so(write_undrawn, figures, subject):
     recordings = made_up.study(("rest", "walk"), [subject], seconds=45)
@@ -40,6 +41,7 @@ def test_a_given_model_is_not_said_to_be_scored_on_unseen_people(write_undrawn, 
     assert names(figures("Confusion").get_xticklabels()) == ["rest", "swim", "walk", "run"]
 
 
+@pytest.mark.slow
 def test_a_spare_class_that_nobody_enrolled_is_not_asked_for(write_undrawn, recordings, model):
     roomy = model.replace(labels=(*model.labels, "spare 1"), enrolment=model.enrolment.model_copy(update={"spare": 1}))
     written, _ = write_undrawn(recordings[:3], using=roomy)

@@ -28,6 +28,7 @@ def windows(recordings):
     return methods.cut_windows(recordings, 5, 2)
 
 
+@pytest.mark.slow
 def test_each_feature_agrees_with_an_oracle(windows, recordings):
     row, recording = len(windows) - 1, recordings[-1]
     x, y, _ = recording.samples[windows.starts[row] :][:125, :3].T.astype(float)

@@ -114,6 +114,7 @@ def test_walk_jump_beats_its_published_figure_on_real_phones_and_says_whose_they
     assert "jumping" in (tmp_path / "out/labelled.csv").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_real_pamap2_file_is_read_and_recognised_but_is_too_little_to_study(run, public_data):
     (rope,) = (each for each in imuforge.read_recordings(public_data("pamap2"), subjects=["109"]) if each.label)
     others = [imuforge.Recording("", f"10{n}", "lying", 1, rope.sensors, rope.samples) for n in range(1, 9)]

@@ -26,6 +26,7 @@ print(connection.getresponse().status)
 """
 
 
+@pytest.mark.slow
 @linux_only
 def test_another_accounts_connection_is_refused(serving, monkeypatch):
     if os.geteuid() == 0:  # which can be another account too
@@ -71,6 +72,7 @@ def test_with_a_token_only_those_who_have_it_are_answered(serving):
             assert client.ask("POST", f"/api/uploads{query}", headers=headers).status == status, (query, headers)
 
 
+@pytest.mark.slow
 def test_where_the_system_does_not_tell_a_token_is_offered(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(accounts, "_TABLES", {})
     monkeypatch.setattr(serving._Server, "run", lambda *_: None)

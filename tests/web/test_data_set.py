@@ -30,6 +30,7 @@ def held(client):
     return sorted((own[0] / 25, (own[-1] + 1) / 25, label) for label, own in rows)
 
 
+@pytest.mark.slow
 def test_relabelling_part_of_a_stretch_replaces_the_old_label_even_after_a_restart(serving, day):
     with serving() as client:
         client.open(day)
@@ -47,6 +48,7 @@ def test_relabelling_part_of_a_stretch_replaces_the_old_label_even_after_a_resta
     assert [path.name for path in (client.folder / "recordings/p1").iterdir()] == ["walk"]
 
 
+@pytest.mark.slow
 def test_any_series_of_labels_leaves_each_sample_once_with_its_last(serving, day):
     rng, expected = np.random.default_rng(0), [None] * 20
     with serving() as client:

@@ -7,6 +7,7 @@ import pytest
 from support import made_up
 
 
+@pytest.mark.slow
 def test_import_extends_a_store_and_takes_each_file_once(run, project):
     made_up.write_tree(project / "more", made_up.study(subjects=["p4"], seed=1))
 

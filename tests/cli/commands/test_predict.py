@@ -3,6 +3,8 @@
 import csv
 import json
 
+import pytest
+
 import imuforge
 from support import made_up
 
@@ -15,6 +17,7 @@ def test_predict_writes_the_same_csv_to_a_file(run, project):
     assert len(printed.splitlines()) == 1 + 9 * 17
 
 
+@pytest.mark.slow
 def test_labels_and_paths_that_look_like_formulas_stay_text(run, project):
     labels = ["=1+1", "@SUM(A1)", "-walk"]
     odd = made_up.study(labels, subjects=["=p1", "+p2"])

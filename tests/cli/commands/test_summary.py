@@ -39,6 +39,7 @@ def test_a_gap_ends_a_bout_and_counts_for_nothing(more, bouts):
     assert (found, total_s) == (bouts, pytest.approx(10, abs=0.002))
 
 
+@pytest.mark.slow
 def test_predict_accounts_for_all_of_each_recording(run, project):
     result = json.loads(run("predict model.json data --summary --json").out)
     found = {row["label"]: (row["bouts"], row["total_s"]) for row in result["summary"]}

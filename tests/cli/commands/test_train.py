@@ -19,6 +19,7 @@ def test_train_passes_on_every_option(run, project):
     assert imuforge.load_model("new.json") == imuforge.train("data", options)
 
 
+@pytest.mark.slow
 def test_a_budget_that_nothing_fits_exits_1_and_names_one_that_does(run, project):
     done = run("train data -o new.json --flash 100 --ram 4K --json")
     (message,) = done.err.splitlines()

@@ -94,6 +94,7 @@ def test_the_code_has_no_float_and_includes_only_stdint(model):
     assert set(re.findall(r"#include (\S+)", text)) == {"<stdint.h>", '"har.h"'}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "cpu"),
     [

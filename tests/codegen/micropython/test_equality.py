@@ -66,6 +66,7 @@ def test_every_feature_at_several_shapes_of_window(tmp_path, window, hop):
     assert_equals_reference(tmp_path, built.model(built.inputs(window, hop)), made_up.hard_counts(window, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("window", "hop"), [(12, 1), (140, 70)])
 def test_lags_across_hops_that_are_very_short_or_summed_in_parts(tmp_path, window, hop):
     shape = built.inputs(window, hop)

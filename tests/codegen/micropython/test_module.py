@@ -14,6 +14,7 @@ from imuforge_codegen.micropython import emit_micropython
 from imuforge_codegen.micropython.kernels import runtime
 from support import built, host_c, made_up, micropython, refined
 from support.generated_python import FORMS, STREAM, assert_equals_reference, expected_rows, imported, write_module
+from support.lenient_events import CASES, lenient
 from support.micropython_stubs import type_errors
 from support.paths import FIXTURES
 
@@ -36,6 +37,7 @@ def every_kernel(one_leg):
     """The modules of some models, and each one's kernels as ordinary viper functions, by file name."""
     stored = [imuforge.load_model(FIXTURES / f"model-v1-{head}.json") for head in ("centroids", "trees")]
     stored += [refined.model(**refined.ALL, head=head) for head in ("stages", "trees")]
+    stored += map(lenient, CASES)
     sources = {}
     for index, model in enumerate([built.model(built.inputs(4096, 1024)), one_leg, *stored]):
         sources |= emit_micropython(model, f"har{index}")
@@ -132,6 +134,7 @@ def test_too_little_heap_raises_memory_error(tmp_path, one_leg):
         assert micropython.run(tmp_path, script, heap=f"{kib}k") == b"too little\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["viper", "plain"])
 def test_ten_thousand_windows_leave_nothing_in_the_heap(tmp_path, form):
     write_module(tmp_path, small(4, 1), form)

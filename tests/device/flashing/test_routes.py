@@ -31,6 +31,7 @@ def impatient(monkeypatch):
     monkeypatch.setattr(link, "REQUEST_TIMEOUT_S", 0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("board", ["microbit", "nrf52840-dk", "esp32-c3", "nano33ble"])
 def test_a_dry_run_needs_no_board_and_touches_nothing(tmp_path, monkeypatch, board):
     monkeypatch.chdir(tmp_path)
@@ -47,6 +48,7 @@ def test_a_model_that_the_board_cannot_feed_needs_the_flag(model):
     assert "no gyroscope" in imuforge.flash(model, "microbit", dry_run=True, replay_only=True).replay_only
 
 
+@pytest.mark.slow
 def test_the_file_copied_to_the_drive_boots_on_qemu_and_gives_the_hash(tmp_path, monkeypatch):
     listener, real_write = Listener(), drive.Drive.write
     with ExitStack() as stack:
@@ -79,6 +81,7 @@ def test_a_board_that_is_silent_afterwards_is_an_error(tmp_path):
         imuforge.flash(MODEL, "microbit", port=port, drive=tmp_path, timeout_s=0.3)
 
 
+@pytest.mark.slow
 def test_only_a_programmers_drive_is_found_and_the_port_chooses_among_several(tmp_path, monkeypatch, usb):
     monkeypatch.setattr(drive, "MOUNTS", [str(tmp_path / "*")])
     monkeypatch.setattr(drive, "drives", drives)

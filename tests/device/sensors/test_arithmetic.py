@@ -47,6 +47,7 @@ class Memory:
         pass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 def test_counts_round_half_to_even_and_saturate(tmp_path, engine):
     # The MPU-6050's range for each full scale. With these the gains are exact, and ties are many.
@@ -120,6 +121,7 @@ def test_the_bmm150_is_compensated_as_bosch_does(bmm150):
     np.testing.assert_allclose(in_c / 16, expected, rtol=2e-4, atol=0.3)
 
 
+@pytest.mark.slow
 def test_no_bytes_from_a_bmm150_overflow_or_part_the_engines(bmm150):
     rng = np.random.default_rng(2)
 

@@ -107,6 +107,7 @@ def test_a_loss_of_power_between_two_reads_is_noticed(boot, address):
         assert_works(driver)
 
 
+@pytest.mark.slow
 def test_a_loss_of_power_at_any_moment_of_a_start_is_noticed(boot):
     with boot(Bus(scenario())) as driver:
         began_us = driver.now_us

@@ -106,6 +106,7 @@ def test_at_every_rate_of_a_part_each_sample_is_new(tmp_path, name):
             assert_close(driver.take(len(counts)), counts, tolerances, frames)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [board.name for board in boards()])
 def test_each_revision_of_a_board_is_told_by_its_id(tmp_path, name):
     board = load_board(name)

@@ -42,11 +42,13 @@ def test_it_leaves_out_what_the_board_lacks_and_is_otherwise_the_same_model():
     assert imuforge.evaluate(data, options("esp32")).sensors == ["wrist.acc"]
 
 
+@pytest.mark.slow
 def test_a_board_whose_imus_have_positions_keeps_to_those(tmp_path):
     (tmp_path / "two.toml").write_text(TWO_IMUS.read_text().replace('"esp32-c3"', '"esp32"'))
     assert names(imuforge.train(BODY, options(tmp_path / "two.toml"))) == ["LL.acc", "LL.gyro", "LA.acc"]
 
 
+@pytest.mark.slow
 def test_the_rate_comes_down_to_what_every_revision_gives_and_only_for_the_sensors_in_use():
     fast, listener = of_kinds("acc", "mag", rate_hz=50.0), Listener()
     assert imuforge.train(fast, options("nano33ble"), reporter=listener).inputs.rate_hz == 30
@@ -89,6 +91,7 @@ def test_select_tries_only_what_the_board_can_measure_at_once(monkeypatch, most_
     assert train_flags(found.train_options)[-2:] == ["--board", "esp32"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("asked", "reason"),
     [

@@ -31,6 +31,7 @@ def test_a_head_that_is_not_linear_wins_where_no_line_parts_the_classes():
     assert imuforge.evaluate(recordings, TrainOptions(mounting="fixed")).accuracy > 0.95
 
 
+@pytest.mark.slow
 def test_magnitudes_win_where_each_person_turns_the_sensor_their_own_way():
     def bouncing(rng, label):
         bounce = rng.normal(9.8, 1 if label == "walk" else 1.35, (750, 1))
@@ -63,6 +64,7 @@ def test_nothing_of_a_held_out_person_shapes_the_model(smartwatch):
     assert model_without_the_first(three) == model_without_the_first(altered)
 
 
+@pytest.mark.slow
 def test_one_persons_choices_are_validated_in_time_with_a_window_between_blocks():
     alone = made_up.study(subjects=["p1"], seconds=90)
     with pytest.warns(DataWarning, match="p1 is the only person recorded, so choices are validated on other stretches"):
@@ -79,6 +81,7 @@ def _with_a_dead_axis(recordings):
     return [replace(r, samples=r.samples * np.float32([1, 1, 1, 1, 0, 1])) for r in recordings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("recordings", "warning"),
     [
@@ -95,6 +98,7 @@ def test_thin_data_still_trains_and_is_named(recordings, warning):
         assert len(imuforge.train(recordings).labels) >= 2
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::imuforge.DataWarning")
 def test_sound_data_gets_no_warning(recordings):
     assert imuforge.evaluate(recordings).accuracy == 1

@@ -53,6 +53,7 @@ def general():
     return imuforge.train(people(), fixed(model="lda"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("head", ["auto", "kmeans", "forest"])
 def test_enrolment_mends_a_strap_worn_askew_under_any_head(head):
     model, later = imuforge.train(people(), fixed(model=head)), askew(seed=2)
@@ -60,6 +61,7 @@ def test_enrolment_mends_a_strap_worn_askew_under_any_head(head):
     assert before < 0.8 and after > before + 0.15
 
 
+@pytest.mark.slow
 def test_enrolling_one_activity_leaves_the_others_and_earlier_lessons(general):
     me = people(("me",), seed=3)
     first = imuforge.enrol(general, me[:1], seconds=15)

@@ -218,6 +218,7 @@ def test_a_document_of_repeated_items_is_refused_before_it_is_built(tmp_path, st
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("indefinite", [False, True])
 def test_ten_minutes_of_cbor_are_read(tmp_path, indefinite):
     values = np.tile(ACC, (300, 1))
