@@ -42,6 +42,17 @@ class Collector(Reporter):
         self.messages.append(message)
 
 
+class ProgressCollector(Collector):
+    """Keeps warnings, and passes progress on."""
+
+    def __init__(self, reporter: Reporter) -> None:
+        super().__init__()
+        self._reporter = reporter
+
+    def track(self, items: Sequence[T], task: str) -> Iterable[T]:
+        return self._reporter.track(items, task)
+
+
 def some(names: Iterable[str], limit: int = 5) -> str:
     """The first few distinct names, for a message."""
     distinct = list(dict.fromkeys(names))

@@ -160,7 +160,6 @@ def _with_sensors(
 
 def require_reachable_rate(recording: AnyRecording, rate_hz: float, channels: int, duration_s: float = 0) -> None:
     """Refuse a recording, or the stretch of `duration_s` that it begins, if it cannot be resampled to this rate."""
-    """Refuse a recording that is too far from `rate_hz`, or too long, to resample."""
     if not 1 / _MAX_DOWNSAMPLING <= rate_hz / recording.rate_hz <= _MAX_UPSAMPLING:
         raise ImuforgeError(
             f"{recording.source} runs at {recording.rate_hz:.4g} Hz, too far from the model's {rate_hz:g} Hz to "

@@ -15,7 +15,7 @@ from imuforge_codegen.errors import ImuforgeError
 
 from ..files import PathLike
 from ..locking import locked
-from ..reporter import DEFAULT_REPORTER, Reporter, some
+from ..reporter import DEFAULT_REPORTER, ProgressCollector, Reporter, some
 from .checks.faults import gravity_faults, unlabelled_faults
 from .reading import Data
 from .recording import Recording, Samples
@@ -24,7 +24,7 @@ from .store.entry import Contents, Entry
 from .store.merging import merge
 from .store.opening import OpenStore
 from .store.writing import commit, staging_path, write_staged
-from .streaming import ProgressCollector, each_recording, in_blocks
+from .streaming import each_recording, in_blocks
 
 MOST_RECORDINGS = 200_000
 """Samples wait on disk, but the description of each recording stays in memory."""

@@ -1,29 +1,18 @@
 """Streams recordings of any length, a bounded block at a time."""
 
 import os
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator
 from itertools import chain, groupby
 
 import numpy as np
 
 from imuforge_codegen.errors import ImuforgeError
 
-from ..reporter import Collector, Reporter, T
+from ..reporter import Reporter
 from .reading import Data, as_recordings, read_pieces
 from .recording import Piece, Recording, Samples
 
 BLOCK_VALUES = 1 << 21
-
-
-class ProgressCollector(Collector):
-    """Keeps warnings, and passes progress on."""
-
-    def __init__(self, progress: Reporter) -> None:
-        super().__init__()
-        self._progress = progress
-
-    def track(self, items: Sequence[T], task: str) -> Iterable[T]:
-        return self._progress.track(items, task)
 
 
 def each_recording(data: Data, reporter: Reporter) -> Generator[tuple[Recording, Iterator[Recording]], None, None]:

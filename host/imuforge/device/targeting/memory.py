@@ -1,6 +1,5 @@
 """Trains a model whose whole firmware fits a board, by building it, and training again within less if it does not."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from imuforge_codegen.errors import BudgetError
@@ -11,7 +10,7 @@ from ...hardware.errors import TooBigError
 from ...learning.options import TrainOptions
 from ...learning.training import train
 from ...recordings.reading import Data
-from ...reporter import Collector, Reporter, T
+from ...reporter import ProgressCollector, Reporter
 from ..building.image import build_to_fit
 from ..frames import FrameFormat
 from ..sensors.drivers import sensor_warnings
@@ -19,15 +18,8 @@ from ..sensors.drivers import sensor_warnings
 _MOST_TRIES = 6
 
 
-class HeldWarnings(Collector):
+class HeldWarnings(ProgressCollector):
     """Shows progress, but holds warnings back until `release`, since the work may yet be done again."""
-
-    def __init__(self, reporter: Reporter) -> None:
-        super().__init__()
-        self._reporter = reporter
-
-    def track(self, items: Sequence[T], task: str) -> Iterable[T]:
-        return self._reporter.track(items, task)
 
     def release(self) -> None:
         for message in self.messages:

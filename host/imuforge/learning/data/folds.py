@@ -1,6 +1,6 @@
 """The outer folds, on which `evaluate` scores: by person, by time or at random."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +13,8 @@ from ...reporter import Reporter, some
 from ..options import DEFAULT_SPLIT
 from .corpus import Corpus
 
-_TRAINING_SHARE = 0.7
-_RANDOM_FOLDS = 5
+TRAINING_SHARE = 0.7
+RANDOM_FOLDS = 5
 
 
 @dataclass(frozen=True)
@@ -36,17 +36,22 @@ def possible_split(split: str, recordings: Iterable[AnyRecording], reporter: Rep
     return "time"
 
 
-def _by_subject(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
-    """Each person in turn, with anyone who shares samples with them, against all the others."""
-    index = corpus.index
-    if not index.subjects[0]:
-        unnamed = [corpus.sources[run] for run in np.unique(index.runs[index.people == 0])]
+def require_subjects(subjects: Sequence[str], unnamed: Sequence[str]) -> None:
+    """Refuse a split by subject if some recordings, the `unnamed`, have none, or if there is only one."""
+    if unnamed:
         raise ImuforgeError(
             f"no subject is named for {some(unnamed, 2)}; add a subject column or <subject>/<label>/ folders, "
             "or use --split time"
         )
-    if len(index.subjects) < 2:
-        raise ImuforgeError(f"{index.subjects[0]} is the only subject, so none can be left out; use --split time")
+    if len(subjects) < 2:
+        raise ImuforgeError(f"{subjects[0]} is the only subject, so none can be left out; use --split time")
+
+
+def _by_subject(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
+    """Each person in turn, with anyone who shares samples with them, against all the others."""
+    index = corpus.index
+    unnamed = () if index.subjects[0] else np.unique(index.runs[index.people == 0])
+    require_subjects(index.subjects, [corpus.sources[run] for run in unnamed])
     of_window = index.groups
     return [
         Fold(f"leaving out {index.subjects[own]}", np.flatnonzero(of_window != own), np.flatnonzero(of_window == own))
@@ -60,7 +65,7 @@ def _by_time(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
     early = np.zeros(len(index), bool)
     for cell in np.unique(cells):
         rows = np.flatnonzero(cells == cell)
-        early[rows[: max(1, int(len(rows) * _TRAINING_SHARE))]] = True
+        early[rows[: max(1, int(len(rows) * TRAINING_SHARE))]] = True
     # In a stream, one class's late windows can lie beside another's early ones.
     gap = 2 * corpus.inputs.hops
     times = index.runs * (index.hops.max() + 2 * gap) + index.hops
@@ -77,7 +82,7 @@ def _by_time(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
 
 def _at_random(corpus: Corpus, seed: int, reporter: Reporter) -> list[Fold]:
     reporter.warn("a random split leaks: overlapping windows of one person fall on both sides, so accuracy is too high")
-    of_row = np.random.default_rng(seed).permutation(len(corpus.index)) % _RANDOM_FOLDS
+    of_row = np.random.default_rng(seed).permutation(len(corpus.index)) % RANDOM_FOLDS
     return [
         Fold(f"random fold {fold + 1}", np.flatnonzero(of_row != fold), np.flatnonzero(of_row == fold))
         for fold in np.unique(of_row)

@@ -63,10 +63,13 @@ def keep_labelled(recordings: Sequence[AnyRecording], options: TrainOptions, rep
         reporter.warn(f"left out samples that have no label, in {some(unlabelled)}")
     stretches = (parts for parts in unbroken(recordings) if any(class_of(part.label, options) for part in parts))
     kept = [part for parts in stretches for part in parts]
-    faults, copies = find_faults(kept, choose_sensors(kept, options, Collector()))
+    sensors = choose_sensors(kept, options, Collector())
+    faults, copies = find_faults(kept, sensors)
     if copies and not fold_groups(sorted({each.subject or "" for each in kept}), copies).any():
         faults, copies = ["everyone shares samples, so no fold is free of them and accuracy is too high", *faults], []
     counted, true_counts = _what_to_count(kept, options)
+    if counted and all(sensor.kind == "mag" for sensor in sensors):
+        raise ImuforgeError("counting needs an accelerometer or a gyroscope; add one to --sensors")
     if counted and len({class_of(each.label, options) for each in kept} - {None}) == 1:
         kept += _made_still(kept)
         faults = [f"the class {STILL} is made up, to give the one label a rival; only the counts tell much", *faults]
@@ -87,8 +90,6 @@ def _what_to_count(recordings: Sequence[AnyRecording], options: TrainOptions) ->
     true_counts = {} if options.counts is None else read_true_counts(options.counts, [*classes], not options.subjects)
     implied = (classes[source] for source, count in true_counts.items() if count)
     counted = frozenset(options.count).union(*(own & known for own in implied if own.isdisjoint(options.count)))
-    if counted and all(sensor.kind == "mag" for sensor in choose_sensors(recordings, options, Collector())):
-        raise ImuforgeError("counting needs an accelerometer or a gyroscope; add one to --sensors")
     return counted, true_counts
 
 

@@ -10,12 +10,9 @@ import numpy as np
 from imuforge_codegen.errors import ImuforgeError
 
 from ...reporter import Reporter, some
-from ..data.folds import Fold
+from ..data.folds import RANDOM_FOLDS, TRAINING_SHARE, Fold, require_subjects
 from ..data.labelled import fold_groups
 from .takes import Take, Takes, events_by_label
-
-TRAINING_SHARE = 0.7
-_RANDOM_FOLDS = 5
 
 
 def split_takes(
@@ -65,14 +62,8 @@ def _thin(data: Takes, fold: Fold) -> list[str]:
 
 def _by_subject(takes: Sequence[Take], copies: Sequence[tuple[str, str]]) -> list[str]:
     """Each person with anyone who shares samples with them. Background of nobody in particular is dealt round."""
-    if unnamed := [take.run.source for take in takes if take.marks and not take.run.subject]:
-        raise ImuforgeError(
-            f"no subject is named for {some(unnamed, 2)}; add a subject column or <subject>/<label>/ folders, "
-            "or use --split time"
-        )
     people = sorted({take.run.subject for take in takes if take.run.subject})
-    if len(people) < 2:
-        raise ImuforgeError(f"{people[0]} is the only subject, so none can be left out; use --split time")
+    require_subjects(people, [take.run.source for take in takes if take.marks and not take.run.subject])
     groups = fold_groups(people, copies)
     own = (people.index(take.run.subject) if take.run.subject else at % len(people) for at, take in enumerate(takes))
     return [f"leaving out {people[groups[person]]}" for person in own]
@@ -80,7 +71,7 @@ def _by_subject(takes: Sequence[Take], copies: Sequence[tuple[str, str]]) -> lis
 
 def _at_random(takes: Sequence[Take], seed: int, reporter: Reporter) -> list[str]:
     reporter.warn("a random split leaks: takes of one person and one sitting fall on both sides, so recall is too high")
-    return [f"random fold {at % _RANDOM_FOLDS + 1}" for at in np.random.default_rng(seed).permutation(len(takes))]
+    return [f"random fold {at % RANDOM_FOLDS + 1}" for at in np.random.default_rng(seed).permutation(len(takes))]
 
 
 def split_in_time(takes: Sequence[Take], share: float) -> tuple[list[Take], list[Take]]:

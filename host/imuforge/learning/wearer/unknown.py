@@ -51,9 +51,8 @@ def fit_unknown(model: Model, training: TrainingSplit, columns: Ints, data: Head
     readings, decided = scaled.read(data.table, INPUT_LIMIT), _decide(model, training, columns)
 
     def described(rows: Ints) -> Unknown:
-        whole = _describe(scaled, readings[rows], data.classes[rows], data.class_count)
         # Directions take six times the head's own weights, which a budget spends better on features.
-        return whole.model_copy(update={"directions": ()}) if training.options.flash else whole
+        return _describe(scaled, readings[rows], data.classes[rows], data.class_count, not training.options.flash)
 
     def without(*out: int) -> _HeldOut:
         """The first of these blocks, as the rest describe the classes."""
@@ -97,7 +96,7 @@ def _allowances(held: list[_HeldOut], count: int) -> Floats:
     return allowances
 
 
-def _describe(scaled: ScaledFeatures, readings: Ints, classes: Ints, count: int) -> Unknown:
+def _describe(scaled: ScaledFeatures, readings: Ints, classes: Ints, count: int, directed: bool = True) -> Unknown:
     """What is usual for each class, with no limit yet. One that is absent gets terms that say nothing."""
     present, width = np.unique(classes).tolist(), readings.shape[1]
     members = [readings[classes == number] for number in present]
@@ -109,8 +108,9 @@ def _describe(scaled: ScaledFeatures, readings: Ints, classes: Ints, count: int)
     for number, mean, covariance in zip(present, means, covariances, strict=True):
         blended = (1 - _SHARED) * covariance + _SHARED * shared
         terms[number] = _terms(mean, blended.copy(), means)
-        directions[number] = _directions(mean, blended, means, shared)
-    return Unknown(gauges=scaled, terms=tuple(terms), directions=tuple(directions), limit=0)
+        if directed:
+            directions[number] = _directions(mean, blended, means, shared)
+    return Unknown(gauges=scaled, terms=tuple(terms), directions=tuple(directions) if directed else (), limit=0)
 
 
 def _directions(mean: Floats, covariance: Floats, means: Floats, shared: Floats) -> tuple[Direction, ...]:

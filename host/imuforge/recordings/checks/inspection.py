@@ -7,11 +7,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...reporter import DEFAULT_REPORTER, Reporter
+from ...reporter import DEFAULT_REPORTER, ProgressCollector, Reporter
 from ..reading import Data
 from ..recording import Recording, Samples, Sensor
 from ..spool import AnyRecording, has_any_sensor
-from ..streaming import ProgressCollector, each_recording, in_blocks
+from ..streaming import each_recording, in_blocks
 from .channel_stats import ChannelStats
 from .duplicates import DuplicateFinder
 from .faults import ChannelFaults, copy_faults, set_faults, unlabelled_faults
