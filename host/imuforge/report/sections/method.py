@@ -23,7 +23,7 @@ _TESTED = {
 }
 
 _TRAINED = {
-    "strapped": "Each training window was turned too, by any angle to a little over that, and no feature tells "
+    "strapped": "Each training window was turned too, by any angle to half as much again, and no feature tells "
     "the heading.",
     "any": "The model has only features that no turning changes.",
     "fixed": "The model may rely on how each sensor sat, and on the heading.",
